@@ -1,0 +1,1 @@
+"""The `adaptive-autopilot` command: one module for each subcommand."""

@@ -1,0 +1,1 @@
+"""RCAC and the four loops. Knows no ROS, files or clock."""

@@ -1,0 +1,34 @@
+"""What the loops are fed. SI units; NED for the world, FRD for the body."""
+
+from __future__ import annotations
+
+from .rotations import Quat
+from .vectors import ZERO, Vec3
+
+
+class State:
+    """The vehicle's estimated state."""
+
+    def __init__(self, position: Vec3, velocity: Vec3, attitude: Quat, rates: Vec3) -> None:
+        self.position = position
+        self.velocity = velocity
+        self.attitude = attitude
+        self.rates = rates
+
+
+class Reference:
+    """Where the vehicle should be, with the feedforward terms."""
+
+    def __init__(
+        self,
+        position: Vec3,
+        velocity: Vec3 = ZERO,
+        acceleration: Vec3 = ZERO,
+        yaw: float = 0.0,
+        yaw_rate: float = 0.0,
+    ) -> None:
+        self.position = position
+        self.velocity = velocity
+        self.acceleration = acceleration
+        self.yaw = yaw
+        self.yaw_rate = yaw_rate

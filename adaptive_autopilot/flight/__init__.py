@@ -1,0 +1,1 @@
+"""Missions, trajectories, the supervisor and the loops' flight logic. Knows no ROS."""

@@ -1,0 +1,1 @@
+"""Bags and ULogs in, one flight table out; the bag writer."""

@@ -1,0 +1,1 @@
+"""The one parameter schema, and how files and flags are layered over it."""

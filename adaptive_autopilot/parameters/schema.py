@@ -1,0 +1,181 @@
+"""Every parameter, once: this table feeds validation, the ROS declarations and the reference page."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..control.vectors import Vec3
+from ..px4.layouts import DEFAULT_RELEASE, RELEASES
+
+Value = bool | int | float | str | Vec3
+
+FORMAT_VERSION = 1
+LEVELS = ("torque", "rates", "position")
+PRESETS = ("robust", "paper", "paper_x500", "printed")
+SCENARIOS = (
+    "nominal",
+    "wind",
+    "payload",
+    "payload-drop",
+    "slung-load",
+    "chipped-prop",
+    "battery-sag",
+    "light-frame",
+    "heavy-frame",
+)
+TERMS = {
+    "position": ("p",),
+    "velocity": ("p", "i", "d"),
+    "attitude": ("p",),
+    "rate": ("p", "i", "d", "ff"),
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """The type is that of `default`; a tuple is one number for each axis. Bounds are inclusive."""
+
+    name: str
+    default: Value
+    unit: str
+    description: str
+    low: float | None = None
+    high: float | None = None
+    above: float | None = None
+    """An exclusive lower bound."""
+    choices: tuple[str | float, ...] = ()
+    live: bool = False
+    """May change while the nodes run."""
+
+
+def _each(value: float) -> Vec3:
+    return (value, value, value)
+
+
+P = Parameter
+# fmt: off
+_GENERAL = (
+    P("format_version", FORMAT_VERSION, "", "Version of the parameter file's format.", 1, FORMAT_VERSION),
+    P("preset", "robust", "", "The adaptive law and its hyperparameters. Anything you set overrides it.", choices=PRESETS),
+    P("level", "rates", "", "What is sent to PX4.", choices=LEVELS),
+    P("alpha_p", 1.0, "", "Scales all 27 fixed gains.", above=0, high=10, live=True),
+    P("hover_thrust", 0.5, "", "Normalised thrust that holds the vehicle up (`MPC_THR_HOVER`). Unless set, the airframe's.", 0.1, 0.9),
+    P("acceleration_feedforward", False, "", "Feed the reference's acceleration forward."),
+)
+_GAINS = (
+    P("gains.position.p", (0.95, 0.95, 1.0), "1/s", "`MPC_XY_P`, `MPC_Z_P`", 0, 20),
+    P("gains.velocity.p", (1.8, 1.8, 4.0), "1/s", "`MPC_*_VEL_P_ACC`", above=0, high=50),
+    P("gains.velocity.i", (0.4, 0.4, 2.0), "1/s²", "`MPC_*_VEL_I_ACC`", 0, 100),
+    P("gains.velocity.d", (0.2, 0.2, 0.0), "", "`MPC_*_VEL_D_ACC`", 0, 5),
+    P("gains.attitude.p", (6.5, 6.5, 2.8), "1/s", "`MC_ROLL_P`, `MC_PITCH_P`, `MC_YAW_P`", 0, 50),
+    P("gains.rate.p", (0.15, 0.15, 0.2), "s/rad", "`MC_*RATE_P` × `MC_*RATE_K`", above=0, high=5),
+    P("gains.rate.i", (0.2, 0.2, 0.1), "1/rad", "`MC_*RATE_I` × `MC_*RATE_K`", 0, 20),
+    P("gains.rate.d", (0.003, 0.003, 0.0), "s²/rad", "`MC_*RATE_D` × `MC_*RATE_K`", 0, 0.5),
+    P("gains.rate.ff", _each(0.0), "s/rad", "`MC_*RATE_FF`", 0, 5),
+    P("gains.yaw_weight", 0.4, "", "`MC_YAW_WEIGHT`: 1 is the full attitude error, 0 the reduced one.", 0, 1),
+)
+_LIMITS = (
+    P("limits.horizontal_speed_m_s", 12.0, "m/s", "`MPC_XY_VEL_MAX`", above=0, high=50),
+    P("limits.climb_speed_m_s", 3.0, "m/s", "`MPC_Z_VEL_MAX_UP`", above=0, high=20),
+    P("limits.descent_speed_m_s", 1.5, "m/s", "`MPC_Z_VEL_MAX_DN`", above=0, high=20),
+    P("limits.tilt_deg", 45.0, "°", "`MPC_TILTMAX_AIR`", 5, 89),
+    P("limits.thrust_min", 0.12, "", "`MPC_THR_MIN`", 0.001, 0.5),
+    P("limits.thrust_max", 1.0, "", "`MPC_THR_MAX`", 0.2, 1),
+    P("limits.thrust_margin", 0.3, "", "`MPC_THR_XY_MARG`", 0, 0.5),
+    P("limits.rates_deg_s", (220.0, 220.0, 200.0), "°/s", "`MC_*RATE_MAX`", above=0, high=2000),
+    P("limits.rate_integral", _each(0.3), "", "`MC_*R_INT_LIM`", 0, 10),
+    P("filters.velocity_derivative_hz", 5.0, "Hz", "`MPC_VELD_LP`; 0 turns a filter off.", 0, 1000),
+    P("filters.gyro_hz", 40.0, "Hz", "`IMU_GYRO_CUTOFF`", 0, 1000),
+    P("filters.gyro_derivative_hz", 30.0, "Hz", "`IMU_DGYRO_CUTOFF`", 0, 1000),
+    P("filters.yaw_torque_hz", 2.0, "Hz", "`MC_YAW_TQ_CUTOFF`", 0, 1000),
+)
+_MISSION = (
+    P("mission.source", "default", "", "A built-in name, a YAML mission or a QGroundControl `.plan`."),
+    P("mission.duration_s", 0.0, "s", "Repeat laps until this long has been flown; 0 flies one.", 0, 86400),
+    P("mission.auto_start", False, "", "Enter offboard, arm and take off unasked. On for the built-in vehicle and in `sitl.launch.py`."),
+    P("mission.true_coordinates", True, "", "Fly a plan where it lies on Earth. Off, as in simulation, puts its home at the take-off point."),
+    P("mission.speed_m_s", 3.0, "m/s", "Cruise speed, where the mission names none.", above=0, high=30),
+    P("mission.climb_speed_m_s", 1.5, "m/s", "Fastest climb.", above=0, high=10),
+    P("mission.descent_speed_m_s", 1.0, "m/s", "Fastest descent.", above=0, high=10),
+    P("mission.landing_speed_m_s", 0.7, "m/s", "Speed of the final descent.", 0.4, 1.5),
+    P("mission.acceleration_m_s2", 3.0, "m/s²", "Largest acceleration of the reference.", 0.1, 15),
+    P("mission.jerk_m_s3", 4.0, "m/s³", "Largest jerk of the reference.", 0.1, 100),
+    P("mission.yaw_rate_deg_s", 45.0, "°/s", "Fastest turn.", 1, 360),
+    P("mission.acceptance_radius_m", 0.5, "m", "A waypoint is reached within this distance, where the mission names none.", above=0, high=100),
+    P("mission.acceptance_yaw_deg", 12.0, "°", "A turn is complete within this angle.", above=0, high=180),
+    P("mission.waypoint_timeout_s", 60.0, "s", "Give up, and land, after waiting this long at one waypoint.", above=0, high=3600),
+)
+_SAFETY = (
+    P("safety.after_handover", "land", "", "After a take-over, `land` or `hold` and wait for the pilot.", choices=("land", "hold")),
+    P("safety.allow_torque", False, "", "Allow the torque level with a real PX4. A lost link can then crash the vehicle."),
+    P("safety.loop_timeout_s", 0.08, "s", "A loop that is silent this long while odometry flows is taken for dead.", 0.03, 1),
+    P("safety.max_tilt_deg", 60.0, "°", "Largest tilt.", 10, 90),
+    P("safety.max_error_m", 10.0, "m", "Largest distance from the reference.", above=0, high=1000),
+    P("safety.max_height_m", 120.0, "m", "Greatest height above the take-off point.", above=0, high=10000),
+    P("safety.max_distance_m", 500.0, "m", "Greatest horizontal distance from where the mission began.", above=0, high=100000),
+)
+_PX4 = (
+    P("px4.system_id", 1, "", "`MAV_SYS_ID`", 1, 250),
+    P("px4.release", DEFAULT_RELEASE, "", "The release for which px4_msgs is compiled when you have none.", choices=RELEASES),
+    P("px4.topic_suffixes", True, "", "Topics end in `_vN` when their type's version is above 0. Turn off under Zenoh."),
+    P("px4.offboard_loss_s", 0.5, "s", "`COM_OF_LOSS_T`. Never set it above PX4's value: it decides after which link gaps the stream may resume.", 0, 60),
+)
+_VEHICLE = (
+    P("vehicle.airframe", "x500", "", "`x500`, `jmavsim`, `sih` or an airframe file."),
+    P("vehicle.scenario", "nominal", "", "What is wrong with the vehicle or the weather.", choices=SCENARIOS),
+    P("vehicle.strength", 1.0, "", "Scales the scenario; 0 is nominal.", 0, 10),
+    P("vehicle.onset_s", -1.0, "s", "When the scenario begins, after lift-off; -1 takes the scenario's own.", -1, 86400),
+    P("vehicle.faults", "", "", "`NAME@SECONDS`, separated by commas."),
+    P("vehicle.estimator", "rtk", "", "How far the estimate wanders: `rtk` centimetres, `gps` as measured on PX4 SITL.", choices=("rtk", "gps")),
+    P("vehicle.delay_ms", 8.0, "ms", "The link's round trip.", 0, 500),
+    P("vehicle.odometry_hz", 100.0, "Hz", "Odometry rate.", 10, 250),
+    P("vehicle.seed", 0, "", "Seed of every random number.", 0, 2**31 - 1),
+    P("vehicle.lockstep", False, "", "Over DDS, wait for the nodes' answer to each sample, and give them the vehicle's clock."),
+    P("vehicle.speed", 1.0, "", "In lockstep, the most simulated seconds to run in one real second.", above=0, high=1000),
+)
+_PROCESS = (
+    P("recorder.directory", "flights", "", "Each flight gets a new folder in here."),
+    P("realtime.priority", 0, "", "`SCHED_FIFO` priority of the supervisor and the loops; 0 leaves the scheduler alone.", 0, 99),
+    P("realtime.cpus", "", "", "CPUs for the supervisor and the loops, such as `2,3`; empty for any."),
+)
+
+
+def _adaptation(loop: str, p0: float) -> list[Parameter]:
+    at = f"adaptation.{loop}"
+    table = [
+        P(f"{at}.enabled", True, "", "Adapt this loop."),
+        P(f"{at}.p0", p0, "", "Initial covariance P0: how fast the loop learns, at any sample rate.", above=0, high=1e6, live=True),
+        P(f"{at}.sigma", _each(1.0), "", "σ: +1 when more output raises the measured quantity.", choices=(-1.0, 1.0)),
+    ]
+    for term in TERMS[loop]:
+        table += [
+            P(f"{at}.mask.{term}", _each(1.0), "", "1 adapts this gain, 0 keeps it at its start.", choices=(0.0, 1.0)),
+            P(f"{at}.theta0.{term}", _each(0.0), "", "The adaptive gain's start, θ0.", -1e3, 1e3),
+        ]
+    return table
+
+
+_ADAPTATION = (
+    P("adaptation.enabled", True, "", "Adapt at all."),
+    *_adaptation("position", 0.01),
+    *_adaptation("velocity", 0.001),
+    *_adaptation("attitude", 0.01),
+    *_adaptation("rate", 0.001),
+)
+# fmt: on
+
+SCHEMA = {
+    parameter.name: parameter
+    for group in (
+        _GENERAL,
+        _ADAPTATION,
+        _GAINS,
+        _LIMITS,
+        _MISSION,
+        _SAFETY,
+        _PX4,
+        _VEHICLE,
+        _PROCESS,
+    )
+    for parameter in group
+}

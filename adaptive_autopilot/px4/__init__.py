@@ -1,0 +1,1 @@
+"""PX4's message layouts, topic names and parameter files."""

@@ -1,0 +1,56 @@
+"""Little-endian CDR for the few standard ROS types that carry this package's own topics."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+from functools import lru_cache
+
+from .layouts import CDR_HEADER
+
+ROW_OFFSET = 20  # header, no dimensions, data offset, length and padding
+
+
+@lru_cache(maxsize=16)
+def _row_form(length: int) -> tuple[bytes, struct.Struct]:
+    return CDR_HEADER + struct.pack("<III4x", 0, 0, length), struct.Struct(f"<{length}d")
+
+
+def pack_row(row: Sequence[float]) -> bytes:
+    """Encode a std_msgs/Float64MultiArray with an empty layout."""
+    head, body = _row_form(len(row))
+    return head + body.pack(*row)
+
+
+def unpack_row(data: bytes, length: int) -> tuple[float, ...]:
+    """Decode the first `length` numbers of what `pack_row` wrote."""
+    return _row_form(length)[1].unpack_from(data, ROW_OFFSET)
+
+
+def _string(text: str) -> bytes:
+    encoded = text.encode("utf-8", "backslashreplace") + b"\0"
+    return struct.pack("<I", len(encoded)) + encoded + bytes(-len(encoded) % 4)
+
+
+def pack_text(text: str) -> bytes:
+    """Encode a std_msgs/String."""
+    return CDR_HEADER + _string(text)
+
+
+def unpack_text(data: bytes) -> str:
+    (length,) = struct.unpack_from("<I", data, 4)
+    return data[8 : 7 + length].decode("utf-8", "replace")
+
+
+@lru_cache(maxsize=16)
+def _joint_names(names: tuple[str, ...]) -> bytes:
+    count = struct.pack("<I", len(names))
+    middle = _string("") + count + b"".join(_string(name) for name in names) + count
+    return middle + bytes(-len(middle) % 8)
+
+
+def pack_named_values(stamp_us: int, names: tuple[str, ...], values: Sequence[float]) -> bytes:
+    """Encode a sensor_msgs/JointState whose positions are `values`."""
+    seconds, microseconds = divmod(stamp_us, 1_000_000)
+    stamp = struct.pack("<II", seconds, microseconds * 1000)
+    return CDR_HEADER + stamp + _joint_names(names) + struct.pack(f"<{len(values)}d8x", *values)
