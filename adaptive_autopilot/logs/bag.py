@@ -1,0 +1,139 @@
+"""The raw messages of a rosbag2 bag: MCAP or sqlite3, split or compressed, whole or damaged.
+
+The storage files say all that is needed, so metadata.yaml is never read and may be missing.
+"""
+
+from __future__ import annotations
+
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+import zstandard
+from mcap.writer import MCAP0_MAGIC
+
+from ..errors import InputError
+from .mcap_reader import mcap_messages
+from .sqlite_reader import sqlite_messages
+from .topic import Topic
+
+_SQLITE_MAGIC = b"SQLite format 3\0"
+_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # no CDR payload begins like this
+_STORAGE = re.compile(r"(.*?)(\d*)\.(mcap|db3)(\.zstd)?", re.DOTALL)
+
+
+def bag_messages(
+    path: Path | str, topics: Collection[str] | None = None
+) -> Iterator[tuple[str, int, bytes]]:
+    """Yield (topic, log time in ns, CDR bytes) in the order recorded.
+
+    An absolute name in `topics` selects that topic; a relative one selects it in any namespace.
+    """
+
+    def wanted(topic: Topic) -> bool:
+        return topics is None or any(
+            topic.name == name or topic.name.endswith(f"/{name}") for name in topics
+        )
+
+    for topic, time_ns, data in Bag(Path(path)).messages(wanted):
+        yield topic.name, time_ns, data
+
+
+class Bag:
+    """A bag's folder, its metadata.yaml, a folder that holds one bag, or one storage file."""
+
+    def __init__(self, path: Path) -> None:
+        self.damage: list[str] = []  # one sentence for each fault that reading has met
+        try:
+            self.files = _storage_files(path)
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from error
+
+    def messages(self, wanted: Callable[[Topic], bool]) -> Iterator[tuple[Topic, int, bytes]]:
+        decompressor = zstandard.ZstdDecompressor()
+        for file in self.files:
+            try:
+                for topic, time_ns, data in self._file_messages(file, wanted):
+                    if data.startswith(_ZSTD_MAGIC):
+                        try:
+                            data = decompressor.decompressobj().decompress(data)
+                        except zstandard.ZstdError:
+                            self._note(file, "has a damaged part, which was skipped")
+                            continue
+                    yield topic, time_ns, data
+            except OSError as error:
+                raise InputError(f"{file}: {error.strerror}") from error
+
+    def _file_messages(
+        self, file: Path, wanted: Callable[[Topic], bool]
+    ) -> Iterator[tuple[Topic, int, bytes]]:
+        def damaged(fault: str) -> None:
+            self._note(file, fault)
+
+        with ExitStack() as stack:
+            source = file
+            journal = file.with_name(f"{file.name}-wal")
+            if _head(file).startswith(_ZSTD_MAGIC) or journal.exists():
+                source = Path(stack.enter_context(tempfile.TemporaryDirectory()), "storage")
+                if journal.exists():
+                    shutil.copyfile(file, source)
+                    shutil.copyfile(journal, f"{source}-wal")
+                else:
+                    _decompress(file, source, damaged)
+            head = _head(source)
+            if head.startswith(MCAP0_MAGIC):
+                yield from mcap_messages(stack.enter_context(source.open("rb")), wanted, damaged)
+            elif head == _SQLITE_MAGIC:
+                yield from sqlite_messages(source, source != file, wanted, damaged)
+            else:
+                damaged("is neither MCAP nor sqlite3" if head else "is empty")
+
+    def _note(self, file: Path, fault: str) -> None:
+        if (sentence := f"{file.name} {fault}") not in self.damage:
+            self.damage.append(sentence)
+
+
+def _head(file: Path) -> bytes:
+    with file.open("rb") as stream:
+        return stream.read(len(_SQLITE_MAGIC))
+
+
+def _decompress(file: Path, target: Path, damaged: Callable[[str], None]) -> None:
+    with file.open("rb") as packed, target.open("wb") as plain:
+        try:
+            zstandard.ZstdDecompressor().copy_stream(packed, plain)
+        except zstandard.ZstdError:
+            damaged("could not be decompressed to its end")
+
+
+def _storage_files(path: Path) -> list[Path]:
+    if path.name == "metadata.yaml" and path.is_file():
+        path = path.parent
+    if not path.is_dir():
+        head = _head(path)
+        if not head.startswith((MCAP0_MAGIC, _SQLITE_MAGIC, _ZSTD_MAGIC)):
+            cause = "it is no bag (MCAP or sqlite3) and no ULog" if head else "the file is empty"
+            raise InputError(f"{path}: not a flight log: {cause}")
+        return [path]
+    if files := _files_in(path):
+        return files
+    inner = [files for child in path.iterdir() if child.is_dir() and (files := _files_in(child))]
+    if len(inner) != 1:
+        found = f"{len(inner)} bags; name one" if inner else "no .mcap or .db3 file"
+        raise InputError(f"{path}: not a bag: the folder holds {found}")
+    return inner[0]
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """Return the parts in order. Of a part that was being compressed, the plain file counts."""
+    parts: dict[tuple[str, int, str], Path] = {}
+    for file in sorted(folder.iterdir()):
+        if file.is_file() and not file.name.startswith("._"):
+            if match := _STORAGE.fullmatch(file.name):
+                parts.setdefault((match[1], int(match[2] or 0), match[3]), file)
+    if len({stem for stem, _, _ in parts}) > 1:
+        raise InputError(f"{folder}: holds the files of several bags; name one file")
+    return [parts[key] for key in sorted(parts)]

@@ -1,0 +1,33 @@
+"""Copy what can be read of a damaged bag into a whole one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+from ..errors import InputError
+from .bag import Bag
+from .bag_writer import BagWriter
+
+
+@dataclass(frozen=True)
+class Repair:
+    messages: int
+    span_s: float
+    damage: list[str]
+
+
+def repair_bag(bag: Bag, target: Path) -> Repair:
+    """Write an indexed MCAP bag at `target`. The original is only read."""
+    messages = bag.messages(lambda topic: True)
+    first = next(messages, None)
+    if first is None:
+        raise InputError(f"{bag.files[0]}: holds no readable message, so nothing can be saved")
+    count, earliest, latest = 0, first[1], first[1]
+    with BagWriter(target) as writer:
+        for topic, time_ns, data in chain([first], messages):
+            writer.copy_topic(topic)
+            writer.write(topic.name, time_ns, data)
+            count, earliest, latest = count + 1, min(earliest, time_ns), max(latest, time_ns)
+    return Repair(count, (latest - earliest) / 1e9, bag.damage)
