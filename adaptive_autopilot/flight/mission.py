@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..control.vectors import Vec3
+from .geofence import Fence
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Waypoint:
     """Corners of that leg, which are rounded and flown without stopping."""
     above_sea: bool = False
     """The height was given above sea level, so it does not move with the take-off ground."""
+    at_launch: bool = False
+    """It is above wherever the mission begins, which need not be the plan's home."""
+    label: str = field(default="", compare=False)
+    """What its file calls it, for messages: `item 4`."""
 
 
 @dataclass(frozen=True)
@@ -43,3 +48,4 @@ class Mission:
     home: GeoPoint | None = None
     notices: tuple[str, ...] = ()
     """What the user should be told about how the file was read."""
+    fence: Fence = field(default_factory=Fence)
