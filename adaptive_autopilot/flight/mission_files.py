@@ -31,7 +31,7 @@ def load_mission(source: str) -> Mission:
     text = read_text(path).lstrip()
     if text.startswith("QGC WPL"):
         raise InputError(
-            f"{path} is a plain-text waypoint list; open it in QGroundControl and save it as a .plan"
+            f"{path} is a plain-text waypoint list; save it as a .plan from QGroundControl"
         )
     if path.suffix.lower() == ".plan" or (text.startswith("{") and _PLAN_KEY.search(text)):
         return read_plan(path)

@@ -14,43 +14,46 @@ from .values import coerce
 
 _PRESETS = Path(__file__).parents[1] / "data" / "presets"
 _SOURCE = "parameters"
-# Each row: a parameter, the one it must not pass, whether they may be equal, and why.
-_ORDERED = (
-    ("limits.thrust_min", "hover_thrust", False, "the vehicle could not descend"),
-    ("hover_thrust", "limits.thrust_max", False, "the vehicle could not climb"),
-    ("limits.thrust_margin", "limits.thrust_max", False, "no thrust would be left for height"),
-    ("mission.speed_m_s", "limits.horizontal_speed_m_s", True, "the vehicle could not keep up"),
-    ("mission.climb_speed_m_s", "limits.climb_speed_m_s", True, "the vehicle could not keep up"),
-    (
-        "mission.descent_speed_m_s",
-        "limits.descent_speed_m_s",
-        True,
-        "the vehicle could not keep up",
-    ),
-    ("limits.tilt_deg", "safety.max_tilt_deg", True, "a commanded tilt would end the flight"),
+# The first of each row must stay below the second.
+_BELOW = (
+    ("limits.thrust_min", "hover_thrust", "the vehicle could not descend"),
+    ("hover_thrust", "limits.thrust_max", "the vehicle could not climb"),
+    ("limits.thrust_margin", "limits.thrust_max", "no thrust would be left to hold height"),
+    ("limits.tilt_deg", "safety.max_tilt_deg", "a commanded tilt could end the flight"),
 )
+_SPEED_LIMITS = {
+    "mission.speed_m_s": "limits.horizontal_speed_m_s",
+    "mission.climb_speed_m_s": "limits.climb_speed_m_s",
+    "mission.descent_speed_m_s": "limits.descent_speed_m_s",
+    "mission.landing_speed_m_s": "limits.descent_speed_m_s",
+}
 
 
 def resolve(*layers: Mapping[str, object]) -> Settings:
-    """Return the defaults under the preset, the airframe's hover thrust, then each layer in turn."""
+    """Lay the preset, the airframe's hover thrust and then each layer over the defaults."""
     given: dict[str, Value] = {}
     for layer in layers:
         given |= {name: coerce(name, raw, _SOURCE) for name, raw in layer.items()}
-    values = read_parameter_file(_PRESETS / f"{Settings(given).text('preset')}.yaml")
+    values = read_parameter_file(_PRESETS / f"{Settings(given).text('preset')}.yaml") | given
     if "hover_thrust" not in given:
-        airframe = Settings(values | given).text("vehicle.airframe")
+        airframe = Settings(values).text("vehicle.airframe")
         thrust = load_airframe(airframe).px4_hover_thrust
         values["hover_thrust"] = coerce("hover_thrust", thrust, airframe)
-    settings = Settings(values | given)
-    _cross_check(settings)
-    return settings
+    settings = Settings(values)
+    for lower, upper, reason in _BELOW:
+        if settings.number(lower) >= settings.number(upper):
+            raise _conflict(settings, lower, upper, reason)
+    for speed, limit in _SPEED_LIMITS.items():
+        if settings.number(speed) > settings.number(limit):
+            if speed in given:
+                raise _conflict(settings, speed, limit, "the vehicle could not keep up")
+            # A speed that nobody chose gives way to a slow vehicle's limit.
+            values[speed] = coerce(speed, settings.number(limit), f"{_SOURCE}, {limit}")
+    return Settings(values)
 
 
-def _cross_check(settings: Settings) -> None:
-    for lower, upper, may_equal, reason in _ORDERED:
-        low, high = settings.number(lower), settings.number(upper)
-        if low > high or (low == high and not may_equal):
-            raise InputError(
-                f"{_SOURCE}: {lower} is {low:g} and {upper} is {high:g}, so {reason}; "
-                "lower the first or raise the second"
-            )
+def _conflict(settings: Settings, lower: str, upper: str, reason: str) -> InputError:
+    return InputError(
+        f"{_SOURCE}: {lower} is {settings.number(lower):g} and {upper} is "
+        f"{settings.number(upper):g}, so {reason}; lower the first or raise the second"
+    )

@@ -25,7 +25,7 @@ def read_bytes(path: str | Path, count: int) -> bytes:
 
 
 def read_text(path: str | Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """Return UTF-8, -16 or -32 text with `\\n` line ends, no byte-order mark, no trailing spaces."""
+    """Return UTF-8, -16 or -32 text with `\\n` line ends, and no BOM or trailing spaces."""
     data = read_bytes(path, max_bytes + 1)
     if len(data) > max_bytes:
         raise InputError(

@@ -1,0 +1,94 @@
+"""PX4's parameters from a QGroundControl dump, the output of `param show`, or a ULog."""
+
+from __future__ import annotations
+
+import math
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..text import read_text
+from ..text.fields import as_number, show
+from .ulog_parameters import read_ulog_parameters
+
+_MAX_TEXT_BYTES = 4 * 2**20
+_AUTOPILOT = 1
+_INTEGER_TYPES = range(1, 9)
+_DUMP_ROW = re.compile(r"(\d{1,3}) (\d{1,3}) ([\w.-]+) (\S+) (\d{1,2})", re.ASCII)
+_SHOW_ROW = re.compile(r"(?:x )?(?:[+*] )?(\w+) \[-?\d+,\d+\] : (\S+)", re.ASCII)
+_SHOW_CHATTER = re.compile(r"Symbols:|(nsh|pxh)>|\d+(/\d+)? parameters ")
+_OTHER_STACK = re.compile(r"#\s*Stack:\s*ArduPilot", re.IGNORECASE)
+
+
+class _Row(NamedTuple):
+    line: int
+    component: int
+    name: str
+    value: float
+
+
+def read_px4_parameters(path: str | Path) -> dict[str, float]:
+    """Return the parameters by name. NaN passes, as it matters only where a value is used."""
+    values = read_ulog_parameters(path)
+    if values is None:
+        values = _read_listing(path)
+    if not values:
+        raise InputError(f"{path} holds no PX4 parameters; save them again from QGroundControl")
+    return {name: _as_typed(value) for name, value in values.items()}
+
+
+def _as_typed(value: float) -> float:
+    """PX4 stores float32, so 0.12 comes back as 0.119999997; return the 0.12."""
+    return value if value.is_integer() else float(str(np.float32(value)))
+
+
+def _read_listing(path: str | Path) -> dict[str, float]:
+    rows = []
+    for number, line in enumerate(read_text(path, _MAX_TEXT_BYTES).split("\n"), 1):
+        if _OTHER_STACK.match(line):
+            raise InputError(f"{path} was saved from ArduPilot; give a PX4 vehicle's parameters")
+        row = _read_row(line, number, f"{path}, line {number}")
+        if row:
+            rows.append(row)
+    # Cameras and gimbals are dumped too, and their names may clash with the autopilot's.
+    rows = [row for row in rows if row.component == _AUTOPILOT] or rows
+    first: dict[str, _Row] = {}
+    for row in rows:
+        earlier = first.setdefault(row.name, row)
+        if earlier is not row and earlier.value != row.value:
+            raise InputError(
+                f"{path}, line {row.line}: {row.name} is {row.value:g}, but was {earlier.value:g} "
+                f"on line {earlier.line}; remove one"
+            )
+    return {name: row.value for name, row in first.items()}
+
+
+def _read_row(line: str, number: int, where: str) -> _Row | None:
+    """Columns may be parted by tabs, spaces or, from a spreadsheet, commas or semicolons."""
+    text = " ".join(re.sub(r'[";]', " ", line.split("#")[0]).split())
+    if not text.strip(", ") or _SHOW_CHATTER.match(text):
+        return None
+    if shown := _SHOW_ROW.fullmatch(text):
+        return _Row(number, _AUTOPILOT, shown[1].upper(), _value(shown[2], f"{where}: {shown[1]}"))
+    dumped = _DUMP_ROW.fullmatch(text) or _DUMP_ROW.fullmatch(" ".join(_cells(text)))
+    if not dumped:
+        raise InputError(
+            f"{where}: {show(line)} is not a parameter; a QGroundControl dump has five columns: "
+            "vehicle, component, name, value (with a decimal point) and type"
+        )
+    _, component, name, raw, kind = dumped.groups()
+    value = _value(raw, f"{where}: {name}")
+    if int(kind) in _INTEGER_TYPES and not value.is_integer():
+        raise InputError(f"{where}: {name} is {raw}; its type, {kind}, needs a whole number")
+    return _Row(number, int(component), name.upper(), value)
+
+
+def _cells(text: str) -> list[str]:
+    return [cell.strip() for cell in text.rstrip(", ").split(",")]
+
+
+def _value(raw: str, where: str) -> float:
+    return math.nan if raw.lower().lstrip("+-") in ("nan", "inf") else as_number(raw, where)
