@@ -1,0 +1,41 @@
+"""Rotations over whole columns."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .table import Array
+
+
+def euler_angles(quaternions: Array) -> Array:
+    """Return roll, pitch and yaw (3-2-1) of each w, x, y, z row."""
+    w, x, y, z = quaternions.T
+    roll = np.arctan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z)
+    pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
+    yaw = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    return np.column_stack((roll, pitch, yaw))
+
+
+def thrust_attitude(thrust_ned: Array, yaw: Array) -> Array:
+    """Return the roll, pitch and yaw that point the rotors along each thrust vector."""
+    north, east, down = -thrust_ned.T
+    forward = np.cos(yaw) * north + np.sin(yaw) * east
+    right = np.cos(yaw) * east - np.sin(yaw) * north
+    roll = np.arctan2(-right, np.hypot(forward, down))
+    return np.column_stack((roll, np.arctan2(forward, down), wrap(yaw)))
+
+
+def to_world(quaternions: Array, vectors: Array) -> Array:
+    twice = 2 * np.cross(quaternions[:, 1:], vectors)
+    rotated: Array = vectors + quaternions[:, :1] * twice + np.cross(quaternions[:, 1:], twice)
+    return rotated
+
+
+def tilt(angles: Array) -> Array:
+    """Return the angle between the body's z axis and the vertical."""
+    result: Array = np.arccos(np.cos(angles[:, 0]) * np.cos(angles[:, 1]))
+    return result
+
+
+def wrap(angles: Array) -> Array:
+    return (angles + np.pi) % (2 * np.pi) - np.pi

@@ -1,0 +1,71 @@
+"""PX4's modes, arming, failsafes and land detector, as spans, events and an outcome."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .attitude import tilt
+from .px4_signals import Topics, held
+from .samples import spans
+from .table import Flight, FlightEvent, Span
+
+ARMED = 2
+_MODES = {
+    0: "Manual",
+    1: "Altitude",
+    2: "Position",
+    3: "Mission",
+    4: "Hold",
+    5: "Return",
+    6: "Position slow",
+    10: "Acro",
+    12: "Descend",
+    13: "Termination",
+    14: "Offboard",
+    15: "Stabilized",
+    17: "Take-off",
+    18: "Land",
+    19: "Follow target",
+    20: "Precision land",
+    21: "Orbit",
+}
+# Topic, field, the value that means "on", the event on entry and its severity, the event on exit.
+_SWITCHES = (
+    ("vehicle_status", "arming_state", ARMED, "armed", "info", "disarmed"),
+    ("vehicle_status", "failsafe", 1, "failsafe", "error", "failsafe-ended"),
+    ("vehicle_land_detected", "landed", 1, "landed", "info", "take-off"),
+)
+_OVERTURNED_RAD = np.radians(80)
+
+
+def mode_spans(topics: Topics, end_s: float) -> list[Span]:
+    status = topics.get("vehicle_status")
+    if status is None or "nav_state" not in status.fields:
+        return []
+    codes = status.fields["nav_state"]
+    return spans(status.time_s, codes, end_s, lambda code: _MODES.get(code, f"Mode {code}"))
+
+
+def status_events(topics: Topics) -> list[FlightEvent]:
+    events = []
+    for topic, field, value, entered, severity, left in _SWITCHES:
+        if topic in topics and field in topics[topic].fields:
+            on = topics[topic].fields[field] == value
+            for at in np.flatnonzero(np.diff(on)) + 1:
+                time_s = float(topics[topic].time_s[at])
+                name, level = (entered, severity) if on[at] else (left, "info")
+                events.append(FlightEvent(time_s, name, "", level))
+    return events
+
+
+def infer_crash(flight: Flight, topics: Topics) -> bool | None:
+    """True if the flight ends overturned, False if it ends upright and landed, else unknown."""
+    if "attitude" not in flight.columns or not flight.airborne.any():
+        return None
+    end_s = flight.time_s[flight.airborne][-1]
+    tilts = tilt(flight.columns["attitude"][np.abs(flight.time_s - end_s) < 1.0])
+    if (tilts > _OVERTURNED_RAD).any():
+        return True
+    after = flight.time_s[flight.time_s >= end_s]
+    landed = held(topics, "vehicle_land_detected", ("landed",), after, np.inf)
+    return False if landed is not None and (landed == 1).any() else None

@@ -1,0 +1,146 @@
+"""One pass over a bag that gathers and decodes the topics of each vehicle in it."""
+
+from __future__ import annotations
+
+import json
+import re
+import struct
+from array import array
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..flight import rows
+from ..px4 import cdr
+from ..px4.wire import BAG_FORMAT_VERSION, PREFIX
+from .bag import Bag
+from .own_decoding import decode_gains, decode_rows, gain_names_key
+from .px4_decoding import decode_px4
+from .px4_signals import TOPICS
+from .samples import Samples
+from .table import Array, FlightEvent, Series
+from .topic import Topic
+
+_ROWS = {
+    "reference": rows.DIRECTIVE_COLUMNS,
+    "position_loop": rows.POSITION_COLUMNS,
+    "attitude_loop": rows.ATTITUDE_COLUMNS,
+    "truth": rows.TRUTH_COLUMNS,
+}
+_OWN = re.compile(rf"(.*?)/?{PREFIX}/({'|'.join(_ROWS)}|gains|events|parameters)", re.DOTALL)
+_PX4 = re.compile(r"(.*?)/?fmu/(?:in|out)/(\w+?)(?:_v\d+)?", re.DOTALL)
+# A step of the log time beyond these is the recorder's clock being set.
+_BACK_NS, _FORWARD_NS = -1_000_000_000, 600_000_000_000
+
+
+@dataclass
+class Recording:
+    """One vehicle's topics. Times are the bag's log times, from its first message."""
+
+    px4: dict[str, Samples] = field(default_factory=dict)
+    rows: dict[str, Samples] = field(default_factory=dict)
+    gains: dict[str, Series] = field(default_factory=dict)
+    events: list[FlightEvent] = field(default_factory=list)
+    parameters: list[tuple[float, dict[str, Any]]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_recordings(bag: Bag) -> dict[str, Recording]:
+    """Return what the bag holds of each namespace."""
+    batches, clock_steps = _gather(bag)
+    recordings: dict[str, Recording] = {}
+    for (_, size, _), (topic, times_ns, payloads) in batches.items():
+        namespace, name, own = _classify(topic.name)
+        recording = recordings.setdefault(namespace, Recording())
+        time_s = np.maximum.accumulate(np.frombuffer(times_ns, np.int64)) / 1e9
+        try:
+            if own:
+                _add_own(recording, name, time_s, payloads, size)
+            else:
+                _keep_longest(recording.px4, name, time_s, decode_px4(topic, payloads, size))
+        except InputError as error:
+            raise InputError(f"{bag.files[0]}: {error}") from error
+        except (ValueError, KeyError, TypeError, IndexError, struct.error):
+            note = f"Messages on {topic.name} could not be decoded, and were left out."
+            recording.notes += [note] * (note not in recording.notes)
+    for recording in recordings.values():
+        recording.events.sort(key=lambda event: event.time_s)
+        recording.parameters.sort(key=lambda entry: entry[0])
+        recording.notes += [f"{fault}." for fault in bag.damage]
+        if clock_steps:
+            recording.notes.append(f"Jumps of the recorder's clock taken out: {clock_steps}.")
+    return recordings
+
+
+_Batch = tuple[Topic, "array[int]", bytearray]
+
+
+def _gather(bag: Bag) -> tuple[dict[tuple[str, int, bytes], _Batch], int]:
+    """Concatenate the payloads that share a topic and a form, so that numpy can decode them."""
+    batches: dict[tuple[str, int, bytes], _Batch] = {}
+    origin_ns, previous_ns, clock_steps = 0, 0, 0
+    for topic, time_ns, data in bag.messages(lambda topic: bool(_classify(topic.name)[1])):
+        named = topic.type_name == "sensor_msgs/msg/JointState"
+        key = (topic.name, len(data), gain_names_key(data) if named else b"")
+        if not _BACK_NS < time_ns - previous_ns < _FORWARD_NS or not batches:
+            # A converter may write one topic after another; that is no clock step.
+            restarts = time_ns < previous_ns and all(known[0] != topic.name for known in batches)
+            if not (restarts and time_ns - origin_ns > -_FORWARD_NS):
+                origin_ns += time_ns - previous_ns
+                clock_steps += bool(batches)
+        previous_ns = time_ns
+        if key not in batches:
+            batches[key] = (topic, array("q"), bytearray())
+        _, times_ns, payloads = batches[key]
+        times_ns.append(time_ns - origin_ns)
+        payloads += data
+    return batches, clock_steps
+
+
+@cache
+def _classify(topic: str) -> tuple[str, str, bool]:
+    """Return the namespace, the short name (empty if unwanted) and whether it is this package's."""
+    if match := _OWN.fullmatch(topic):
+        return match[1], match[2], True
+    if (match := _PX4.fullmatch(topic)) and match[2] in TOPICS:
+        return match[1], match[2], False
+    return "", "", False
+
+
+def _keep_longest(
+    topics: dict[str, Samples], name: str, time_s: Array, fields: dict[str, Array]
+) -> None:
+    if name not in topics or len(time_s) > len(topics[name].time_s):
+        topics[name] = Samples(time_s, fields)
+
+
+def _add_own(recording: Recording, name: str, time_s: Array, data: bytearray, size: int) -> None:
+    if name in _ROWS:
+        _keep_longest(recording.rows, name, time_s, decode_rows(_ROWS[name], data, size))
+    elif name == "gains":
+        for gain, values in decode_gains(data, size).items():
+            recording.gains[gain] = _merged(recording.gains.get(gain), Series(time_s, values))
+    else:
+        for n, at_s in enumerate(time_s.tolist()):
+            fields = json.loads(cdr.unpack_text(bytes(data[n * size : (n + 1) * size])))
+            if name == "events":
+                texts = (str(fields[key]) for key in ("name", "detail", "severity"))
+                recording.events.append(FlightEvent(at_s, *texts))
+            elif fields["format_version"] > BAG_FORMAT_VERSION:
+                raise InputError(
+                    f"the bag's format is version {fields['format_version']} and this release "
+                    f"reads up to {BAG_FORMAT_VERSION}; upgrade adaptive_autopilot"
+                )
+            else:
+                recording.parameters.append((at_s, dict(fields["parameters"])))
+
+
+def _merged(known: Series | None, more: Series) -> Series:
+    if known is None:
+        return more
+    time_s, values = (np.concatenate(pair) for pair in zip(known, more, strict=True))
+    order = np.argsort(time_s, kind="stable")
+    return Series(time_s[order], values[order])
