@@ -47,8 +47,9 @@ class Oscillation:
     def __str__(self) -> str:
         cause = next(text for below_hz, text in _LIKELY_CAUSES if self.frequency_hz < below_hz)
         return (
-            f"{self.axis} oscillates at {self.frequency_hz:.1f} Hz ({self.rms_rad_s:.2f} rad/s RMS) "
-            f"from {self.start_s:.0f} s to {self.end_s:.0f} s, a frequency typical of {cause}"
+            f"{self.axis} oscillates at {self.frequency_hz:.1f} Hz "
+            f"({self.rms_rad_s:.2f} rad/s RMS) from {self.start_s:.0f} s to {self.end_s:.0f} s, "
+            f"a frequency typical of {cause}"
         )
 
 
@@ -84,7 +85,7 @@ def _even_rates(flight: Flight) -> Series | None:
         return None
     usable = flight.airborne & np.isfinite(flight.columns["rates"]).all(axis=1)
     time_s, rates = flight.time_s[usable], flight.columns["rates"][usable]
-    if len(time_s) < 2 or not 10 <= len(time_s) / max(time_s[-1] - time_s[0], 1.0):
+    if len(time_s) < 2 or not len(time_s) / max(time_s[-1] - time_s[0], 1.0) >= 10:
         return None
     even_s = np.linspace(time_s[0], time_s[-1], len(time_s))
     return Series(even_s, np.column_stack([np.interp(even_s, time_s, axis) for axis in rates.T]))

@@ -131,9 +131,9 @@ def _files_in(folder: Path) -> list[Path]:
     """Return the parts in order. Of a part that was being compressed, the plain file counts."""
     parts: dict[tuple[str, int, str], Path] = {}
     for file in sorted(folder.iterdir()):
-        if file.is_file() and not file.name.startswith("._"):
-            if match := _STORAGE.fullmatch(file.name):
-                parts.setdefault((match[1], int(match[2] or 0), match[3]), file)
+        match = _STORAGE.fullmatch(file.name)
+        if match and file.is_file() and not file.name.startswith("._"):
+            parts.setdefault((match[1], int(match[2] or 0), match[3]), file)
     if len({stem for stem, _, _ in parts}) > 1:
         raise InputError(f"{folder}: holds the files of several bags; name one file")
     return [parts[key] for key in sorted(parts)]

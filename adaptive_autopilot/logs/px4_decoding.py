@@ -54,10 +54,9 @@ def decode_px4(topic: Topic, payloads: bytes | bytearray, size: int) -> dict[str
         forms = [form for form in forms if 0 <= size - _size(form) < 4] or forms
         first = forms[0] if forms else {}
         offsets = {k: v for k, v in first.items() if all(form.get(k) == v for form in forms)}
-    order = "<" if payloads[1] & 1 else ">"
     fields = {}
     for name, (kind, count, offset) in offsets.items():
-        dtype = np.dtype(kind).newbyteorder(order)  # type: ignore[call-overload]
+        dtype = np.dtype(kind).newbyteorder("<" if payloads[1] & 1 else ">")
         if offset + count * dtype.itemsize <= size:
             shape, strides = (len(payloads) // size, count), (size, dtype.itemsize)
             values = np.ndarray(shape, dtype, payloads, offset, strides)

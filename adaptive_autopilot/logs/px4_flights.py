@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..flight.messages import NAV_LAND, NAV_OFFBOARD
@@ -51,7 +53,7 @@ def px4_flights(name: str, topics: Topics, events: list[FlightEvent], bag: bool)
         modes=mode_spans(topics, float(time_s[-1])),
         notes=notes,
     )
-    pairs = zip(stretches, stretches[1:], strict=False)
+    pairs = pairwise(stretches)
     flights = split(log, [float(time_s[end] + time_s[start]) / 2 for (_, end), (start, _) in pairs])
     for flight in flights:
         flown_s = flight.time_s[flight.airborne]

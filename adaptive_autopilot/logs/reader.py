@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,20 @@ def read_flights(path: Path | str) -> list[Flight]:
         raise InputError(f"{path}: {error.strerror}") from error
     if not flights:
         raise InputError(f"{path}: {_NO_STATE}")
+    return _numbered(flights)
+
+
+def read_all(paths: Sequence[Path]) -> list[Flight]:
+    """Return the flights of all the logs, with distinct names."""
+    found = [(path, flight) for path in paths for flight in read_flights(path)]
+    names = [flight.name for _, flight in found]
+    for path, flight in found:
+        if names.count(flight.name) > 1:
+            flight.name = f"{_named_after(path).parent.name}/{flight.name}"
+    return _numbered([flight for _, flight in found])
+
+
+def _numbered(flights: list[Flight]) -> list[Flight]:
     names = [flight.name for flight in flights]
     for at, flight in enumerate(flights):
         if names.count(names[at]) > 1:
@@ -62,9 +77,13 @@ def _bag_flights(path: Path) -> list[Flight]:
     return flights
 
 
-def _name(path: Path) -> str:
-    """Name a flight after its file, or after the folder above where that says more."""
+def _named_after(path: Path) -> Path:
+    """Return the file or folder, or the folder above where that says more."""
     path = path.resolve()
     while path.name in ("metadata.yaml", "bag") and path.parent.name:
         path = path.parent
-    return _SUFFIXES.sub("", path.name).encode("utf-8", "replace").decode()
+    return path
+
+
+def _name(path: Path) -> str:
+    return _SUFFIXES.sub("", _named_after(path).name).encode("utf-8", "replace").decode()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,7 +63,7 @@ class Flight:
 def split(log: Flight, starts_s: list[float]) -> list[Flight]:
     """Cut a log before each of `starts_s`. Times stay those of the whole log."""
     edges = [-np.inf, *starts_s, np.inf]
-    return [_part(log, start, end) for start, end in zip(edges, edges[1:], strict=False)]
+    return [_part(log, start, end) for start, end in pairwise(edges)]
 
 
 def _part(log: Flight, start: float, end: float) -> Flight:

@@ -1,0 +1,1 @@
+"""What is plotted, described once for the page and for the paper's figure files."""

@@ -1,0 +1,131 @@
+"""The figures of a single flight: its loops, limits, link and timeline."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...logs.attitude import tilt
+from ...logs.table import Array, Flight
+from ..saturation import limits
+from .gains import bounds_figure, theta_figure
+from .model import GREY, PALETTE, RED, Figure, Panel, Trace, colour
+
+_WORLD, _BODY = ("north", "east", "down"), ("roll", "pitch", "yaw")
+_DEGREES = 180 / np.pi
+# Loop: its measured column, axes, plotted unit and scale, and the unit of its output.
+_LOOPS = {
+    "position": ("position", _WORLD, "m", 1.0, "m/s"),
+    "velocity": ("velocity", _WORLD, "m/s", 1.0, "m/s²"),
+    "attitude": ("attitude", _BODY, "°", _DEGREES, "rad/s"),
+    "rate": ("rates", _BODY, "°/s", _DEGREES, "torque"),
+}
+_SEVERITIES = {"info": GREY, "warning": PALETTE[4], "error": RED}
+
+
+def detail_figures(flight: Flight) -> list[Figure]:
+    adaptive = "alpha_p" in flight.parameters or flight.gains
+    return [
+        _timeline(flight),
+        *((theta_figure(flight), bounds_figure(flight), _effort(flight)) if adaptive else ()),
+        *(_response(flight, loop) for loop in _LOOPS),
+        _saturation(flight),
+        _link(flight),
+    ]
+
+
+def _timeline(flight: Flight) -> Figure:
+    caption = "PX4's modes, the supervisor's phases, and events."
+    figure = Figure("timeline", "Timeline", caption, "a vehicle status or events")
+    rows, traces = ["events"], []
+    for spans, owner, tint in ((flight.modes, "PX4: ", colour(0)), (flight.phases, "", colour(2))):
+        for name in dict.fromkeys(span.name for span in spans):
+            x = np.array([(s.start_s, s.end_s, np.nan) for s in spans if s.name == name]).ravel()
+            traces.append(Trace(owner + name, x, x * 0 + len(rows), tint, "band"))
+            rows.append(owner + name)
+    for severity, tint in _SEVERITIES.items():
+        events = [event for event in flight.events if event.severity == severity]
+        x = np.array([event.time_s for event in events])
+        texts = tuple(f"{event.name} {event.detail}".strip() for event in events)
+        traces.append(Trace(severity, x, np.zeros(len(x)), tint, "marks", texts))
+    figure.add(Panel("", traces, rows=tuple(rows)))
+    return figure
+
+
+def _response(flight: Flight, loop: str) -> Figure:
+    column, axes, unit, scale, _ = _LOOPS[loop]
+    measured, setpoint = flight.columns.get(column), flight.columns.get(f"{column}_setpoint")
+    caption = "The setpoint against the estimated response."
+    if setpoint is None:
+        caption = "The estimate alone: the log has no setpoint for this loop."
+    figure = Figure(f"{loop}-loop", f"{loop.capitalize()} loop", caption, f"the vehicle's {column}")
+    for n, axis in enumerate(axes):
+        traces = []
+        if measured is not None:
+            traces.append(Trace("response", flight.time_s, scale * measured[:, n], colour(0)))
+        if setpoint is not None:
+            traces.append(
+                Trace("setpoint", flight.time_s, scale * setpoint[:, n], colour(1), "dashed")
+            )
+        figure.add(Panel(f"{axis.capitalize()} ({unit})", traces))
+    return figure
+
+
+def _effort(flight: Flight) -> Figure:
+    caption = "Each loop's output, split into the share of its fixed and of its adaptive gains."
+    title = "Fixed and adaptive effort"
+    figure = Figure("effort", title, caption, "the loops' own topics", columns=3)
+    for loop, (_, axes, _, _, unit) in _LOOPS.items():
+        for n, axis in enumerate(axes):
+            traces = [
+                Trace(share, flight.time_s, flight.columns[f"{loop}_{share}"][:, n], colour(k))
+                for k, share in enumerate(("fixed", "adaptive"))
+                if f"{loop}_{share}" in flight.columns
+            ]
+            figure.add(Panel(f"{loop.capitalize()} {axis} ({unit})", traces))
+    return figure
+
+
+def _saturation(flight: Flight) -> Figure:
+    caption = "Commands against their limits."
+    figure = Figure("saturation", "Saturation", caption, "thrust, attitude or motor commands")
+    known, columns = limits(flight), flight.columns
+
+    def add(label: str, values: Array, *bounds: float | None) -> None:
+        traces = [Trace("command", flight.time_s, v, colour(0)) for v in np.atleast_2d(values)]
+        ends = flight.time_s[[0, -1]]
+        traces += [
+            Trace("limit", ends, np.full(2, b), RED, "dashed") for b in bounds if b is not None
+        ]
+        figure.add(Panel(label, traces))
+
+    if "thrust" in columns:
+        add("Thrust", columns["thrust"], known.get("thrust_min"), known.get("thrust_max", 1.0))
+    if "attitude_setpoint" in columns:
+        add("Tilt (°)", _DEGREES * tilt(columns["attitude_setpoint"]), known.get("tilt_deg"))
+    if "torque" in columns:
+        add("Largest moment", np.abs(columns["torque"]).max(axis=1), 1.0)
+    if "motors" in columns:
+        motors = columns["motors"]
+        add(
+            "Motors, least and most",
+            np.array([np.fmin.reduce(motors, 1), np.fmax.reduce(motors, 1)]),
+            0.0,
+            1.0,
+        )
+    return figure
+
+
+def _link(flight: Flight) -> Figure:
+    caption = "How often and how evenly the state arrived, and how long the loops took to answer."
+    figure = Figure("link", "Link rate and jitter", caption, "arrival times, which only a bag has")
+    time_s = flight.time_s
+    if "interval_s" in flight.columns:
+        seconds = np.arange(time_s[0], time_s[-1], 1.0)
+        counts = np.diff(np.searchsorted(time_s, seconds + 1e-6)).astype(np.float64)
+        figure.add(Panel("Rate (Hz)", [Trace("state", seconds[1:], counts, colour(0))]))
+        intervals_ms = np.round(1e3 * flight.columns["interval_s"], 3)
+        figure.add(Panel("Interval (ms)", [Trace("state", time_s, intervals_ms, colour(0))]))
+    latency_ms = 1e3 * flight.columns.get("latency_s", np.zeros(0))
+    if np.nan_to_num(latency_ms).any():
+        figure.add(Panel("Latency (ms)", [Trace("loops", time_s, latency_ms, colour(1))]))
+    return figure

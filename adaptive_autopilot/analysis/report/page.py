@@ -1,0 +1,125 @@
+"""Lay out the page."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+
+from ...errors import InputError
+from ...logs.table import Flight
+from ..metrics import summarise
+from ..plots.details import detail_figures
+from ..plots.model import Figure, Panel
+from ..plots.overview import overview_figures
+from ..verdict import Summary, verdicts
+from .markup import Markup, tag
+from .payload import plot_data
+from .tables import figures_table, flight_label, flight_tables, remarks, verdict_card
+
+_HEAD = Markup(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">'
+    '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; '
+    "script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:\">"
+    '<link rel="icon" href="data:,">'
+)
+_HINT = "Drag across a plot to zoom them all; double-click to reset. Legends hide and show traces."
+
+
+def write_report(flights: Sequence[Flight], path: Path | str) -> None:
+    """Write the page, replacing any file at `path`. Several flights are overlaid."""
+    if not flights:
+        raise InputError(f"{path}: a report needs at least one flight")
+    summaries = [summarise(flight) for flight in flights]
+    panels: list[Panel] = []
+    single = len(flights) == 1
+    subject = flights[0].name if single else f"{len(flights)} flights compared"
+    cards = (
+        verdict_card(flights[n], n, findings)
+        for n, findings in enumerate(verdicts(flights, summaries))
+    )
+    # One flight's plots all share a time axis. Overlaid flights are shifted, so theirs is separate.
+    overview = _figures(overview_figures(flights), "0" if single else "overlay", panels)
+    tabs = (
+        tag("button", flight_label(flight, n), data_flight=str(n), type="button")
+        for n, flight in enumerate(flights)
+    )
+    main = tag(
+        "main",
+        tag("header", tag("p", "Flight report", class_="muted"), tag("h1", subject)),
+        tag("section", *cards, id="verdict"),
+        tag("section", figures_table(flights, summaries), id="figures", class_="card"),
+        tag("h2", "Overview"),
+        tag("p", _HINT, class_="muted"),
+        *overview,
+        tag("h2", "In detail"),
+        "" if single else tag("nav", *tabs),
+        *(_details(flight, summaries[n], n, panels) for n, flight in enumerate(flights)),
+    )
+    head = tag(
+        "head", _HEAD, tag("title", f"{subject}: flight report"), tag("style", _asset("page.css"))
+    )
+    body = tag(
+        "body",
+        main,
+        tag("script", Markup(plot_data(panels)), id="plot-data", type="application/json"),
+        tag(
+            "script",
+            Markup((files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")),
+        ),
+        tag("script", _asset("page.js")),
+    )
+    try:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        page = "<!DOCTYPE html>" + tag("html", head, body, lang="en")
+        Path(path).write_text(page, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def _asset(name: str) -> Markup:
+    return Markup(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+
+
+def _details(flight: Flight, summary: Summary, number: int, panels: list[Panel]) -> Markup:
+    lines = [tag("li", line) for line in remarks(flight, summary)]
+    facts = [tag("ul", *lines)] * bool(lines) + flight_tables(flight)
+    return tag(
+        "section",
+        tag("div", *facts, class_="card") if facts else "",
+        *_figures(detail_figures(flight), str(number), panels),
+        data_flight=str(number),
+    )
+
+
+def _figures(figures: Sequence[Figure], time_axis: str, panels: list[Panel]) -> list[Markup]:
+    """Return the figures' frames, and append their panels to `panels` for page.js to draw."""
+    frames = []
+    for figure in figures:
+        if not figure.panels:
+            line = f"{figure.title} cannot be shown: it needs {figure.needs}."
+            frames.append(tag("p", line, class_="missing"))
+            continue
+        plots = [
+            tag("div", class_="plot", data_panel=str(n), data_time_axis=time_axis)
+            for n in range(len(panels), len(panels) + len(figure.panels))
+        ]
+        panels += figure.panels
+        legend = (
+            tag(
+                "button",
+                tag("i", class_=trace.style, style=f"color:{trace.colour}"),
+                trace.name,
+                type="button",
+                data_trace=trace.name,
+            )
+            for trace in figure.legend()
+        )
+        caption = tag(
+            "figcaption", tag("h3", figure.title), tag("p", figure.caption, class_="muted")
+        )
+        grid = tag("div", *plots, class_=f"grid columns-{figure.columns}")
+        frames.append(
+            tag("figure", caption, tag("div", *legend, class_="legend"), grid, class_="card")
+        )
+    return frames

@@ -1,0 +1,109 @@
+"""The page's words and tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...errors import InputError
+from ...logs.table import Flight
+from ..oscillation import oscillations
+from ..plots.model import colour
+from ..px4_gains import GAIN_PARAMETERS, px4_gains
+from ..settling import final_gains, unsafe, unsettled
+from ..verdict import Finding, Summary
+from .markup import Markup, table, tag
+
+_FIGURES = {
+    "completed": ("Completed", ""),
+    "crashed": ("Crashed", ""),
+    "duration_s": ("Duration (s)", ".1f"),
+    "position_rms_m": ("Position RMS (m)", ".3f"),
+    "position_rms_second_half_m": ("Second half (m)", ".3f"),
+    "position_max_m": ("Worst (m)", ".2f"),
+    "yaw_rms_deg": ("Yaw RMS (°)", ".1f"),
+    "rate_rms_rad_s": ("Body rate RMS (rad/s)", ".2f"),
+    "saturated_share": ("Saturated", ".1%"),
+    "link_rate_hz": ("Link (Hz)", ".0f"),
+    "link_jitter_ms": ("Jitter (ms)", ".1f"),
+}
+_MOST_EVENTS = 500
+
+
+def flight_label(flight: Flight, number: int) -> Markup:
+    return tag("span", tag("i", class_="dot", style=f"background:{colour(number)}"), flight.name)
+
+
+def verdict_card(flight: Flight, number: int, findings: Sequence[Finding]) -> Markup:
+    rows = (tag("div", tag("dt", f.topic), tag("dd", f.text), class_=f.tone) for f in findings)
+    return tag("article", tag("h3", flight_label(flight, number)), tag("dl", *rows))
+
+
+def figures_table(flights: Sequence[Flight], summaries: Sequence[Summary]) -> Markup:
+    def cell(value: object, form: str) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return "–" if value is None else format(value, form)
+
+    rows = (
+        [flight_label(flight, n), *(cell(summary[k], form) for k, (_, form) in _FIGURES.items())]
+        for n, (flight, summary) in enumerate(zip(flights, summaries, strict=True))
+    )
+    return table(["Flight", *(label for label, _ in _FIGURES.values())], rows, "numbers")
+
+
+def remarks(flight: Flight, summary: Summary) -> list[str]:
+    """Return what the figures cover, what was wrong with the log, and each oscillation."""
+    lines = []
+    if summary["position_rms_m"] is not None:
+        against = "true position" if "true_position" in flight.columns else "estimate"
+        start_s, end_s = summary["window_s"]
+        lines.append(
+            f"Error is the reference minus the {against}, from {start_s:.1f} s to {end_s:.1f} s: "
+            f"{flight.window}."
+        )
+    return lines + flight.notes + [f"Oscillation: {o}." for o in (oscillations(flight) or [])[:10]]
+
+
+def flight_tables(flight: Flight) -> list[Markup]:
+    """Return the PX4 gains, the events and the parameters, each folded away."""
+    events = [
+        (f"{event.time_s:.2f}", event.severity, event.name, event.detail)
+        for event in flight.events[:_MOST_EVENTS]
+    ]
+    parameters = [(name, _value(value)) for name, value in sorted(flight.parameters.items())]
+    flown = [row for row in parameters if row[0] in GAIN_PARAMETERS]
+    shown = f"first {len(events)} of " * (len(events) < len(flight.events))
+    folded = (
+        (
+            f"Events ({shown}{len(flight.events)})",
+            ("Time (s)", "Severity", "Event", "Detail"),
+            events,
+        ),
+        ("PX4 gains in force", ("Parameter", "Value"), flown),
+        (f"Parameters ({len(parameters)})", ("Parameter", "Value"), parameters),
+    )
+    return _learned(flight) + [
+        tag("details", tag("summary", title), table(header, rows))
+        for title, header, rows in folded
+        if rows
+    ]
+
+
+def _learned(flight: Flight) -> list[Markup]:
+    if not final_gains(flight) or unsafe(flight):
+        return []
+    try:
+        export = px4_gains(flight)
+    except InputError as error:
+        return [tag("p", f"No PX4 gains: {error}.", class_="muted")]
+    title = "PX4 gains from this flight" + " (not settled)" * bool(unsettled(flight))
+    rows = (
+        (c.name, f"{c.before:.4g}", f"{c.after:.4g}", "; ".join(c.remarks)) for c in export.changes
+    )
+    body = table(("Parameter", "Before", "After", "Remark"), rows)
+    notes = (tag("p", note, class_="muted") for note in export.notes)
+    return [tag("details", tag("summary", title), body, *notes)]
+
+
+def _value(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

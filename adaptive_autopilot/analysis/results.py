@@ -1,0 +1,24 @@
+"""Care for what the commands write: earlier results, the logs themselves, and the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ..errors import InputError
+
+
+def check_targets(targets: Iterable[Path | None], logs: Sequence[Path], overwrite: bool) -> None:
+    """Refuse to replace a log at all, and a file or a folder's contents without `overwrite`."""
+    for target in targets:
+        if target is None or not target.exists():
+            continue
+        if target.is_file() and any(target.samefile(log) for log in logs):
+            raise InputError(f"{target}: is the log being read; choose another name")
+        if not overwrite and (target.is_file() or (target.is_dir() and any(target.iterdir()))):
+            raise InputError(f"{target}: already exists; choose another name, or pass --overwrite")
+
+
+def printable(text: str) -> str:
+    """Spell out the control characters, which a log's text could use to command a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

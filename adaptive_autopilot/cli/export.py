@@ -1,0 +1,113 @@
+"""Write the gains learned in a flight as a QGroundControl .params file."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..analysis.results import check_targets, printable
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..analysis.px4_gains import Export
+    from ..logs.table import Flight
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("log", type=Path, metavar="LOG", help="the bag of an adaptive flight")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="PX4's parameters (default: NAME.params, unless only --gains is asked for)",
+    )
+    add(
+        "--gains",
+        type=Path,
+        metavar="FILE.yaml",
+        help="the learned state, for --params to start from",
+    )
+    add(
+        "--flight",
+        type=int,
+        metavar="N",
+        help="which of the log's flights (default: the last adaptive one)",
+    )
+    add("--allow-unsettled", action="store_true", help="export gains that were still moving")
+    add("--overwrite", action="store_true", help="replace earlier results")
+    add("--json", action="store_true", help="print the result as one JSON object")
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..analysis.file_names import file_stems
+    from ..analysis.learned import write_learned_gains
+    from ..analysis.px4_gains import px4_gains
+    from ..analysis.settling import unsafe, unsettled
+
+    flight = _adaptive_flight(args.log, args.flight)
+    target = args.out or (None if args.gains else Path(f"{file_stems([flight])[0]}.params"))
+    check_targets([target, args.gains], [args.log], args.overwrite)
+    export = px4_gains(flight)
+    moving = unsettled(flight)
+    # A flight that starts from --gains goes on learning, so those need not have settled.
+    refusals = unsafe(flight) or (moving if target and not args.allow_unsettled else [])
+    stream = sys.stderr if args.json else sys.stdout
+    if refusals:
+        mend = "; fly longer, or pass --allow-unsettled" if refusals is moving else ""
+        cause = "have not settled" if refusals is moving else "are not safe to keep"
+        text = f"{flight.name}: the gains {cause}: {'; '.join(refusals)}{mend}"
+        print(printable(text), file=sys.stderr)
+    else:
+        if args.gains:
+            write_learned_gains(flight, args.gains)
+            print(printable(f"Start of the next flight: {args.gains}"), file=stream)
+        if target:
+            _write(target, export.params_file())
+            lines = [*_table(export), *export.notes, *(f"Not settled: {m}." for m in moving)]
+            print(*map(printable, [*lines, f"PX4 parameters: {target}"]), sep="\n", file=stream)
+    if args.json:
+        result = {
+            "exported": not refusals,
+            "refusals": refusals,
+            "parameters": [] if refusals else [vars(change) for change in export.changes],
+            "notes": export.notes,
+        }
+        print(json.dumps(result))
+    return 1 if refusals else 0
+
+
+def _adaptive_flight(log: Path, number: int | None) -> Flight:
+    from ..analysis.settling import learning_span
+    from ..logs.reader import read_flights
+
+    flights = read_flights(log)
+    if number is not None:
+        if not 1 <= number <= len(flights):
+            raise InputError(f"{log}: --flight is {number}; it must be from 1 to {len(flights)}")
+        flights = [flights[number - 1]]
+    adaptive = [flight for flight in flights if learning_span(flight)]
+    if not adaptive:
+        raise InputError(f"{log}: nothing was learned here; give the bag of an adaptive flight")
+    if number is None and len({flight.parameters.get("px4.system_id") for flight in adaptive}) > 1:
+        raise InputError(f"{log}: holds several vehicles; choose a flight with --flight")
+    return adaptive[-1]
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def _table(export: Export) -> list[str]:
+    rows = (
+        f"{c.name:<18}{c.before:>9.4g}{c.after:>9.4g}  {'; '.join(c.remarks)}".rstrip()
+        for c in export.changes
+    )
+    return [f"{'parameter':<18}{'before':>9}{'after':>9}", *rows]
