@@ -106,7 +106,7 @@ def _is_ours(node: str, raws: Mapping[str, object], path: str | Path) -> bool:
     name = node.rsplit("/", 1)[-1]
     if any(fnmatchcase(ours, name) for ours in _NODES):
         return True
-    if closest(name, _NODES, 0.85) or not SCHEMA.keys().isdisjoint(raws):
+    if closest(name, _NODES, 0.85) or any(closest(key, SCHEMA, 0.75) for key in raws):
         raise InputError(
             f"{path}: there is no node {show(name)}, so ROS would ignore its parameters; "
             f"{suggest(name, (*_NODES, '/**'))}"

@@ -20,6 +20,7 @@ _INTEGER_TYPES = range(1, 9)
 _DUMP_ROW = re.compile(r"(\d{1,3}) (\d{1,3}) ([\w.-]+) (\S+) (\d{1,2})", re.ASCII)
 _SHOW_ROW = re.compile(r"(?:x )?(?:[+*] )?(\w+) \[-?\d+,\d+\] : (\S+)", re.ASCII)
 _SHOW_CHATTER = re.compile(r"Symbols:|(nsh|pxh)>|\d+(/\d+)? parameters ")
+_TERMINAL_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 _OTHER_STACK = re.compile(r"#\s*Stack:\s*ArduPilot", re.IGNORECASE)
 
 
@@ -47,7 +48,8 @@ def _as_typed(value: float) -> float:
 
 def _read_listing(path: str | Path) -> dict[str, float]:
     rows = []
-    for number, line in enumerate(read_text(path, _MAX_TEXT_BYTES).split("\n"), 1):
+    text = _TERMINAL_CODE.sub("", read_text(path, _MAX_TEXT_BYTES))
+    for number, line in enumerate(text.split("\n"), 1):
         if _OTHER_STACK.match(line):
             raise InputError(f"{path} was saved from ArduPilot; give a PX4 vehicle's parameters")
         row = _read_row(line, number, f"{path}, line {number}")

@@ -74,6 +74,9 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
     line = "".join(text.split("\n")[_line(error) - 1 : _line(error)])
     if "\t" in line:
         return "YAML allows no tab here; use spaces"
+    if "\N{NO-BREAK SPACE}" in text:
+        number = text.count("\n", 0, text.index("\N{NO-BREAK SPACE}")) + 1
+        return f"not valid YAML, and line {number} has a no-break space; type an ordinary one"
     return f"not valid YAML at {show(line.strip())} ({error.problem}); check indents and brackets"
 
 
@@ -92,7 +95,7 @@ def _check_limits(text: str) -> None:
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in sizes or event.anchor in dict(opened):
                 raise _RefusalError(
-                    event, f"*{event.anchor} names no finished anchor; define &{event.anchor} first"
+                    event, f"{show(event.anchor)} names no finished anchor; define it with & first"
                 )
             values, depth = sizes[event.anchor]
             count += values

@@ -7,5 +7,5 @@ waypoints:
   - position: [16, 7, -6]
   - position: [11, 14, -6]
   - position: [2, 14, -4]
-  - position: [-3, 7, -4]
+  - position: [-5, 7, -4]
   - position: [0, 0, -3]

@@ -21,7 +21,7 @@ def as_degrees(raw: object, where: str) -> tuple[float, float]:
 
 
 def as_point(raw: object, where: str, home: GeoPoint) -> Point:
-    return project(home, *as_degrees(raw, where))
+    return project(home, *as_degrees(as_list(raw, where, 2), where))
 
 
 def as_altitude(raw: object, where: str) -> float:

@@ -10,10 +10,13 @@ from ..mission_limits import MAX_FENCE_POINTS
 from .coordinates import as_point
 from .items import as_flag
 
+# An unknown key might hold a zone, which must not be dropped.
+_KEYS = ("version", "polygons", "circles", "polygon", "breachReturn", "parameters")
+
 
 def read_fence(raw: object, source: str, home: GeoPoint) -> Fence:
     where = f"{source}: geoFence"
-    fields = as_mapping({} if raw is None else raw, where)
+    fields = as_mapping({} if raw is None else raw, where, _KEYS)
     if fields.get("version", 2) not in (1, 2):
         raise InputError(
             f"{where} has version {show(fields['version'])}, and only 1 and 2 are known; "

@@ -36,6 +36,7 @@ _UNSUPPORTED = {
 }
 _ABOVE_SEA_BY_FRAME = {0: True, 5: True, 3: False, 6: False}
 _TERRAIN_FRAMES = (10, 11)
+_PRECISION_REQUIRED = 2
 _SAME_PLACE_M = 0.2
 
 
@@ -116,7 +117,11 @@ class Route:
 
     def _land(self, item: Item) -> None:
         last = self._last(item)
-        _is_above_sea(item)
+        _is_above_sea(item)  # for its check of the frame
+        if item.params[1] == _PRECISION_REQUIRED:
+            raise InputError(
+                f"{item.where} requires a precision landing, which is not supported; turn that off"
+            )
         above = self._level(item)
         here = math.dist(above.position_ned_m, last.position_ned_m) < _SAME_PLACE_M
         if above.yaw_rad is not None or not here or above.at_launch != last.at_launch:
