@@ -67,6 +67,12 @@ def yaw_of(q: Quat) -> float:
     return math.atan2(2.0 * (w * z + x * y), 1.0 - 2.0 * (y * y + z * z))
 
 
+def roll_pitch_yaw(q: Quat) -> Vec3:
+    w, x, y, z = q
+    roll = math.atan2(2.0 * (w * x + y * z), 1.0 - 2.0 * (x * x + y * y))
+    return (roll, math.asin(clamp(2.0 * (w * y - x * z), -1.0, 1.0)), yaw_of(q))
+
+
 def wrap_angle(angle: float) -> float:
     """Return the same direction within [-π, π)."""
     return (angle + math.pi) % math.tau - math.pi

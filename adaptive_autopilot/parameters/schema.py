@@ -124,8 +124,8 @@ _VEHICLE = (
     P("vehicle.airframe", "x500", "", "`x500`, `jmavsim`, `sih` or an airframe file."),
     P("vehicle.scenario", "nominal", "", "What is wrong with the vehicle or the weather.", choices=SCENARIOS),
     P("vehicle.strength", 1.0, "", "Scales the scenario; 0 is nominal.", 0, 10),
-    P("vehicle.onset_s", -1.0, "s", "When the scenario begins, after lift-off; -1 takes the scenario's own.", -1, 86400),
-    P("vehicle.faults", "", "", "`NAME@SECONDS`, separated by commas."),
+    P("vehicle.onset_s", -1.0, "s", "When the scenario begins, after arming; -1 takes the scenario's own.", -1, 86400),
+    P("vehicle.faults", "", "", "`NAME@SECONDS` after arming, separated by commas."),
     P("vehicle.estimator", "rtk", "", "How far the estimate wanders: `rtk` centimetres, `gps` as measured on PX4 SITL.", choices=("rtk", "gps")),
     P("vehicle.delay_ms", 8.0, "ms", "The link's round trip.", 0, 500),
     P("vehicle.odometry_hz", 100.0, "Hz", "Odometry rate.", 10, 250),
@@ -157,6 +157,7 @@ def _adaptation(loop: str, p0: float) -> list[Parameter]:
 
 _ADAPTATION = (
     P("adaptation.enabled", True, "", "Adapt at all."),
+    P("adaptation.regressors", "flown", "", "`flown`: as in the paper's firmware. `printed`: as in its equations.", choices=("flown", "printed")),
     *_adaptation("position", 0.01),
     *_adaptation("velocity", 0.001),
     *_adaptation("attitude", 0.01),

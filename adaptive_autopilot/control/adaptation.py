@@ -1,0 +1,65 @@
+"""The adaptive term that sits beside each fixed loop: three independent RCAC axes."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from .rcac import Rcac
+from .tuning import LoopTuning
+from .vectors import ZERO, Vec3, clamp
+
+_FADE_S: Final = 0.5
+
+
+class AdaptiveTerm:
+    """Its owner sets `applied` and `learning` before each step; both start off."""
+
+    def __init__(self, tuning: LoopTuning) -> None:
+        self._tuning = tuning
+        self.applied = False
+        self.learning = False
+        self.share = 0.0  # of the output that is applied; it fades so that switching does not bump
+        self.x = Rcac(tuning.gains, tuning.law, 0)
+        self.y = Rcac(tuning.gains, tuning.law, 1)
+        self.z = Rcac(tuning.gains, tuning.law, 2)
+
+    def reset(self) -> None:
+        """Forget all that was learned."""
+        gains, law = self._tuning.gains, self._tuning.law
+        self.x, self.y, self.z = Rcac(gains, law, 0), Rcac(gains, law, 1), Rcac(gains, law, 2)
+
+    def retune(self, tuning: LoopTuning) -> None:
+        """Take new fixed gains or a new P0, and keep θ."""
+        self._tuning = tuning
+        for axis in (self.x, self.y, self.z):
+            axis.retune(tuning.gains, tuning.law)
+
+    def update(
+        self,
+        error: Vec3,
+        dt: float,
+        saturated: bool,
+        integral: Vec3 = ZERO,
+        derivative: Vec3 = ZERO,
+        feedforward: Vec3 = ZERO,
+    ) -> Vec3:
+        """Return u = φθ. `integral` and `derivative` are those of the fixed loop beside it."""
+        wanted = self.applied and self._tuning.law.enabled
+        share = self.share = clamp(self.share + (dt if wanted else -dt) / _FADE_S, 0.0, 1.0)
+        if share == 0.0:
+            return ZERO
+        learn = wanted and self.learning
+        return (
+            share
+            * self.x.update(
+                error[0], integral[0], derivative[0], feedforward[0], dt, learn, saturated
+            ),
+            share
+            * self.y.update(
+                error[1], integral[1], derivative[1], feedforward[1], dt, learn, saturated
+            ),
+            share
+            * self.z.update(
+                error[2], integral[2], derivative[2], feedforward[2], dt, learn, saturated
+            ),
+        )

@@ -1,0 +1,68 @@
+"""The gains, limits and hyperparameters of the four loops. Fixed gains already include α_p."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .vectors import Vec3
+
+
+@dataclass(frozen=True)
+class Terms:
+    """One number for each term of a controller and each axis."""
+
+    p: Vec3
+    i: Vec3
+    d: Vec3
+    ff: Vec3
+
+
+@dataclass(frozen=True)
+class Law:
+    """How one loop adapts. The schema describes each field, under `adaptation.LOOP`."""
+
+    enabled: bool
+    regressors: str
+    p0: float
+    sigma: Vec3
+    mask: Terms
+    theta0: Terms
+    sample_s: float
+    """The sample time at which P0 has the paper's meaning; other rates are weighted to match."""
+    unit: float
+    """Loop output for one unit of φθ. The paper's velocity gains are in normalised thrust."""
+
+
+@dataclass(frozen=True)
+class LoopTuning:
+    gains: Terms
+    law: Law
+
+
+@dataclass(frozen=True)
+class Limits:
+    horizontal_speed: float
+    climb_speed: float
+    descent_speed: float
+    tilt: float
+    thrust_min: float
+    thrust_max: float
+    thrust_margin: float
+    rates: Vec3
+    rate_integral: Vec3
+
+
+@dataclass(frozen=True)
+class Tuning:
+    position: LoopTuning
+    velocity: LoopTuning
+    attitude: LoopTuning
+    rate: LoopTuning
+    limits: Limits
+    yaw_weight: float
+    hover_thrust: float
+    acceleration_feedforward: bool
+    velocity_derivative_hz: float
+    gyro_hz: float
+    gyro_derivative_hz: float
+    yaw_torque_hz: float

@@ -1,0 +1,131 @@
+"""Whether a node may command PX4, and the offboard stream of the node that does."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..control.vectors import ZERO
+from ..parameters.settings import Settings
+from .messages import (
+    CMD_RUN_CHECKS,
+    CMD_SET_MODE,
+    NAV_OFFBOARD,
+    Command,
+    Heartbeat,
+    Message,
+    Status,
+)
+
+# Parameters of CMD_SET_MODE: custom mode, main mode and sub-mode.
+MODE_OFFBOARD: Final = (1.0, 6.0, 0.0)
+MODE_HOLD: Final = (1.0, 4.0, 3.0)
+MODE_LAND: Final = (1.0, 4.0, 6.0)
+
+_HEARTBEAT_S: Final = 0.04
+_STATUS_TIMEOUT_S: Final = 5.0
+_FAILSAFE_MARGIN_S: Final = 0.1  # a heartbeat period and a slow round trip
+_REFRESH_AFTER_S: Final = (0.0, 0.02, 0.06, 0.15)
+_REQUEST_PERIOD_S: Final = 0.25
+_HOLD_REFUSED_S: Final = 0.6
+
+
+def status_request(system_id: int) -> Command:
+    """Return a command that changes nothing, but makes PX4 apply the latest heartbeat's level and
+    publish its status at once. Asking for offboard again does so too, but could undo a pilot's switch.
+    """
+    return Command(CMD_RUN_CHECKS, ZERO, system_id)
+
+
+class Authority:
+    """PX4 obeys setpoints in any mode, and re-enters offboard when a lost stream resumes. So a
+    node may send only while PX4 reports offboard, and not after a silence that can have tripped the
+    failsafe unseen.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._longest_gap = max(settings.number("px4.offboard_loss_s") - _FAILSAFE_MARGIN_S, 0.1)
+        self._offboard = False
+        self._status_at = self._sample_at = -1e9
+
+    def on_status(self, status: Status, now: float) -> None:
+        self._offboard = status.nav_state == NAV_OFFBOARD
+        self._status_at = now
+
+    def on_sample(self, now: float) -> None:
+        """Call after `held`, which has to see the gap that this sample ends."""
+        self._sample_at = now
+
+    def link_up(self, now: float) -> bool:
+        return (
+            now - self._sample_at < self._longest_gap and now - self._status_at < _STATUS_TIMEOUT_S
+        )
+
+    def held(self, now: float) -> bool:
+        return self._offboard and self.link_up(now)
+
+
+class Stream:
+    """The heartbeat that goes with one node's setpoints. Make a new one for each stretch of control."""
+
+    def __init__(self, level: str, system_id: int) -> None:
+        self._level = level
+        self._system_id = system_id
+        self._began = self._beat = -1e9
+        self._refreshes = 0
+
+    def beat(self, now: float, outbox: list[Message]) -> None:
+        """Call for each setpoint sent, and never otherwise."""
+        if self._refreshes == 0:
+            self._began = now
+        starting = self._refreshes < len(_REFRESH_AFTER_S)
+        if starting or now - self._beat >= _HEARTBEAT_S - 0.005:
+            self._beat = now
+            outbox.append(Heartbeat(self._level))
+        if starting and now - self._began >= _REFRESH_AFTER_S[self._refreshes]:
+            self._refreshes += 1
+            outbox.append(status_request(self._system_id))
+
+
+class ModeRequest:
+    """Asks PX4 to take the vehicle: to hold if that is wanted and accepted, and else to land."""
+
+    def __init__(self, hold: bool, system_id: int, now: float) -> None:
+        self._hold = hold
+        self._system_id = system_id
+        self._began = self._due = now
+
+    def repeat(self, now: float, outbox: list[Message]) -> None:
+        """Call only while PX4 still reports offboard."""
+        if now >= self._due:
+            self._due = now + _REQUEST_PERIOD_S
+            hold = self._hold and now - self._began < _HOLD_REFUSED_S
+            outbox.append(Command(CMD_SET_MODE, MODE_HOLD if hold else MODE_LAND, self._system_id))
+
+    def ignored(self, now: float) -> bool:
+        """After this, stop the stream: PX4's offboard failsafe is all that is left."""
+        return now - self._began > 2.0
+
+
+class Watchdog:
+    """Tells when a node has stopped answering odometry.
+
+    It counts both samples and time, so that neither a link gap nor a burst after a stall trips it.
+    """
+
+    def __init__(self, timeout_s: float) -> None:
+        self._timeout = timeout_s
+        self._unanswered = 0
+        self._since = 0.0
+        self._heard = False
+
+    def on_answer(self) -> None:
+        self._unanswered = 0
+        self._heard = True
+
+    def on_sample(self, now: float, after_gap: bool) -> None:
+        if self._unanswered == 0 or after_gap:
+            self._since = now
+        self._unanswered += 1
+
+    def alive(self, now: float) -> bool:
+        return self._heard and (self._unanswered < 4 or now - self._since < self._timeout - 1e-6)

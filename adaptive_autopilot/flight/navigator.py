@@ -1,0 +1,138 @@
+"""Turns a placed mission into a reference, one leg at a time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Final
+
+from ..control.rotations import wrap_angle
+from ..control.signals import Reference
+from ..control.vectors import ZERO, Vec3, horizontal_norm, norm, sub
+from ..parameters.settings import Settings
+from .mission import Waypoint
+from .trajectory import Move, MoveLimits, through, towards
+
+_NEEDS_HEADING_M: Final = 1.0
+
+
+def move_limits(settings: Settings) -> MoveLimits:
+    return MoveLimits(
+        settings.number("mission.speed_m_s"),
+        settings.number("mission.climb_speed_m_s"),
+        settings.number("mission.descent_speed_m_s"),
+        settings.number("mission.acceleration_m_s2"),
+        settings.number("mission.jerk_m_s3"),
+    )
+
+
+class Navigator:
+    """The reference never waits for the vehicle during a leg, only at its end."""
+
+    def __init__(
+        self, waypoints: tuple[Waypoint, ...], start: Reference, settings: Settings
+    ) -> None:
+        first = waypoints[0].position_ned_m
+        climb = Waypoint((start.position[0], start.position[1], first[2]), start.yaw)
+        self._route = (climb, *waypoints)
+        self._limits = move_limits(settings)
+        rate = math.radians(settings.number("mission.yaw_rate_deg_s"))
+        self._yaw_limits = MoveLimits(rate, rate, rate, 2.0 * rate, 8.0 * rate)
+        self._radius = settings.number("mission.acceptance_radius_m")
+        self._yaw_tolerance = math.radians(settings.number("mission.acceptance_yaw_deg"))
+        self._landing_speed = settings.number("mission.landing_speed_m_s")
+        self._duration = settings.number("mission.duration_s")
+        self.reference = start
+        self.index = 0  # of the waypoint being flown to, counted from 1; 0 is the first climb
+        self.finished = False
+        self.waited = 0.0  # for the vehicle, at the current waypoint
+        self._flown = self._time = self._held = 0.0
+        self._via: tuple[Vec3, ...] = ()
+        self._corners: list[float] = []
+        self._on_leg = False
+        self._running = True
+        self._move = towards(start.position, start.velocity, ZERO, self._limits)
+        self._turn = towards((start.yaw, 0.0, 0.0), ZERO, ZERO, self._yaw_limits)
+
+    def update(self, position: Vec3, yaw: float, dt: float) -> None:
+        """Advance `reference`, given where the vehicle is."""
+        self._flown += dt
+        self._time += dt
+        move, turn = self._move, self._turn
+        move.sample(self._time)
+        turn.sample(self._time)
+        self.reference = Reference(
+            move.position,
+            move.velocity,
+            move.acceleration,
+            wrap_angle(turn.position[0]),
+            turn.velocity[0],
+        )
+        if self._running and self._time >= max(move.duration, turn.duration):
+            if self._on_leg:
+                self._wait(position, yaw, dt)
+            else:
+                self._begin_leg()
+
+    def pause(self) -> None:
+        if self._on_leg:
+            passed = sum(corner <= self._time for corner in self._corners)
+            self._via = self._via[passed:]
+        self._change_velocity(ZERO)
+
+    def resume(self) -> None:
+        self._running = True
+
+    def descend(self, start: Vec3 | None = None) -> None:
+        """Stop, and sink without end: the ground's height is not known well enough to aim for."""
+        if start is not None:
+            self.reference = Reference(start, yaw=self.reference.yaw)
+        self._change_velocity((0.0, 0.0, self._landing_speed))
+
+    def _change_velocity(self, velocity: Vec3) -> None:
+        now = self.reference
+        self._running = self._on_leg = False
+        self._start(
+            towards(now.position, now.velocity, velocity, self._limits),
+            towards((now.yaw, 0.0, 0.0), (now.yaw_rate, 0.0, 0.0), ZERO, self._yaw_limits),
+        )
+
+    def _start(self, move: Move, turn: Move) -> None:
+        self._move, self._turn = move, turn
+        self._time = self.waited = 0.0
+
+    def _begin_leg(self) -> None:
+        waypoint, now = self._route[self.index], self.reference
+        points = (now.position, *self._via, waypoint.position_ned_m)
+        limits = replace(self._limits, speed=waypoint.speed_m_s or self._limits.speed)
+        move, self._corners = through(points, limits)
+        yaw = waypoint.yaw_rad
+        if yaw is None:
+            travel = sub(points[-1], points[0])
+            far = horizontal_norm(travel) > _NEEDS_HEADING_M
+            yaw = math.atan2(travel[1], travel[0]) if far else now.yaw
+        headings = ((now.yaw, 0.0, 0.0), (now.yaw + wrap_angle(yaw - now.yaw), 0.0, 0.0))
+        self._start(move, through(headings, self._yaw_limits)[0])
+        self._on_leg = True
+
+    def _wait(self, position: Vec3, yaw: float, dt: float) -> None:
+        waypoint = self._route[self.index]
+        if self._held == 0.0 and (
+            norm(sub(waypoint.position_ned_m, position)) > (waypoint.radius_m or self._radius)
+            or abs(wrap_angle(self.reference.yaw - yaw)) > self._yaw_tolerance
+        ):
+            self.waited += dt
+            return
+        self._held += max(dt, 1e-9)
+        if self._held < waypoint.hold_s:
+            return
+        if self.index + 1 < len(self._route):
+            self.index += 1
+        elif self._flown < self._duration:
+            self.index = 1
+        else:
+            self.finished = True
+            return
+        self._held = 0.0
+        self._via = self._route[self.index].via_ned_m
+        self._begin_leg()

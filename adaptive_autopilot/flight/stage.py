@@ -1,0 +1,52 @@
+"""What the two halves of the controller share: each is a pure function of the steps it is fed."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..control.adaptation import AdaptiveTerm
+from ..control.tuning import Tuning
+from ..control.vectors import ZERO
+from ..parameters.schema import TERMS
+from .messages import Adaptation, Directive, Gains, LoopTrace, Phase
+
+IDLE: Final = LoopTrace(ZERO, ZERO, ZERO, ZERO)
+
+
+class Stage:
+    """Two cascaded loops, and the control of their adaptation."""
+
+    def __init__(self, tuning: Tuning, level: str, terms: dict[str, AdaptiveTerm]) -> None:
+        self.tuning = tuning
+        self.level = level
+        self._terms = terms
+        self._epoch = 0
+        self._mode = Adaptation.OFF
+        self._learning = False
+
+    def retune(self, tuning: Tuning) -> None:
+        raise NotImplementedError
+
+    def gains(self, stamp_us: int) -> Gains:
+        names: list[str] = []
+        values: list[float] = []
+        for loop, term in self._terms.items():
+            for letter, axis in (("x", term.x), ("y", term.y), ("z", term.z)):
+                totals = axis.totals(term.share)
+                for slot, name in enumerate(TERMS[loop]):
+                    names += [f"{loop}/{name}/{letter}/theta", f"{loop}/{name}/{letter}/total"]
+                    values += [axis.rls.theta[slot], totals[slot]]
+        return Gains(stamp_us, tuple(names), values)
+
+    def _steer_adaptation(self, directive: Directive) -> None:
+        """Nothing is learned in the final descent, since the ground may come at any moment."""
+        mode = directive.adaptation
+        learning = mode is Adaptation.LEARNING and directive.phase is not Phase.LANDING
+        reset = directive.adaptation_epoch != self._epoch
+        if reset or mode is not self._mode or learning != self._learning:
+            self._epoch, self._mode, self._learning = directive.adaptation_epoch, mode, learning
+            for term in self._terms.values():
+                term.applied = mode is not Adaptation.OFF
+                term.learning = learning
+                if reset:
+                    term.reset()

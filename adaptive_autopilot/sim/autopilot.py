@@ -1,0 +1,133 @@
+"""The stand-in for PX4: it takes PX4's inputs, flies a body, and gives PX4's outputs."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from ..control.rotations import yaw_of
+from ..control.signals import Reference, State
+from ..control.vectors import Vec4, add, add_scaled
+from ..flight.messages import (
+    NAV_LAND,
+    NAV_OFFBOARD,
+    Command,
+    Heartbeat,
+    LandDetected,
+    Message,
+    RatesSetpoint,
+    ThrustSetpoint,
+    TorqueSetpoint,
+    TrajectorySetpoint,
+)
+from ..parameters.settings import Settings
+from ..parameters.tuning import tuning_from
+from .body import Body
+from .commander import Commander
+from .estimator import Estimator
+from .land_detector import LandDetector
+from .noise import STEP_S
+from .onboard import Onboard
+
+_OUTER_STEP_S: Final = 2 * STEP_S
+_LAND_SPEED_M_S: Final = 0.7
+_STOPPING_S: Final = 0.7
+
+
+class Autopilot:
+    def __init__(self, body: Body, settings: Settings) -> None:
+        self.estimator = Estimator(
+            body, settings.text("vehicle.estimator"), settings.integer("vehicle.seed")
+        )
+        self.commander = Commander(
+            settings.integer("px4.system_id"), settings.number("px4.offboard_loss_s")
+        )
+        self.downlink: list[Message] = []
+        self._body = body
+        self._onboard = Onboard(tuning_from(settings))
+        self._detector = LandDetector()
+        self._own = Reference(body.position)  # the setpoint of PX4's own modes
+        self._mode = self.commander.nav_state
+        self._level = "position"
+        self._landed_due = 0.0
+        self._outer_turn = False
+
+    def receive(self, message: Message, now: float) -> None:
+        """Setpoints are taken in any mode. In PX4's own modes they replace its own for a cycle."""
+        onboard = self._onboard
+        if isinstance(message, RatesSetpoint):
+            onboard.rates, onboard.thrust = message.rates, message.thrust
+        elif isinstance(message, ThrustSetpoint):
+            onboard.thrust = message.thrust
+        elif isinstance(message, TorqueSetpoint):
+            onboard.torque = message.torque
+        elif isinstance(message, TrajectorySetpoint):
+            onboard.trajectory = message.reference
+        elif isinstance(message, Heartbeat):
+            self.commander.on_heartbeat(message.level, now)
+        elif isinstance(message, Command):
+            self.commander.on_command(message, now, self.downlink)
+
+    def step(self, now: float) -> Vec4:
+        """Run one cycle, and return the motor commands."""
+        commander, onboard = self.commander, self._onboard
+        self._outer_turn = not self._outer_turn
+        if self._outer_turn:
+            self._outer_cycle(self.estimator.state(), now)
+        motors = onboard.motors(self.estimator.gyro, self._level != "torque", self._detector.landed)
+        if self._level == "position" and commander.armed:
+            onboard.control_attitude(self.estimator.state())
+        return motors
+
+    def _outer_cycle(self, state: State, now: float) -> None:
+        commander, onboard, detector = self.commander, self._onboard, self._detector
+        commander.update(detector.landed, now, self.downlink)
+        if commander.nav_state != self._mode or commander.level != self._level:
+            self._mode, self._level = commander.nav_state, commander.level
+            stop = add_scaled(state.position, state.velocity, _STOPPING_S)
+            self._own = Reference((stop[0], stop[1], state.position[2]), yaw=yaw_of(state.attitude))
+            if self._mode != NAV_OFFBOARD or not commander.has_taken_off:
+                onboard.trajectory = self._own_setpoint()
+            elif self._level == "position":  # until a setpoint comes, it only stops
+                onboard.trajectory = Reference((math.nan, math.nan, math.nan), yaw=math.nan)
+        was_landed = detector.landed
+        if not commander.armed:
+            onboard.disarm()
+        else:
+            self._fly(state)
+        if detector.landed != was_landed or now >= self._landed_due:
+            self._landed_due = now + 1.0
+            self.downlink.append(LandDetected(detector.landed))
+
+    def _fly(self, state: State) -> None:
+        onboard, detector, body = self._onboard, self._detector, self._body
+        descending = None
+        if self._level == "position":
+            onboard.control_position(state, detector.ground_contact, _OUTER_STEP_S)
+            descending = onboard.trajectory.velocity[2] > 0.275
+            if self._mode != NAV_OFFBOARD:
+                onboard.trajectory = self._own_setpoint()
+        else:
+            onboard.skip_position_control()
+        if body.position[2] < -1.0:
+            onboard.estimate_hover_thrust(state, body.acceleration, _OUTER_STEP_S)
+        detector.update(
+            state, body.velocity[2], onboard.thrust, onboard.hover_thrust, descending, _OUTER_STEP_S
+        )
+
+    def reset_estimator(self, jump: tuple[float, float, float]) -> None:
+        """PX4 moves the setpoints it already has along with the estimate."""
+        self.estimator.reset(jump)
+        self._own = Reference(add(self._own.position, jump), yaw=self._own.yaw)
+        old = self._onboard.trajectory
+        self._onboard.trajectory = Reference(
+            add(old.position, jump), old.velocity, old.acceleration, old.yaw, old.yaw_rate
+        )
+
+    def _own_setpoint(self) -> Reference:
+        own = self._own
+        if self._mode != NAV_LAND and not self._detector.landed:
+            return own
+        return Reference(
+            (own.position[0], own.position[1], math.nan), (0.0, 0.0, _LAND_SPEED_M_S), yaw=own.yaw
+        )

@@ -1,0 +1,67 @@
+"""What PX4 believes: the true state, with gyro noise and an estimate that wanders."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..control.rotations import turned
+from ..control.signals import State
+from ..control.vectors import ZERO, Vec3, add, add_scaled, mul, scale, sub
+from .body import Body
+from .noise import STEP_S, Noise, Wander
+
+# Standard deviations of position (m) and velocity (m/s), and their time constants.
+_GRADES: Final[dict[str, tuple[Vec3, float, Vec3, float]]] = {
+    "rtk": ((0.02, 0.02, 0.02), 5.0, (0.02, 0.02, 0.02), 1.0),
+    "gps": ((0.15, 0.15, 0.48), 12.0, (0.23, 0.23, 0.23), 8.0),
+}
+_ATTITUDE_SIGMA: Final = (0.003, 0.003, 0.005)
+_SMOOTHING_S: Final = 1.0
+_WANDER_EVERY: Final = 2  # steps: the estimator runs at 125 Hz
+
+
+class Estimator:
+    def __init__(self, body: Body, grade: str, seed: int) -> None:
+        position_sigma, position_s, velocity_sigma, velocity_s = _GRADES[grade]
+        drift = Noise(seed, 1)
+        self._body = body
+        self._gyro_noise = Noise(seed, 0)
+        self._position = Wander(position_sigma, position_s, drift)
+        self._velocity = Wander(velocity_sigma, velocity_s, drift)
+        self._attitude = Wander(_ATTITUDE_SIGMA, 5.0, drift)
+        self._position_error = ZERO
+        self._last_gyro = ZERO
+        self._steps = 0
+        self.gyro = ZERO
+        self.offset = ZERO  # of the local frame, from resets
+        self.reset_counter = 0
+
+    def step(self, armed: bool) -> None:
+        body = self._body
+        noise = mul(body.airframe.gyro_noise_rad_s, self._gyro_noise.normal())
+        self._last_gyro, self.gyro = self.gyro, add(add(body.rates, body.vibration), noise)
+        self._steps += 1
+        if armed and self._steps % _WANDER_EVERY == 0:
+            dt = _WANDER_EVERY * STEP_S
+            lead = sub(self._position.update(dt), self._position_error)
+            self._position_error = add_scaled(self._position_error, lead, dt / _SMOOTHING_S)
+            self._velocity.update(dt)
+            self._attitude.update(dt)
+
+    def reset(self, jump: Vec3) -> None:
+        self.offset = add(self.offset, jump)
+        self.reset_counter = (self.reset_counter + 1) % 256
+
+    def state(self) -> State:
+        """As in PX4's odometry, the body rate is the unfiltered mean over one estimator step."""
+        body = self._body
+        return State(
+            add(add(body.position, self.offset), self._position_error),
+            add(body.velocity, self._velocity.value),
+            turned(body.attitude, self._attitude.value),
+            scale(add(self.gyro, self._last_gyro), 0.5),
+        )
+
+    def truth(self) -> State:
+        body = self._body
+        return State(add(body.position, self.offset), body.velocity, body.attitude, body.rates)

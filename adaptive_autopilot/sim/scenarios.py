@@ -1,0 +1,168 @@
+"""What can be wrong with the vehicle or the weather. At strength 1 each is as its docstring says."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from ..control.vectors import GRAVITY, ZERO, add, add_scaled, dot, norm, scale, sub
+from .body import Body
+from .noise import STEP_S, Noise
+
+
+class Scenario:
+    """Nothing is wrong."""
+
+    default_onset_s = 0.0
+
+    def __init__(self, body: Body, strength: float, noise: Noise) -> None:
+        self.body = body
+        self.strength = strength
+        self.noise = noise
+
+    def act(self, since_onset: float) -> None:
+        """Called at every step from the onset on."""
+
+
+class Wind(Scenario):
+    """8 m/s from a random side, with the low-altitude Dryden gusts of MIL-F-8785C at 6 m."""
+
+    def __init__(self, body: Body, strength: float, noise: Noise) -> None:
+        super().__init__(body, strength, noise)
+        self._speed = 8.0 * strength
+        self._bearing = math.tau * noise.uniform()
+        factor = 0.177 + 0.000823 * 20.0  # the standard is in feet
+        self._sigma_down = 0.1 * self._speed
+        self._sigma_level = self._sigma_down / math.pow(factor, 0.4)
+        self._length_down = 6.096
+        self._length_level = self._length_down / math.pow(factor, 1.2)
+        self._first = self._second = ZERO  # unit-variance lags, and the same lagged again
+
+    def act(self, since_onset: float) -> None:
+        level = self._speed * STEP_S / self._length_level
+        down = self._speed * STEP_S / self._length_down
+        drive, a, b = self.noise.normal(), self._first, self._second
+        self._second = (0.0, b[1] + level * (a[1] - b[1]), b[2] + down * (a[2] - b[2]))
+        self._first = (
+            a[0] * (1.0 - level) + math.sqrt(2.0 * level) * drive[0],
+            a[1] * (1.0 - level) + math.sqrt(2.0 * level) * drive[1],
+            a[2] * (1.0 - down) + math.sqrt(2.0 * down) * drive[2],
+        )
+        # Across the wind the spectrum is (1 + √3 Ts) / (1 + Ts)².
+        cross = add_scaled(scale(a, math.sqrt(1.5)), b, math.sqrt(0.5) - math.sqrt(1.5))
+        along, side = self._speed + self._sigma_level * a[0], self._sigma_level * cross[1]
+        cos, sin = math.cos(self._bearing), math.sin(self._bearing)
+        wind = (along * cos - side * sin, along * sin + side * cos, self._sigma_down * cross[2])
+        self.body.wind = scale(wind, min(since_onset / 2.0, 1.0))
+
+
+def _carry(body: Body, share: float) -> None:
+    """Fix a point mass ahead of, right of and below the centre."""
+    frame = body.airframe
+    at = scale((0.3, 0.2, 0.5), frame.lever_m)
+    body.mass = frame.mass_kg * (1.0 + share)
+    body.centre = scale(at, share / (1.0 + share))
+    x, y, z = at[0] * at[0], at[1] * at[1], at[2] * at[2]
+    reduced_mass = frame.mass_kg * share / (1.0 + share)
+    body.inertia = add_scaled(frame.inertia_kg_m2, (y + z, x + z, x + y), reduced_mass)
+
+
+class Payload(Scenario):
+    """30% more mass, off centre."""
+
+    def act(self, since_onset: float) -> None:
+        _carry(self.body, 0.3 * self.strength)
+
+
+class PayloadDrop(Scenario):
+    """Takes off with the payload, and lets go of it at the onset."""
+
+    default_onset_s = 20.0
+
+    def __init__(self, body: Body, strength: float, noise: Noise) -> None:
+        super().__init__(body, strength, noise)
+        _carry(body, 0.3 * strength)
+
+    def act(self, since_onset: float) -> None:
+        _carry(self.body, 0.0)
+
+
+class SlungLoad(Scenario):
+    """15% of the mass on a 1 m cable from the centre of mass. The cable can go slack."""
+
+    def __init__(self, body: Body, strength: float, noise: Noise) -> None:
+        super().__init__(body, strength, noise)
+        self._mass = 0.15 * strength * body.mass
+        self._position = self._velocity = ZERO
+
+    def act(self, since_onset: float) -> None:
+        body = self.body
+        if since_onset < STEP_S:
+            below = min(body.position[2] + 1.0, 0.0)
+            self._position = (body.position[0] + 0.1, body.position[1], below)
+            self._velocity = body.velocity
+        cable = sub(body.position, self._position)
+        length = norm(cable)
+        pull = ZERO  # on the load, per unit of its mass
+        if length > 1.0:
+            lengthening = dot(sub(body.velocity, self._velocity), cable) / length
+            pull = scale(cable, max(1600.0 * (length - 1.0) + 40.0 * lengthening, 0.0) / length)
+        body.pull = scale(pull, -self._mass)
+        self._velocity = add_scaled(self._velocity, add(pull, (0.0, 0.0, GRAVITY)), STEP_S)
+        self._position = add_scaled(self._position, self._velocity, STEP_S)
+        if self._position[2] > 0.0:
+            self._position = (self._position[0], self._position[1], 0.0)
+            self._velocity = ZERO
+
+
+class ChippedProp(Scenario):
+    """The front right rotor loses 25%, and shakes the gyro by 0.1 rad/s at its own speed."""
+
+    default_onset_s = 20.0
+
+    def __init__(self, body: Body, strength: float, noise: Noise) -> None:
+        super().__init__(body, strength, noise)
+        self._angle = 0.0
+
+    def act(self, since_onset: float) -> None:
+        rotor = self.body.rotors[0]
+        rotor.efficiency = max(1.0 - 0.25 * self.strength, 0.0)
+        self._angle += 1000.0 * rotor.speed * STEP_S
+        shake = (math.cos(self._angle), math.sin(self._angle), 0.0)
+        self.body.vibration = scale(shake, 0.1 * self.strength)
+
+
+class BatterySag(Scenario):
+    """Every rotor loses 20% of its thrust, with a time constant of 30 s."""
+
+    def act(self, since_onset: float) -> None:
+        lost = 0.2 * self.strength * (1.0 - math.exp(-since_onset / 30.0))
+        for rotor in self.body.rotors:
+            rotor.efficiency = max(1.0 - lost, 0.0)
+
+
+class LightFrame(Scenario):
+    """Inertia × 0.4."""
+
+    def act(self, since_onset: float) -> None:
+        self.body.inertia = scale(self.body.airframe.inertia_kg_m2, math.pow(0.4, self.strength))
+
+
+class HeavyFrame(Scenario):
+    """Inertia × 3."""
+
+    def act(self, since_onset: float) -> None:
+        self.body.inertia = scale(self.body.airframe.inertia_kg_m2, math.pow(3.0, self.strength))
+
+
+SCENARIOS: Final[dict[str, type[Scenario]]] = {
+    "nominal": Scenario,
+    "wind": Wind,
+    "payload": Payload,
+    "payload-drop": PayloadDrop,
+    "slung-load": SlungLoad,
+    "chipped-prop": ChippedProp,
+    "battery-sag": BatterySag,
+    "light-frame": LightFrame,
+    "heavy-frame": HeavyFrame,
+}

@@ -1,0 +1,86 @@
+"""A simulated flight's tracking, kept in memory: all that sweeps and benchmarks need of it."""
+
+from __future__ import annotations
+
+from array import array
+from typing import Any
+
+import numpy as np
+
+from ..analysis.tracking import Array, tracking_figures
+from ..control.rotations import yaw_of
+from ..control.vectors import sub
+from ..flight.messages import Directive, Event, Message, Phase, Truth
+from ..flight.mission import Mission
+from ..parameters.settings import Settings
+from .closed_loop import ClosedLoop
+
+
+class Trace:
+    def __init__(self) -> None:
+        self.events: list[dict[str, Any]] = []
+        self._rows = array("d")  # time, position error, yaw error, roll rate, pitch rate
+        self._truths: list[Truth] = []  # of the samples that are still on the link
+        self._began = self._ended = -1.0
+
+    def take(self, messages: list[Message], now: float) -> None:
+        for message in messages:
+            if isinstance(message, Truth):
+                self._truths.append(message)
+            elif isinstance(message, Directive):
+                self._on_directive(message, now)
+            elif isinstance(message, Event):
+                self.events.append(
+                    {
+                        "time_s": now,
+                        "name": message.name,
+                        "detail": message.detail,
+                        "severity": message.severity,
+                    }
+                )
+
+    def rows(self) -> Array:
+        return np.frombuffer(self._rows).reshape(-1, 7)
+
+    def figures(self, start_s: float = 0.0, end_s: float = 1e9) -> dict[str, float | None]:
+        """Return the tracking figures of a stretch of the mission, timed from lift-off."""
+        rows = self.rows()
+        rows = rows[(rows[:, 0] >= self._began + start_s) & (rows[:, 0] < self._began + end_s)]
+        return tracking_figures(rows[:, 0], rows[:, 1:4], rows[:, 4], rows[:, 5:])
+
+    def summary(self) -> dict[str, Any]:
+        names = [event["name"] for event in self.events]
+        return {
+            "completed": "mission-complete" in names and "crashed" not in names,
+            "crashed": "crashed" in names,
+            "duration_s": self._ended - self._began if self._began >= 0.0 else None,
+            **self.figures(),
+            "events": self.events,
+        }
+
+    def _on_directive(self, directive: Directive, now: float) -> None:
+        truth = self._truths.pop(0)
+        while truth.stamp_us != directive.stamp_us:
+            truth = self._truths.pop(0)
+        phase = directive.phase
+        if phase is Phase.LANDING:
+            self._ended = now
+        elif phase is Phase.MISSION or phase is Phase.PAUSED:
+            self._ended = now
+            if self._began < 0.0:
+                self._began = now
+            state, reference = truth.state, directive.reference
+            north, east, down = sub(reference.position, state.position)
+            yaw = reference.yaw - yaw_of(state.attitude)
+            self._rows.extend((now, north, east, down, yaw, state.rates[0], state.rates[1]))
+
+
+def simulate(mission: Mission, settings: Settings) -> Trace:
+    """Fly the mission without writing a bag."""
+    loop, trace = ClosedLoop(mission, settings), Trace()
+    loop.position_loop.reports_gains = loop.attitude_loop.reports_gains = False
+    while not loop.finished():
+        messages = loop.step()
+        if messages:
+            trace.take(messages, loop.vehicle.time)
+    return trace

@@ -1,0 +1,143 @@
+"""The built-in vehicle as the companion sees it: body, autopilot, link, scenario and faults."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from ..control.signals import State
+from ..flight.agent import Agent
+from ..flight.messages import (
+    NAV_LAND,
+    NAV_OFFBOARD,
+    NAV_POSITION,
+    Event,
+    LocalFrame,
+    Message,
+    Odometry,
+    Truth,
+)
+from ..parameters.settings import Settings
+from .airframes import load_airframe
+from .autopilot import Autopilot
+from .body import Body
+from .faults import DEATHS, parse_faults
+from .link import Link
+from .noise import STEP_S, Noise
+from .scenarios import SCENARIOS
+
+_EPOCH_US: Final = 1_700_000_000_000_000  # PX4's stamps are Unix time once it has synchronised
+_PILOT_WAITS_S: Final = 5.0
+_LINGER_S: Final = 0.5
+_NAN: Final = (math.nan, math.nan, math.nan)
+
+
+class Vehicle(Agent):
+    """A stand-in pilot lands it after PX4 has held it for 5 s, so that every flight ends."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        seed = settings.integer("vehicle.seed")
+        self.body = Body(load_airframe(settings.text("vehicle.airframe")))
+        self.autopilot = Autopilot(self.body, settings)
+        self.time = 0.0
+        self.deaths: list[str] = []  # nodes that whoever runs them should now kill
+        self._steps = 0
+        self._scenario = SCENARIOS[settings.text("vehicle.scenario")](
+            self.body, settings.number("vehicle.strength"), Noise(seed, 2)
+        )
+        onset = settings.number("vehicle.onset_s")
+        self._onset = onset if onset >= 0.0 else self._scenario.default_onset_s
+        self._faults = parse_faults(settings.text("vehicle.faults"))
+        delay_steps = round(settings.number("vehicle.delay_ms") * 1e-3 / STEP_S)
+        self._uplink = Link(delay_steps // 2, Noise(seed, 3))
+        self._downlink = Link(delay_steps - delay_steps // 2, Noise(seed, 4))
+        self._period = 1.0 / settings.number("vehicle.odometry_hz")
+        self._grid = 1 if self._period < 2 * STEP_S else 2  # steps between the estimator's outputs
+        self._stamp_offset_us = _EPOCH_US
+        self._loss = 0.0
+        self._sample_due = self._frame_due = 0.0
+        self._gap_until = self._nan_until = self._boot_stamp_at = -1.0
+        self._armed_at = self._ended_at = self._held_since = math.inf
+
+    def finished(self) -> bool:
+        """It has crashed or disarmed, and the nodes have had time to hear of it."""
+        return self.time > self._ended_at + _LINGER_S
+
+    def receive(self, message: Message, now: float) -> None:
+        self._uplink.send(message)
+
+    def step(self) -> None:
+        """Advance by STEP_S."""
+        autopilot, body, now = self.autopilot, self.body, self.time
+        for message in self._uplink.step():
+            autopilot.receive(message, now)
+        motors = autopilot.step(now)
+        armed = autopilot.commander.armed
+        if armed and not body.crash:
+            self._armed_at = min(self._armed_at, now)
+            self._disturb(now - self._armed_at)
+            body.step(motors, armed)
+            if body.crash:
+                self.outbox.append(Event("crashed", body.crash, "error"))
+        elif self._armed_at < now:
+            self._ended_at = min(self._ended_at, now)
+        autopilot.estimator.step(armed)
+        self._steps += 1
+        self.time = self._steps * STEP_S
+        if self._steps % self._grid == 0 and self.time >= self._sample_due - 1e-9:
+            self._sample_due += self._period
+            self._sample()
+        if autopilot.downlink:
+            for message in autopilot.downlink:
+                self._downlink.send(message)
+            autopilot.downlink.clear()
+        self.outbox.extend(self._downlink.step())
+
+    def _sample(self) -> None:
+        estimator, now = self.autopilot.estimator, self.time
+        stamp_us = self._steps * round(STEP_S * 1e6)
+        if 0.0 <= self._boot_stamp_at <= now:
+            self._boot_stamp_at = -1.0
+        else:
+            stamp_us += self._stamp_offset_us
+        state = estimator.state()
+        if now < self._nan_until:
+            state = State(_NAN, _NAN, state.attitude, state.rates)
+        self.outbox.append(Truth(stamp_us, estimator.truth()))
+        self._downlink.send(Odometry(stamp_us, state, estimator.reset_counter))
+        if now >= self._frame_due:
+            self._frame_due = now + 0.1
+            self._downlink.send(LocalFrame(True, None))
+
+    def _disturb(self, since_arming: float) -> None:
+        now, commander = self.time, self.autopilot.commander
+        if since_arming >= self._onset:
+            self._scenario.act(since_arming - self._onset)
+        while self._faults and since_arming >= self._faults[0][0]:
+            self._inject(self._faults.pop(0)[1])
+        self._uplink.loss = self._downlink.loss = 1.0 if now < self._gap_until else self._loss
+        if commander.nav_state == NAV_OFFBOARD:
+            self._held_since = now
+        elif now - self._held_since > _PILOT_WAITS_S:
+            commander.select(NAV_LAND, now)
+
+    def _inject(self, fault: str) -> None:
+        now = self.time
+        if fault in DEATHS:
+            self.deaths.append(DEATHS[fault])
+        elif fault == "link-gap":
+            self._gap_until = now + 0.3
+        elif fault == "link-loss":
+            self._loss = 1.0
+        elif fault == "packet-loss":
+            self._loss = max(self._loss, 0.2)
+        elif fault == "estimator-reset":
+            self.autopilot.reset_estimator((3.0, -2.0, 1.5))
+        elif fault == "clock-jump":  # as PX4 SITL does: a step, and one sample in boot time
+            self._stamp_offset_us += 300_000
+            self._boot_stamp_at = now + 1.0
+        elif fault == "nan-state":
+            self._nan_until = now + 0.3
+        else:
+            self.autopilot.commander.select(NAV_POSITION, now)
