@@ -54,7 +54,16 @@ def place(
         _check_nearby(placed, position_ned, settings)
     _check_limits(placed, position_ned, ground_down, settings)
     _check_fence(placed, position_ned)
-    return placed
+    return _slowed(placed, settings.number("limits.horizontal_speed_m_s"))
+
+
+def _slowed(mission: Mission, limit: float) -> Mission:
+    """A reference faster than the position loop may command would leave the vehicle behind."""
+    waypoints = tuple(
+        replace(waypoint, speed_m_s=limit) if (waypoint.speed_m_s or 0) > limit else waypoint
+        for waypoint in mission.waypoints
+    )
+    return replace(mission, waypoints=waypoints)
 
 
 def _moved(

@@ -33,7 +33,7 @@ def read_ulog_parameters(path: str | Path) -> dict[str, float] | None:
     definitions = _definitions(head, path)
     try:
         with contextlib.redirect_stdout(io.StringIO()):  # pyulog prints its warnings
-            log = ULog(io.BytesIO(definitions), parse_header_only=True)
+            log = ULog(io.BytesIO(definitions))
         values = {name: float(value) for name, value in log.initial_parameters.items()}
     except Exception as error:  # what pyulog raises for a bad file differs between its releases
         raise _damaged(path) from error

@@ -99,6 +99,12 @@ def test_a_mission_that_cannot_be_flown_from_here_is_refused(tour, origin, cause
     assert cause in refusal(place, tour, START, 0, origin, TRUE)
 
 
+def test_no_leg_is_faster_than_the_vehicles_speed_limit():
+    tour = mission(*(Waypoint((0, 0, -3), speed_m_s=speed) for speed in (None, 2, 15)))
+    placed = place(tour, START, 0, None, Settings({"limits.horizontal_speed_m_s": 8.0}))
+    assert [waypoint.speed_m_s for waypoint in placed.waypoints] == [None, 2, 8]
+
+
 def test_the_height_limit_applies_after_the_mission_is_raised():
     tour = mission((0, 0, -3), (5, 0, -10))
     assert "is 122.0 m above" in refusal(place, tour, (0, 0, -115), 0, None, TRUE)
