@@ -16,15 +16,6 @@ def euler_angles(quaternions: Array) -> Array:
     return np.column_stack((roll, pitch, yaw))
 
 
-def thrust_attitude(thrust_ned: Array, yaw: Array) -> Array:
-    """Return the roll, pitch and yaw that point the rotors along each thrust vector."""
-    north, east, down = -thrust_ned.T
-    forward = np.cos(yaw) * north + np.sin(yaw) * east
-    right = np.cos(yaw) * east - np.sin(yaw) * north
-    roll = np.arctan2(-right, np.hypot(forward, down))
-    return np.column_stack((roll, np.arctan2(forward, down), wrap(yaw)))
-
-
 def to_world(quaternions: Array, vectors: Array) -> Array:
     twice = 2 * np.cross(quaternions[:, 1:], vectors)
     rotated: Array = vectors + quaternions[:, :1] * twice + np.cross(quaternions[:, 1:], twice)

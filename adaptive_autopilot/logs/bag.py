@@ -6,7 +6,6 @@ The storage files say all that is needed, so metadata.yaml is never read and may
 from __future__ import annotations
 
 import re
-import shutil
 import tempfile
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
@@ -74,20 +73,15 @@ class Bag:
             self._note(file, fault)
 
         with ExitStack() as stack:
-            source = file
-            journal = file.with_name(f"{file.name}-wal")
-            if _head(file).startswith(_ZSTD_MAGIC) or journal.exists():
+            source, head = file, _head(file)
+            if head.startswith(_ZSTD_MAGIC):
                 source = Path(stack.enter_context(tempfile.TemporaryDirectory()), "storage")
-                if journal.exists():
-                    shutil.copyfile(file, source)
-                    shutil.copyfile(journal, f"{source}-wal")
-                else:
-                    _decompress(file, source, damaged)
-            head = _head(source)
+                _decompress(file, source, damaged)
+                head = _head(source)
             if head.startswith(MCAP0_MAGIC):
                 yield from mcap_messages(stack.enter_context(source.open("rb")), wanted, damaged)
             elif head == _SQLITE_MAGIC:
-                yield from sqlite_messages(source, source != file, wanted, damaged)
+                yield from sqlite_messages(source, wanted, damaged)
             else:
                 damaged("is neither MCAP nor sqlite3" if head else "is empty")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..flight.messages import Phase
-from .attitude import euler_angles, thrust_attitude, wrap
+from .attitude import euler_angles, wrap
 from .px4_signals import odometry_in_ned
 from .px4_status import infer_crash, mode_spans
 from .recording import Recording
@@ -122,21 +122,21 @@ def _add_loops(
         for loop in loops:
             for share in ("fixed", "adaptive"):
                 columns[f"{loop}_{share}"] = samples.take(f"{loop}.{share}", index)
-        thrust = samples.take("thrust", index)
-        columns["thrust"] = np.linalg.norm(thrust, axis=1)
+        if level != "position":  # where PX4 works out the thrust
+            columns["thrust"] = np.linalg.norm(samples.take("thrust", index), axis=1)
         columns["latency_s"] = samples.take("latency_s", index)
         if node == "position_loop":
             columns["velocity_setpoint"] = samples.take("velocity.setpoint", index)
         else:
-            yaw = samples.take("reference.yaw", index)
-            columns["attitude_setpoint"] = thrust_attitude(thrust, yaw)
+            steering = np.where(columns["thrust"] > 0, index, -1)
+            columns["attitude_setpoint"] = samples.take("attitude.setpoint", steering)
             columns["rates_setpoint"] = samples.take("rate.setpoint", index)
             columns["torque"] = samples.take("torque", index)
 
 
 def _conclude(flight: Flight, recording: Recording) -> None:
     for at_s, values in recording.parameters:
-        if at_s <= flight.time_s[-1] or not flight.parameters:
+        if at_s <= flight.end_s or not flight.parameters:
             flight.parameters.update(values)
     if flight.tracked.any():
         flown_s = flight.time_s[_within(flight.columns["phase"], Phase.MISSION, Phase.LANDING)]

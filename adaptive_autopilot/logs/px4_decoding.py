@@ -41,19 +41,11 @@ _HEADER_BYTES = 4
 
 
 def decode_px4(topic: Topic, payloads: bytes | bytearray, size: int) -> dict[str, Array]:
-    """Return each field of the concatenated payloads, which are `size` bytes each.
-
-    Without a definition, only the fields are returned on whose place all releases with a message
-    of this size agree; all releases, if none has.
-    """
+    """Return each field of the concatenated payloads, which are `size` bytes each."""
     if topic.definition_format == "ros2msg" and topic.definition:
         offsets = _offsets(_parse(topic.definition))
     else:
-        forms = _known_forms(topic.type_name.rpartition("/")[2])
-        # Publishers may pad a payload to a multiple of four bytes.
-        forms = [form for form in forms if 0 <= size - _size(form) < 4] or forms
-        first = forms[0] if forms else {}
-        offsets = {k: v for k, v in first.items() if all(form.get(k) == v for form in forms)}
+        offsets = _likely_offsets(topic, size)
     fields = {}
     for name, (kind, count, offset) in offsets.items():
         dtype = np.dtype(kind).newbyteorder("<" if payloads[1] & 1 else ">")
@@ -64,11 +56,25 @@ def decode_px4(topic: Topic, payloads: bytes | bytearray, size: int) -> dict[str
     return fields
 
 
+def _likely_offsets(topic: Topic, size: int) -> _Offsets:
+    """Narrow the releases down by size and topic suffix; keep the fields that those agree on."""
+    known = _known_forms(topic.type_name.rpartition("/")[2])
+    # Publishers may pad a payload to a multiple of four bytes.
+    fitting = [(version, form) for version, form in known if 0 <= size - _size(form) < 4]
+    suffix = re.search(r"_v(\d{1,3})$", topic.name)
+    named = [entry for entry in fitting if entry[0] == (int(suffix[1]) if suffix else 0)]
+    forms = [form for _, form in named or fitting or known]
+    first = forms[0] if forms else {}
+    return {k: v for k, v in first.items() if all(form.get(k) == v for form in forms)}
+
+
 @cache
-def _known_forms(message: str) -> list[_Offsets]:
+def _known_forms(message: str) -> list[tuple[int, _Offsets]]:
+    """Return each form of a message with its version."""
     if message in MESSAGES:
-        return [_offsets(layouts(release)[message].fields) for release in RELEASES]
-    return [_offsets(_parse(text)) for text in _LOGGED_ONLY.get(message, ())]
+        releases = (layouts(release)[message] for release in RELEASES)
+        return [(layout.version, _offsets(layout.fields)) for layout in releases]
+    return [(0, _offsets(_parse(text))) for text in _LOGGED_ONLY.get(message, ())]
 
 
 def _parse(definition: str) -> _Fields:

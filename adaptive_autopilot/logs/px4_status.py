@@ -62,7 +62,7 @@ def infer_crash(flight: Flight, topics: Topics) -> bool | None:
     """True if the flight ends overturned, False if it ends upright and landed, else unknown."""
     if "attitude" not in flight.columns or not flight.airborne.any():
         return None
-    end_s = flight.time_s[flight.airborne][-1]
+    end_s = flight.end_s
     tilts = tilt(flight.columns["attitude"][np.abs(flight.time_s - end_s) < 1.0])
     if (tilts > _OVERTURNED_RAD).any():
         return True

@@ -59,6 +59,11 @@ class Flight:
     notes: list[str] = field(default_factory=list)
     """What was wrong with the log, or had to be assumed."""
 
+    @property
+    def end_s(self) -> float:
+        """Return the last time in the air, or the last time of all if the vehicle never flew."""
+        return float(self.time_s[self.airborne if self.airborne.any() else slice(None)][-1])
+
 
 def split(log: Flight, starts_s: list[float]) -> list[Flight]:
     """Cut a log before each of `starts_s`. Times stay those of the whole log."""

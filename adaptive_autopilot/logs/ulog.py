@@ -66,9 +66,8 @@ def ulog_flights(path: Path, name: str) -> list[Flight]:
     glitches = sum(int((~kept).sum()) for kept in orderly.values())
     for flight in flights:
         flight.parameters = dict(log.initial_parameters)
-        end_s = flight.time_s[flight.airborne if flight.airborne.any() else slice(None)][-1]
         for stamp_us, parameter, value in log.changed_parameters:
-            if seconds(stamp_us) <= end_s:
+            if seconds(stamp_us) <= flight.end_s:
                 flight.parameters[parameter] = value
         if glitches:
             flight.notes.append(f"Samples dropped for a stamp out of order: {glitches}.")

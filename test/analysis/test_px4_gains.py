@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+from synthetic_logs import on_axis, table
+
+from adaptive_autopilot.analysis.learned import write_learned_gains
+from adaptive_autopilot.analysis.px4_gains import px4_gains
+from adaptive_autopilot.analysis.settling import unsafe, unsettled
+from adaptive_autopilot.parameters.files import read_parameter_file
+from adaptive_autopilot.parameters.resolve import resolve
+from adaptive_autopilot.px4.parameter_files import read_px4_parameters
+from adaptive_autopilot.px4.parameter_map import to_settings
+
+DETUNED = {"alpha_p": 0.3}
+
+
+def totals(**values):
+    return {f"{name.replace('_', '/')}/total": lambda t, v=v: v for name, v in values.items()}
+
+
+def changes(flight):
+    return {change.name: change for change in px4_gains(flight).changes}
+
+
+def test_the_file_read_back_as_px4_parameters_gives_the_totals(tmp_path):
+    gains = totals(position_p_x=1.0, position_p_y=1.4, attitude_p_z=3.0, rate_p_x=0.8, rate_i_x=0.4)
+    export = px4_gains(table(gains=gains, settings=DETUNED | {"px4.system_id": 7}))
+    (tmp_path / "a.params").write_text(export.params_file())
+    px4 = read_px4_parameters(tmp_path / "a.params")
+    flown = to_settings(px4)
+    assert flown["gains.position.p"] == pytest.approx((1.2, 1.2, 0.3))
+    assert flown["gains.attitude.p"] == pytest.approx((1.95, 1.95, 3.0))
+    assert flown["gains.rate.p"] == pytest.approx((0.8, 0.045, 0.06))
+    assert flown["gains.rate.i"] == pytest.approx((0.4, 0.06, 0.03))
+    assert (px4["MC_ROLLRATE_P"], px4["MC_ROLLRATE_K"], px4["MC_YAWRATE_K"]) == (0.5, 1.6, 1)
+    assert "7\t1\tMPC_XY_P\t1.200000\t9" in export.params_file().splitlines()
+
+
+def test_with_nothing_learned_the_export_is_px4s_defaults(samples):
+    defaults = read_px4_parameters(samples / "px4-v1.16/default_params.txt")
+    exported = {name: change.after for name, change in changes(table()).items()}
+    assert len(exported) == 26
+    assert exported == pytest.approx({name: defaults[name] for name in exported})
+
+
+def test_values_outside_px4s_ranges_are_limited_with_a_remark():
+    result = changes(table(gains=totals(position_p_z=4.0), settings=DETUNED))
+    assert (result["MPC_Z_P"].before, result["MPC_Z_P"].after) == (0.3, 1.5)
+    assert result["MPC_Z_P"].remarks == ["flew 4; PX4's limit is 1.5"]
+    assert result["MPC_XY_VEL_P_ACC"].after == 1.2
+
+
+def test_terms_that_px4_lacks_are_named():
+    gains = {
+        "velocity/ff/x/theta": np.sin,
+        "rate/lag/y/theta": np.sin,
+        "rate/bias/x/theta": np.zeros_like,
+    }
+    assert px4_gains(table(gains=gains)).notes == [
+        "No PX4 counterpart, so not exported: rate/lag, velocity/ff."
+    ]
+
+
+def test_alpha_p_never_detunes_the_inner_loops_that_a_real_px4_kept():
+    settings = DETUNED | {"level": "position"}
+    assert changes(table(settings=settings))["MC_ROLL_P"].after == pytest.approx(1.95)
+    assert all(
+        name.startswith("MPC_") for name in changes(table(settings=settings, simulated=False))
+    )
+
+
+def test_a_gain_that_breathes_has_settled_at_its_mean():
+    flight = table(gains={"attitude/p/x/total": lambda t: 6 * (1 + 0.2 * np.sin(t * np.pi / 2.5))})
+    assert unsettled(flight) == []
+    assert changes(flight)["MC_ROLL_P"].after == pytest.approx(6, rel=0.01)
+
+
+@pytest.mark.parametrize("gain", [lambda t: 2 + t / 10, lambda t: 9 - t / 10])
+def test_a_gain_that_keeps_moving_has_not(gain):
+    assert "attitude/p/x" in unsettled(table(gains={"attitude/p/x/total": gain}))[0]
+
+
+def test_movement_of_a_gain_near_zero_does_not_count():
+    assert unsettled(table(gains={"rate/ff/x/total": lambda t: t * 1e-5})) == []
+
+
+def test_a_short_flight_has_not_settled():
+    assert "learning lasted 10 s" in unsettled(table(10, gains=totals(rate_p_x=0.1)))[0]
+
+
+@pytest.mark.parametrize(("centre_s", "refused"), [(10, False), (50, True)])
+def test_only_an_oscillation_of_the_final_gains_makes_them_unsafe(centre_s, refused):
+    rates = on_axis(0, lambda t: np.sin(40 * t) * (abs(t - centre_s) < 6))
+    reasons = unsafe(table(gains=totals(rate_p_x=0.1), rates=rates))
+    assert ["roll oscillates at 6.4 Hz" in reason for reason in reasons] == [True] * refused
+
+
+def test_gains_that_were_turned_off_in_flight_are_unsafe():
+    flight = table(gains=totals(rate_p_x=0.1), adaptation=lambda t: 2.0 * (t < 40))
+    assert unsafe(flight) == ["adaptation was turned off after 40 s"]
+
+
+def test_the_learned_file_starts_the_next_flight_from_the_last_theta_in_the_air(tmp_path):
+    given = DETUNED | {"preset": "paper", "adaptation.rate.p0": 0.5, "vehicle.seed": 3}
+    given["adaptation.rate.theta0.p"] = (1.0, 2.0, 3.0)
+    gains = {"rate/p/y/theta": lambda t: t * (t <= 50), "rate/lag/x/theta": np.cos}
+    flight = table(gains=gains, settings=resolve(given).values)
+    flight.airborne = flight.time_s <= 50
+    write_learned_gains(flight, tmp_path / "a.yaml")
+    written = read_parameter_file(tmp_path / "a.yaml")
+    expected = given | {"adaptation.rate.theta0.p": (1.0, 50.0, 3.0), "vehicle.seed": 0}
+    assert resolve(written).values == resolve(expected).values
+    assert "adaptation.position.p0" not in written
