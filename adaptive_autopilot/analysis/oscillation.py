@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..control.vectors import GRAVITY
+from ..logs.attitude import unwrap
 from ..logs.samples import runs
 from ..logs.table import Array, Flight, Series
 
@@ -22,7 +24,11 @@ class _Band:
     """The least that counts. Manoeuvres put more into slow frequencies than into fast ones."""
 
 
-_BANDS = (_Band(1.0, np.inf, 3.0, 0.12), _Band(0.3, 1.0, 10.0, 0.3))
+_FAST = _Band(1.0, np.inf, 3.0, 0.12)
+_SLOW = _Band(0.3, 1.0, 10.0, 0.3)
+_OVER_DEMAND = (
+    1.25  # a slow peak counts at this many times the amplitude that the reference asks for
+)
 _HOPS = 4  # windows start every quarter of their length
 _LEAST_WINDOWS = 5  # in a row, so that the first and the last do not overlap
 _PEAK_BINS = 2  # on each side: the main lobe of a Hann window
@@ -56,14 +62,14 @@ class Oscillation:
 def oscillations(flight: Flight) -> list[Oscillation] | None:
     """Return every sustained narrow peak, strongest first; None if the log cannot tell."""
     rates = _even_rates(flight)
-    if rates is None or rates.time_s[-1] - rates.time_s[0] < 2 * _BANDS[0].window_s:
+    if rates is None or rates.time_s[-1] - rates.time_s[0] < 2 * _FAST.window_s:
         return None
-    found = [
-        oscillation
-        for band in _BANDS
-        for axis, values in zip(BODY_AXES, rates.values.T, strict=True)
-        for oscillation in _search(axis, Series(rates.time_s, values), band)
-    ]
+    found = []
+    for axis, values in zip(BODY_AXES, rates.values.T, strict=True):
+        signal = Series(rates.time_s, values)
+        found += _search(axis, signal, _FAST, 0.0)
+        if rates.time_s[-1] - rates.time_s[0] > _SLOW.window_s:
+            found += _search(axis, signal, _SLOW, _demanded_power(flight, axis, rates.time_s))
     return sorted(found, key=lambda oscillation: -oscillation.rms_rad_s)
 
 
@@ -103,19 +109,36 @@ def _spectrogram(signal: Series, window_s: float) -> tuple[Array, Array, Array]:
     return hertz, signal.time_s[::hop][: len(power)], power
 
 
-def _search(axis: str, signal: Series, band: _Band) -> list[Oscillation]:
-    if signal.time_s[-1] - signal.time_s[0] <= band.window_s:
-        return []
+def _demanded_power(flight: Flight, axis: str, time_s: Array) -> Array | float:
+    """Return the slow spectrogram of the body rate that following the reference would take.
+
+    That is its yaw rate, or its horizontal jerk over g. Without a reference it is NaN, since slow
+    motion may then be the pilot's wish.
+    """
+    setpoint = flight.columns.get("yaw_setpoint" if axis == "yaw" else "position_setpoint")
+    if setpoint is None:
+        return np.nan
+    total: Array | float = 0.0
+    for values in [unwrap(setpoint)] if axis == "yaw" else setpoint.T[:2]:
+        speed = np.gradient(np.interp(time_s, flight.time_s, values), time_s[1] - time_s[0])
+        hertz, _, power = _spectrogram(Series(time_s, speed), _SLOW.window_s)
+        total = total + (power if axis == "yaw" else power * (2 * np.pi * hertz) ** 4 / GRAVITY**2)
+    return total
+
+
+def _search(axis: str, signal: Series, band: _Band, demanded: Array | float) -> list[Oscillation]:
     hertz, starts_s, power = _spectrogram(signal, band.window_s)
     # Bands overlap by half a bin, so that a peak on their border falls into one of them.
     above = hertz >= band.low_hz - hertz[1] / 2
     peaks = np.argmax(power * (above & (hertz < band.high_hz - hertz[1] / 2)), axis=1)
     windows = np.arange(len(power))
-    lobe = power * (np.abs(np.arange(len(hertz)) - peaks[:, None]) <= _PEAK_BINS)
+    near = np.abs(np.arange(len(hertz)) - peaks[:, None]) <= _PEAK_BINS
+    lobe = power * near
     strength = lobe.sum(axis=1)
     ringing = (
         (strength > band.rms_rad_s**2)
         & (strength > _PEAK_SHARE * power[:, above].sum(axis=1))
+        & (strength > _OVER_DEMAND**2 * (demanded * near).sum(axis=1))
         & (power[windows, peaks] >= lobe.max(axis=1))  # not the flank of a slower motion
     )
     return [

@@ -94,11 +94,15 @@ def _stability(flight: Flight, summary: Summary) -> Finding:
         if share > _NOTABLE_SATURATION
     ]
     if found:
-        more = f" The log holds {len(found)} oscillations in all." if len(found) > 1 else ""
         first = str(found[0])
-        return Finding(
-            "Stability", "bad", " ".join([f"{first[0].upper()}{first[1:]}.{more}", *concerns])
-        )
+        sentences = [f"{first[0].upper()}{first[1:]}."]
+        if len(found) > 1:
+            sentences.append(f"The log holds {len(found)} oscillations in all.")
+        middle_s = flight.time_s[flight.airborne][[0, -1]].mean()
+        passed = all(entry.end_s < middle_s for entry in found)
+        if passed:
+            sentences.append("The second half of the flight was free of oscillation.")
+        return Finding("Stability", "warning" if passed else "bad", " ".join(sentences + concerns))
     if (summary["rate_rms_rad_s"] or 0) > _BUSY_RATE_RAD_S:
         concerns.append(f"Body rates were high, at {summary['rate_rms_rad_s']:.2f} rad/s RMS.")
     if found is None:
@@ -147,5 +151,9 @@ def _gains(flight: Flight) -> Finding:
     if reasons := unsettled(flight):
         text = f"Not settled: {'; '.join(reasons)}. Fly longer before you export them."
         return Finding("Gains", "warning", text + at_bound)
-    text = "Settled. The export command writes them as PX4 parameters."
+    drift = max(abs(gain.drift) for gain in final_gains(flight).values())
+    text = (
+        f"Settled: the most that one moved in the last quarter was {drift:.0%}. "
+        "The export command writes them as PX4 parameters."
+    )
     return Finding("Gains", "good", text + at_bound)

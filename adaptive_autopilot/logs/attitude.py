@@ -30,3 +30,10 @@ def tilt(angles: Array) -> Array:
 
 def wrap(angles: Array) -> Array:
     return (angles + np.pi) % (2 * np.pi) - np.pi
+
+
+def unwrap(angles: Array) -> Array:
+    """Take out the jumps at ±π, across any NaN."""
+    result, known = angles.copy(), np.isfinite(angles)
+    result[known] = np.unwrap(angles[known])
+    return result

@@ -62,10 +62,12 @@ def infer_crash(flight: Flight, topics: Topics) -> bool | None:
     """True if the flight ends overturned, False if it ends upright and landed, else unknown."""
     if "attitude" not in flight.columns or not flight.airborne.any():
         return None
-    end_s = flight.end_s
-    tilts = tilt(flight.columns["attitude"][np.abs(flight.time_s - end_s) < 1.0])
-    if (tilts > _OVERTURNED_RAD).any():
+    # PX4 or the pilot may fly on after this package has let go, so the end is the next landing.
+    after_s = flight.time_s[flight.time_s >= flight.end_s]
+    landed = held(topics, "vehicle_land_detected", ("landed",), after_s, np.inf)
+    landed_s = after_s[:0] if landed is None else after_s[landed == 1]
+    last_s = landed_s[0] if len(landed_s) else after_s[-1]
+    ending = (flight.time_s > flight.end_s - 1.0) & (flight.time_s < last_s + 1.0)
+    if (tilt(flight.columns["attitude"][ending]) > _OVERTURNED_RAD).any():
         return True
-    after = flight.time_s[flight.time_s >= end_s]
-    landed = held(topics, "vehicle_land_detected", ("landed",), after, np.inf)
-    return False if landed is not None and (landed == 1).any() else None
+    return False if len(landed_s) else None

@@ -9,6 +9,10 @@ def noise(time_s, rms=0.05):
     return np.random.default_rng(0).normal(0, rms, len(time_s))
 
 
+def hovering(**options):
+    return table(position_setpoint=on_axis(0, np.zeros_like), **options)
+
+
 def sine(time_s, hertz, rms):
     return rms * np.sqrt(2) * np.sin(2 * np.pi * hertz * time_s)
 
@@ -18,7 +22,7 @@ def sine(time_s, hertz, rms):
     [(0.5, "velocity loop"), (1.1, "attitude loop"), (7.3, "the rate loop"), (31, "vibration")],
 )
 def test_an_oscillation_is_named_with_its_axis_frequency_and_size(hertz, cause):
-    (found,) = oscillations(table(rates=on_axis(1, lambda t: sine(t, hertz, 0.5) + noise(t))))
+    (found,) = oscillations(hovering(rates=on_axis(1, lambda t: sine(t, hertz, 0.5) + noise(t))))
     assert (found.axis, found.frequency_hz) == ("pitch", pytest.approx(hertz, abs=0.05))
     assert found.rms_rad_s == pytest.approx(0.5, rel=0.03)
     assert cause in str(found)
@@ -26,7 +30,16 @@ def test_an_oscillation_is_named_with_its_axis_frequency_and_size(hertz, cause):
 
 def test_no_frequency_falls_between_the_slow_and_the_fast_search():
     for hertz in np.arange(0.6, 1.4, 0.03):
-        assert oscillations(table(rates=on_axis(0, lambda t, f=hertz: sine(t, f, 0.5)))), hertz
+        assert oscillations(hovering(rates=on_axis(0, lambda t, f=hertz: sine(t, f, 0.5)))), hertz
+
+
+def test_slow_motion_that_the_reference_or_a_pilot_may_have_asked_for_is_no_oscillation():
+    rates = on_axis(1, lambda t: sine(t, 0.4, 0.6))
+    # A sway takes a tilt rate of its jerk over g.
+    sway = on_axis(0, lambda t: sine(t, 0.4, 0.5) * 9.81 / (2 * np.pi * 0.4) ** 3)
+    assert len(oscillations(hovering(rates=rates))) == 1
+    assert oscillations(table(rates=rates, position_setpoint=sway)) == []
+    assert oscillations(table(rates=rates)) == []
 
 
 def test_a_short_episode_in_a_long_flight_is_found_and_timed():
@@ -46,7 +59,7 @@ def test_a_short_episode_in_a_long_flight_is_found_and_timed():
     ids=["loud noise", "manoeuvres", "faint tone", "damped kicks"],
 )
 def test_ordinary_flight_is_no_oscillation(signal):
-    assert oscillations(table(rates=on_axis(0, signal))) == []
+    assert oscillations(hovering(rates=on_axis(0, signal))) == []
 
 
 def test_missing_short_or_slow_rates_give_no_answer():

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from adaptive_autopilot.cli.main import main
+from adaptive_autopilot.cli.main import run
 from synthetic_logs import own_messages, write_bag
 
 from adaptive_autopilot.flight.messages import Event, Phase
@@ -26,26 +26,26 @@ def bag(tmp_path, monkeypatch):
 
 def test_settled_gains_are_written_with_a_before_and_after_table(bag, tmp_path, capsys):
     log = bag(lambda t: 7.0)
-    assert main(["export", log]) == 0
+    assert run(["export", log]) == 0
     assert read_px4_parameters(tmp_path / "hop.params")["MC_ROLL_P"] == 7
     table = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert ["MC_ROLL_P", "1.95", "7"] in table
-    assert main(["export", log]) == 2
-    assert main(["export", log, "--overwrite"]) == 0
+    assert run(["export", log]) == 2
+    assert run(["export", log, "--overwrite"]) == 0
 
 
 def test_unsettled_gains_are_refused_unless_allowed(bag, tmp_path, capsys):
     log = bag(lambda t: 2 + t / 5)
-    assert main(["export", log, "--json"]) == 1
+    assert run(["export", log, "--json"]) == 1
     output = capsys.readouterr()
     assert json.loads(output.out)["exported"] is False
     assert "attitude/p/x" in output.err
     assert not (tmp_path / "hop.params").exists()
-    assert main(["export", log, "--allow-unsettled"]) == 0
+    assert run(["export", log, "--allow-unsettled"]) == 0
 
 
 def test_unsettled_gains_may_start_the_next_flight(bag, tmp_path):
-    assert main(["export", bag(lambda t: 1.95 + t / 5), "--gains", "next.yaml"]) == 0
+    assert run(["export", bag(lambda t: 1.95 + t / 5), "--gains", "next.yaml"]) == 0
     theta0 = read_parameter_file(tmp_path / "next.yaml")["adaptation.attitude.theta0.p"]
     assert theta0 == pytest.approx((29.8 / 5, 0, 0))
     assert not (tmp_path / "hop.params").exists()
@@ -53,7 +53,7 @@ def test_unsettled_gains_may_start_the_next_flight(bag, tmp_path):
 
 def test_the_gains_of_a_crash_are_always_refused(bag, tmp_path, capsys):
     log = bag(lambda t: 7.0, events={29.0: Event("crashed")})
-    assert main(["export", log, "--allow-unsettled", "--gains", "a.yaml", "--out", "a.params"]) == 1
+    assert run(["export", log, "--allow-unsettled", "--gains", "a.yaml", "--out", "a.params"]) == 1
     assert "crashed" in capsys.readouterr().err
     assert not list(tmp_path.glob("a.*"))
 
@@ -62,5 +62,5 @@ def test_the_gains_of_a_crash_are_always_refused(bag, tmp_path, capsys):
     ("options", "cause"), [([], "nothing was learned"), (["--flight", "2"], "from 1 to 1")]
 )
 def test_a_log_without_the_gains_asked_for_is_bad_input(bag, capsys, options, cause):
-    assert main(["export", bag(None), *options]) == 2
+    assert run(["export", bag(None), *options]) == 2
     assert cause in capsys.readouterr().err

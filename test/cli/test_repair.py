@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 import pytest
-from adaptive_autopilot.cli.main import main
+from adaptive_autopilot.cli.main import run
 from mcap.reader import make_reader
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import Reader
@@ -36,7 +36,7 @@ def test_a_killed_recorder_loses_only_what_it_had_not_flushed(tmp_path):
         recorder.stdout.readline()
         recorder.kill()
     before = {file: file.read_bytes() for file in (tmp_path / "bag").iterdir()}
-    assert main(["repair", str(tmp_path / "bag")]) == 0
+    assert run(["repair", str(tmp_path / "bag")]) == 0
     with AnyReader([tmp_path / "bag-repaired"]) as reader:
         counts = [int(reader.deserialize(raw, c.msgtype).data) for c, _, raw in reader.messages()]
     assert counts == list(range(1, 301))
@@ -52,7 +52,7 @@ def test_a_cut_loses_at_most_a_quarter_second_before_it(tmp_path, capsys, share)
         chunks = make_reader(stream).get_summary().chunk_indexes
         stream.truncate(cut)
     written_ns = max(c.message_end_time for c in chunks if c.chunk_start_offset < cut)
-    assert main(["repair", str(bag)]) == 0
+    assert run(["repair", str(bag)]) == 0
     saved = contents(tmp_path / "bag-repaired")
     assert saved == whole[: len(saved)]
     assert written_ns - saved[-1][0] <= 0.25e9
@@ -66,19 +66,19 @@ def test_a_flipped_byte_costs_one_chunk_and_alters_no_message(tmp_path):
         chunk = make_reader(stream).get_summary().chunk_indexes[20]
         stream.seek(chunk.chunk_start_offset + chunk.chunk_length // 2)
         stream.write(b"\xff\x00\xff")
-    assert main(["repair", str(bag)]) == 0
+    assert run(["repair", str(bag)]) == 0
     spared = [m for m in whole if not chunk.message_start_time <= m[0] <= chunk.message_end_time]
     assert contents(tmp_path / "bag-repaired") == spared
 
 
 def test_neither_the_original_nor_an_earlier_copy_is_overwritten(tmp_path):
     bag = str(write_bag(tmp_path / "bag", own_messages()))
-    statuses = [main(["repair", bag, *more]) for more in ([], [], ["--out", bag])]
+    statuses = [run(["repair", bag, *more]) for more in ([], [], ["--out", bag])]
     assert statuses == [0, 2, 2]
 
 
 def test_a_bag_without_definitions_is_copied_whole(samples, tmp_path):
     source = samples / "logs/sitl_bag_sqlite3"
-    assert main(["repair", str(source), "--out", str(tmp_path / "copy")]) == 0
+    assert run(["repair", str(source), "--out", str(tmp_path / "copy")]) == 0
     with Reader(source) as original, Reader(tmp_path / "copy") as copy:
         assert sorted(m[1:] for m in copy.messages()) == sorted(m[1:] for m in original.messages())

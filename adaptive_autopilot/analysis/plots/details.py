@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...logs.attitude import tilt
+from ...logs.attitude import tilt, unwrap, wrap
 from ...logs.table import Array, Flight
 from ..saturation import limits
 from .gains import bounds_figure, theta_figure
@@ -54,6 +54,12 @@ def _timeline(flight: Flight) -> Figure:
 def _response(flight: Flight, loop: str) -> Figure:
     column, axes, unit, scale, _ = _LOOPS[loop]
     measured, setpoint = flight.columns.get(column), flight.columns.get(f"{column}_setpoint")
+    if loop == "attitude" and measured is not None:
+        # A heading near ±180° would otherwise flicker across the whole plot.
+        yaw = unwrap(measured[:, 2])
+        measured = np.column_stack((measured[:, :2], yaw))
+        if setpoint is not None:
+            setpoint = np.column_stack((setpoint[:, :2], yaw + wrap(setpoint[:, 2] - yaw)))
     caption = "The setpoint against the estimated response."
     if setpoint is None:
         caption = "The estimate alone: the log has no setpoint for this loop."

@@ -32,10 +32,12 @@ def bounds_figure(flight: Flight) -> Figure:
     caption = (
         "Fixed plus adaptive gain, in PX4's units. A bound that steps down met an oscillation."
     )
-    figure = Figure("gain-bounds", "Gains and their bounds", caption, "adaptive gains", columns=3)
+    figure = Figure(
+        "gain-bounds", "Gains and their bounds", caption, "gains that adapted", columns=3
+    )
     for term in gain_terms([flight]):
         totals = _traces(flight, term, "total")
-        if any(np.nan_to_num(trace.y).any() for trace in totals):
+        if any(np.nan_to_num(np.diff(trace.y)).any() for trace in totals):
             figure.add(Panel(term, totals + _traces(flight, term, "max")))
     return figure
 

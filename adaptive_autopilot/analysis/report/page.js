@@ -91,7 +91,7 @@ function layoutOf(plot) {
   return {
     xaxis,
     yaxis,
-    margin: { l: stacked ? 92 : 62, r: 12, t: 8, b: labelled ? 40 : 22 },
+    margin: { l: stacked ? 100 : 62, r: 12, t: 8, b: labelled ? 40 : 22 },
     font: { family: "system-ui, sans-serif", size: 11, color: "#3b4554" },
     hovermode: panel.kind === "time" && !panel.rows.length ? "x" : "closest",
     hoverlabel: { namelength: 40 },
