@@ -47,7 +47,7 @@ class LoopAgent(Agent):
         self.stage = stage
         self.revision = 0
         self.reports_gains = True
-        self._sends = sends
+        self.sends = sends
         self._system_id = settings.integer("px4.system_id")
         self._hold = settings.text("safety.after_handover") == "hold"
         self._patience = _SUPERVISOR_PATIENCE * settings.number("safety.loop_timeout_s")
@@ -63,6 +63,9 @@ class LoopAgent(Agent):
     def retune(self, settings: Settings) -> None:
         self.stage.retune(tuning_from(settings))
         self.revision += 1
+
+    def in_command(self) -> bool:
+        return self._directive.phase in LOOPS_COMMAND and not self._barred
 
     def receive(self, message: Message, now: float) -> None:
         if isinstance(message, Odometry):
@@ -98,7 +101,7 @@ class LoopAgent(Agent):
         elif in_command and (self._barred or not held):
             directive = self._with_phase(Phase.RELEASED, directive.reference)
         step = Step(guard.stamp_us, guard.dt, self.revision, guard.state, directive)
-        self._run(step, self._sends and in_command and held and not self._barred, now)
+        self._run(step, self.sends and in_command and held and not self._barred, now)
         if self.reports_gains and now >= self._gains_due:
             self._gains_due = now + _GAINS_PERIOD_S - 1e-3
             self.outbox.append(self.stage.gains(guard.stamp_us))
@@ -111,11 +114,11 @@ class LoopAgent(Agent):
             hold = self._hold and self._directive.phase in (Phase.MISSION, Phase.PAUSED)
             request = self._yielding = ModeRequest(hold, self._system_id, now)
             self._directive = self._own_directive()
-            if self._sends:
+            if self.sends:
                 self.outbox.append(Event("mission-dies", "the loops yield to PX4", "error"))
         if request.ignored(now):
             self._barred = True
-        elif self._sends:
+        elif self.sends:
             request.repeat(now, self.outbox)
 
     def _own_directive(self) -> Directive:

@@ -22,7 +22,7 @@ _LONGEST_STEP_S: Final = 0.08
 _REORDERED_S: Final = 0.03
 
 
-def _is_usable(state: State) -> bool:
+def is_usable(state: State) -> bool:
     w, x, y, z = state.attitude
     unit = abs(w * w + x * x + y * y + z * z - 1.0) < 0.01
     return unit and is_finite(add(add(state.position, state.velocity), state.rates))
@@ -46,7 +46,7 @@ class SampleGuard:
 
     def judge(self, odometry: Odometry, now: float) -> int:
         state = odometry.state
-        if not _is_usable(state):
+        if not is_usable(state):
             return INVALID
         step = (odometry.stamp_us - self.stamp_us) * 1e-6
         waited = now - self._arrival

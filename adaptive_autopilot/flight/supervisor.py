@@ -103,13 +103,21 @@ class Supervisor(Agent):
             self._fire(Trigger.FAULT, Event("shutdown", "handing over to PX4", "warning"))
         self._fire(Trigger.YIELD)
 
-    def set_adaptation(self, mode: Adaptation) -> None:
-        self.adaptation = mode
-        self.outbox.append(Event(f"adaptation-{mode.name.lower()}", "on request"))
+    def enable_adaptation(self, enabled: bool) -> None:
+        self.adaptation = Adaptation.LEARNING if enabled else Adaptation.OFF
+        self.outbox.append(Event("adaptation-on" if enabled else "adaptation-off", "on request"))
 
-    def reset_adaptation(self) -> None:
+    def freeze_adaptation(self) -> bool:
+        if self.adaptation is Adaptation.OFF:
+            return False
+        self.adaptation = Adaptation.FROZEN
+        self.outbox.append(Event("adaptation-frozen", "on request"))
+        return True
+
+    def reset_adaptation(self) -> bool:
         self._epoch += 1
         self.outbox.append(Event("adaptation-reset", "on request"))
+        return True
 
     # Inputs
 

@@ -58,7 +58,7 @@ _GENERAL = (
     P("format_version", FORMAT_VERSION, "", "Version of the parameter file's format.", 1, FORMAT_VERSION),
     P("preset", "robust", "", "The adaptive law and its hyperparameters. Anything you set overrides it.", choices=PRESETS),
     P("level", "rates", "", "What is sent to PX4.", choices=LEVELS),
-    P("alpha_p", 1.0, "", "Scales all 27 fixed gains.", above=0, high=10, live=True),
+    P("alpha_p", 1.0, "", "Scales the fixed gains of the loops that run on the companion.", above=0, high=10, live=True),
     P("hover_thrust", 0.5, "", "Normalised thrust that holds the vehicle up (`MPC_THR_HOVER`). Unless set, the airframe's.", 0.1, 0.9),
     P("acceleration_feedforward", False, "", "Feed the reference's acceleration forward."),
 )
@@ -116,6 +116,7 @@ _SAFETY = (
 )
 _PX4 = (
     P("px4.system_id", 1, "", "`MAV_SYS_ID`", 1, 250),
+    P("px4.alpha_p", 1.0, "", "What PX4's own gains are, as a multiple of `gains.*`, for the loops that the level leaves on board. The built-in vehicle takes `alpha_p`.", above=0, high=10),
     P("px4.release", DEFAULT_RELEASE, "", "The release for which px4_msgs is compiled when you have none.", choices=RELEASES),
     P("px4.topic_suffixes", True, "", "Topics end in `_vN` when their type's version is above 0. Turn off under Zenoh."),
     P("px4.offboard_loss_s", 0.5, "s", "`COM_OF_LOSS_T`. Never set it above PX4's value: it decides after which link gaps the stream may resume.", 0, 60),
@@ -134,7 +135,7 @@ _VEHICLE = (
     P("vehicle.speed", 1.0, "", "In lockstep, the most simulated seconds to run in one real second.", above=0, high=1000),
 )
 _PROCESS = (
-    P("recorder.directory", "flights", "", "Each flight gets a new folder in here."),
+    P("recorder.directory", "flights", "", "The bag goes to `bag` in here, or into a new folder if that exists."),
     P("realtime.priority", 0, "", "`SCHED_FIFO` priority of the supervisor and the loops; 0 leaves the scheduler alone.", 0, 99),
     P("realtime.cpus", "", "", "CPUs for the supervisor and the loops, such as `2,3`; empty for any."),
 )

@@ -10,15 +10,25 @@ from .settings import Settings
 
 # The rates at which the paper's firmware ran each loop.
 _SAMPLE_S = {"position": 0.02, "velocity": 0.02, "attitude": 0.004, "rate": 0.004}
+_ON_BOARD = {"torque": (), "rates": ("rate",), "position": tuple(_SAMPLE_S)}
 
 
-def tuning_from(settings: Settings) -> Tuning:
+def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
+    """Return the companion's tuning, in which the loops that PX4 runs mirror PX4's gains; or, with
+    `on_board`, PX4's own.
+    """
     number = settings.number
+    mirrored = _ON_BOARD["position" if on_board else settings.text("level")]
+
+    def loop(name: str) -> LoopTuning:
+        factor = number("px4.alpha_p" if name in mirrored else "alpha_p")
+        return LoopTuning(_terms(settings, f"gains.{name}", factor), _law(settings, name))
+
     return Tuning(
-        position=_loop(settings, "position"),
-        velocity=_loop(settings, "velocity"),
-        attitude=_loop(settings, "attitude"),
-        rate=_loop(settings, "rate"),
+        position=loop("position"),
+        velocity=loop("velocity"),
+        attitude=loop("attitude"),
+        rate=loop("rate"),
         limits=Limits(
             horizontal_speed=number("limits.horizontal_speed_m_s"),
             climb_speed=number("limits.climb_speed_m_s"),
@@ -40,9 +50,9 @@ def tuning_from(settings: Settings) -> Tuning:
     )
 
 
-def _loop(settings: Settings, loop: str) -> LoopTuning:
+def _law(settings: Settings, loop: str) -> Law:
     at = f"adaptation.{loop}"
-    law = Law(
+    return Law(
         enabled=settings.flag(f"{at}.enabled"),
         regressors=settings.text("adaptation.regressors"),
         p0=settings.number(f"{at}.p0"),
@@ -52,7 +62,6 @@ def _loop(settings: Settings, loop: str) -> LoopTuning:
         sample_s=_SAMPLE_S[loop],
         unit=GRAVITY / settings.number("hover_thrust") if loop == "velocity" else 1.0,
     )
-    return LoopTuning(_terms(settings, f"gains.{loop}", settings.number("alpha_p")), law)
 
 
 def _terms(settings: Settings, prefix: str, factor: float = 1.0) -> Terms:

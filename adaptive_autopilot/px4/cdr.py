@@ -54,3 +54,16 @@ def pack_named_values(stamp_us: int, names: tuple[str, ...], values: Sequence[fl
     seconds, microseconds = divmod(stamp_us, 1_000_000)
     stamp = struct.pack("<II", seconds, microseconds * 1000)
     return CDR_HEADER + stamp + _joint_names(names) + struct.pack(f"<{len(values)}d8x", *values)
+
+
+def unpack_named_values(data: bytes) -> tuple[int, dict[str, float]]:
+    """Decode the stamp and the values by name from what `pack_named_values` wrote."""
+    seconds, nanoseconds, count = struct.unpack_from("<II8xI", data, 4)
+    names, at = [], 24
+    for _ in range(count):
+        (length,) = struct.unpack_from("<I", data, at)
+        names.append(data[at + 4 : at + 3 + length].decode())
+        at += 4 + length + -length % 4
+    at += 4 + -at % 8
+    values = struct.unpack_from(f"<{count}d", data, at)
+    return seconds * 1_000_000 + nanoseconds // 1000, dict(zip(names, values, strict=True))

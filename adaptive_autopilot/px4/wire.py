@@ -46,6 +46,11 @@ class Channel:
     latched: bool = False
     """Delivered reliably, to late subscribers too."""
 
+    @property
+    def definition(self) -> str | None:
+        """The .msg text, for the types that ROS does not ship."""
+        return self.layout.definition() if self.layout else None
+
 
 def channels(
     layouts: Mapping[str, Layout], suffixes: bool = True

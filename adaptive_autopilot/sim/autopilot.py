@@ -44,7 +44,7 @@ class Autopilot:
         )
         self.downlink: list[Message] = []
         self._body = body
-        self._onboard = Onboard(tuning_from(settings))
+        self._onboard = Onboard(tuning_from(settings, on_board=True))
         self._detector = LandDetector()
         self._own = Reference(body.position)  # the setpoint of PX4's own modes
         self._mode = self.commander.nav_state

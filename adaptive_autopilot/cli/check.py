@@ -1,0 +1,74 @@
+"""Tell whether this link and vehicle are ready to fly. It sends nothing to PX4.
+
+With --px4-params it also reviews PX4's failsafe parameters.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from dataclasses import asdict
+
+from ..errors import InputError
+from ..parameters.settings import Settings
+from ..px4.failsafe_review import Finding, review
+from .options import add_parameter_options, layers_from
+
+
+def add_link_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--namespace", default="", metavar="NS", help="the vehicle's namespace")
+    add(
+        "--wait",
+        type=float,
+        default=10.0,
+        metavar="S",
+        help="for a real PX4 to become ready (default: 10)",
+    )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_parameter_options(parser, "--level")
+    add_link_options(parser)
+    parser.add_argument(
+        "--offline", action="store_true", help="only review --px4-params; needs no ROS"
+    )
+
+
+def findings_for(settings: Settings, args: argparse.Namespace) -> list[Finding]:
+    from ..nodes.px4_msgs_package import require_ros
+    from ..nodes.table import normal_namespace
+    from ..px4.parameter_files import read_px4_parameters
+
+    findings = review(read_px4_parameters(args.px4_params), settings) if args.px4_params else []
+    if vars(args).get("offline"):
+        return findings
+    if not 0.0 <= args.wait <= 3600.0:
+        raise InputError(f"--wait is {args.wait:g}; it must be from 0 to 3600")
+    require_ros()
+    from ..nodes.link_check import check_link
+
+    return check_link(settings, normal_namespace(args.namespace), args.wait) + findings
+
+
+def show(findings: list[Finding], to_stderr: bool) -> bool:
+    """Print the findings, and return whether they allow a flight."""
+    stream = sys.stderr if to_stderr else sys.stdout
+    for finding in findings:
+        print(f"{finding.severity:<8}{finding.name}: {finding.cause}", file=stream)
+        if finding.mend:
+            print(f"{'':<8}mend: {finding.mend}", file=stream)
+    return all(finding.severity != "error" for finding in findings)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..parameters.resolve import resolve
+
+    if args.offline and not args.px4_params:
+        raise InputError("--offline has nothing to check without --px4-params FILE")
+    findings = findings_for(resolve(*layers_from(args)), args)
+    ready = show(findings, args.json)
+    if args.json:
+        print(json.dumps({"ready": ready, "findings": [asdict(finding) for finding in findings]}))
+    return 0 if ready else 1

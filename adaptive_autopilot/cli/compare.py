@@ -1,0 +1,100 @@
+"""Run the paper's experiment: fixed and adaptive gains at each α_p, as a table and a report.
+
+By default it flies the paper's cases, with its presets and at the torque level.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..parameters.settings import Settings
+from .options import add_flight_options, layers_from
+
+# The paper simulated jMAVSim's quadrotor with Table I, and flew an X500 with Table II.
+_PAPER = {"jmavsim": ("paper", (1.0, 0.3)), "x500": ("paper_x500", (1.0, 0.5, 0.3))}
+_COLUMNS = {
+    "duration_s": "time, s",
+    "position_rms_m": "error, m",
+    "position_rms_second_half_m": "2nd half, m",
+    "yaw_rms_deg": "yaw, °",
+    "rate_rms_rad_s": "rate, rad/s",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_flight_options(parser, without=("--alpha-p", "--no-adapt"))
+    parser.add_argument(
+        "--alpha-p", dest="alphas", nargs="+", metavar="A", help="(default: the paper's)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from joblib import Parallel, delayed
+
+    from ..analysis.metrics import summarise
+    from ..analysis.report import write_report
+    from ..logs.folders import flight_folder
+    from ..logs.reader import read_flights
+    from ..parameters.resolve import resolve
+    from ..parameters.roles import simulated
+    from ..parameters.sources import checked_mission
+    from ..parameters.values import coerce
+    from ..sim.recording import record
+
+    layers = layers_from(args)
+    chosen = [str(layer["vehicle.airframe"]) for layer in layers if "vehicle.airframe" in layer]
+    alphas = [coerce("alpha_p", text, "--alpha-p") for text in args.alphas or ()]
+    cases = []
+    for airframe in chosen[-1:] or _PAPER:
+        preset, papers = _PAPER.get(airframe, _PAPER["jmavsim"])
+        for alpha in dict.fromkeys(alphas or papers):
+            for adaptive in (False, True):
+                case = {
+                    "vehicle.airframe": airframe,
+                    "alpha_p": alpha,
+                    "adaptation.enabled": adaptive,
+                }
+                cases.append(
+                    simulated(resolve({"preset": preset, "level": "torque"}, *layers, case))
+                )
+    mission = checked_mission(cases[0])
+    folder = flight_folder(args.out)
+    labels = [_label(case) for case in cases]
+    bags = [folder / "{airframe}_{alpha_p:g}_{gains}".format(**label) for label in labels]
+    print(f"Flying {len(cases)} cases", file=sys.stderr)
+    Parallel(n_jobs=-1)(
+        delayed(record)(mission, case, bag) for case, bag in zip(cases, bags, strict=True)
+    )
+
+    flights = [read_flights(bag)[0] for bag in bags]
+    for flight, label in zip(flights, labels, strict=True):
+        flight.name = "{airframe} α_p {alpha_p:g} {gains}".format(**label)
+    write_report(flights, folder / "report.html")
+    rows = [
+        summarise(f) | label | {"bag": str(bag)}
+        for f, label, bag in zip(flights, labels, bags, strict=True)
+    ]
+    stream = sys.stderr if args.json else sys.stdout
+    print(f"{'':<28}", *(f"{title:>12}" for title in _COLUMNS.values()), file=stream)
+    for flight, row in zip(flights, rows, strict=True):
+        figures = (f"{'-':>12}" if row[key] is None else f"{row[key]:12.2f}" for key in _COLUMNS)
+        outcome = "crashed" if row["crashed"] else "" if row["completed"] else "not completed"
+        print(f"{flight.name:<28}", *figures, outcome, file=stream)
+    print(f"Report: {folder / 'report.html'}", file=stream)
+    if args.json:
+        print(json.dumps({"flights": rows, "report": str(folder / "report.html")}))
+    return 0
+
+
+def _label(settings: Settings) -> dict[str, Any]:
+    adaptive = settings.flag("adaptation.enabled")
+    return {
+        "airframe": Path(settings.text("vehicle.airframe")).stem,
+        "alpha_p": settings.number("alpha_p"),
+        "adaptive": adaptive,
+        "gains": "adaptive" if adaptive else "fixed",
+    }

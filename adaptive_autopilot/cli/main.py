@@ -1,0 +1,67 @@
+"""Picks the subcommand, and turns bad input into one line and exit status 2."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from ..control import rls
+from ..errors import InputError
+
+_COMMANDS = (
+    "fly",
+    "sim",
+    "compare",
+    "report",
+    "check",
+    "export",
+    "replay",
+    "repair",
+    "sweep",
+    "tune",
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def is_compiled() -> bool:
+    return not str(rls.__file__).endswith(".py")
+
+
+def run(arguments: Sequence[str]) -> int:
+    parser = _Parser(
+        prog="adaptive-autopilot", description="Adaptive control for multicopters on stock PX4."
+    )
+    core = "compiled core" if is_compiled() else "plain Python"
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__} ({core})")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name in _COMMANDS:
+        module = importlib.import_module(f".{name}", __package__)
+        summary = (module.__doc__ or "").splitlines()[0]
+        command = commands.add_parser(
+            name, help=summary, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    try:
+        args = parser.parse_args(arguments)
+        return int(args.run(args))
+    except InputError as error:
+        cause = str(error)
+    except OSError as error:
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except KeyboardInterrupt:
+        return 130
+    print("error:", *cause.splitlines(), file=sys.stderr)
+    return 2
+
+
+def main() -> NoReturn:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,70 @@
+"""What `sim` and `fly` do with the bag: the report, the learned gains and the figures."""
+
+from __future__ import annotations
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..analysis.learned import write_learned_gains
+from ..analysis.metrics import summarise
+from ..analysis.report import write_report
+from ..analysis.results import printable
+from ..analysis.settling import learning_span
+from ..errors import InputError
+from ..logs.folders import BAG
+from ..logs.reader import read_flights
+
+_FIGURES = {
+    "duration_s": "mission time, s",
+    "position_rms_m": "position error RMS, m",
+    "position_rms_second_half_m": "  in the second half",
+    "position_max_m": "  at its largest",
+    "yaw_rms_deg": "yaw error RMS, °",
+    "rate_rms_rad_s": "body rate RMS, rad/s",
+}
+
+
+def not_flown(cause: str) -> dict[str, Any]:
+    event = {"time_s": 0.0, "name": "not-flown", "detail": cause, "severity": "error"}
+    return {"completed": False, "crashed": False, **dict.fromkeys(_FIGURES), "events": [event]}
+
+
+def conclude(folder: Path, as_json: bool) -> int:
+    """Report on the bag in `folder`, and return the exit status."""
+    files = {"bag": folder / BAG}
+    try:
+        flights = read_flights(files["bag"])
+    except InputError as error:
+        summary = not_flown(str(error))
+    else:
+        files["report"] = folder / "report.html"
+        write_report(flights, files["report"])
+        summary = summarise(flights[-1])
+        if learning_span(flights[-1]) and not summary["crashed"]:
+            files["gains"] = folder / "gains.yaml"
+            write_learned_gains(flights[-1], files["gains"])
+    if as_json:
+        print(json.dumps(summary | {name: str(path) for name, path in files.items()}))
+    outcome = (
+        "crashed"
+        if summary["crashed"]
+        else "completed"
+        if summary["completed"]
+        else "not completed"
+    )
+    lines = [f"Flight {outcome}."]
+    lines += [
+        f"  {event['name']} at {event['time_s']:.1f} s: {event['detail']}"
+        for event in summary["events"]
+        if event["severity"] != "info"
+    ]
+    lines += [
+        f"  {text:<24}{summary[key]:8.3f}"
+        for key, text in _FIGURES.items()
+        if summary[key] is not None
+    ]
+    lines += [f"{name.capitalize()}: {path}" for name, path in files.items()]
+    print(*map(printable, lines), sep="\n", file=sys.stderr if as_json else sys.stdout)
+    return 0 if summary["completed"] else 1

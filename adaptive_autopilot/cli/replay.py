@@ -1,0 +1,51 @@
+"""Run a bag through the controller again, and compare its commands and gains with the recorded ones.
+
+With --set it shows what other parameters would have commanded, given the same measurements.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+from ..parameters.values import coerce
+from .options import assignment
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("bag", type=Path, metavar="BAG")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="override a recorded parameter",
+    )
+    add("--json", action="store_true", help="print one JSON object, with the last gains")
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..analysis.results import printable
+    from ..logs.replay import TOLERANCE, replay
+
+    changes = {
+        name: coerce(name, value, "--set")
+        for name, value in (assignment(text, "--set") for text in args.set)
+    }
+    results = replay(args.bag, changes)
+    for node, result in results.items():
+        line = (
+            f"{node}: {result.steps} steps; commands differ by at most {result.command_difference:.3g}, "
+            f"gains by {result.gain_difference:.3g}"
+        )
+        if result.first_difference_s is not None:
+            line += f", from {result.first_difference_s:.2f} s on"
+        print(printable(line), file=sys.stderr if args.json else sys.stdout)
+    same = all(max(r.command_difference, r.gain_difference) <= TOLERANCE for r in results.values())
+    if args.json:
+        print(json.dumps({"reproduced": same, "nodes": {n: asdict(r) for n, r in results.items()}}))
+    return 0 if same or changes else 1

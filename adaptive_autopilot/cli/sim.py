@@ -1,0 +1,33 @@
+"""Fly a mission with the built-in vehicle in one process, far faster than real time."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from .options import add_flight_options, layers_from
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_flight_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..logs.folders import BAG, flight_folder
+    from ..nodes.table import save_parameters
+    from ..parameters.resolve import resolve
+    from ..parameters.roles import simulated
+    from ..parameters.sources import checked_mission
+    from ..sim.airframes import load_airframe
+    from ..sim.recording import record
+    from .outcome import conclude
+
+    settings = resolve(*layers_from(args))
+    mission = checked_mission(simulated(settings))
+    load_airframe(settings.text("vehicle.airframe"))
+    for notice in mission.notices:
+        print(notice, file=sys.stderr)
+    folder = flight_folder(args.out)
+    save_parameters(settings, folder)
+    record(mission, simulated(settings), folder / BAG)
+    return conclude(folder, args.json)

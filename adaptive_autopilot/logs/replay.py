@@ -1,0 +1,113 @@
+"""Runs the steps recorded in a bag through the controller again."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError
+from ..flight import messages as m
+from ..flight import rows
+from ..flight.attitude_stage import AttitudeStage
+from ..flight.position_stage import PositionStage
+from ..parameters.resolve import resolve
+from ..parameters.tuning import tuning_from
+from ..px4 import cdr
+from ..px4.wire import PREFIX
+from .bag import bag_messages
+
+TOLERANCE = 1e-9
+_LOOPS = ("position_loop", "attitude_loop")
+
+
+@dataclass
+class Replay:
+    """How far one node's recomputed outputs are from the recorded ones, at the most."""
+
+    steps: int = 0
+    command_difference: float = 0.0
+    gain_difference: float = 0.0
+    first_difference_s: float | None = None
+    gains: dict[str, float] = field(default_factory=dict)
+    """The last ones recomputed."""
+
+
+def replay(bag: Path, changes: Mapping[str, object]) -> dict[str, Replay]:
+    """Replay each loop node in the bag. `changes` override the recorded parameters."""
+    parameters: dict[tuple[str, int], dict[str, object]] = {}
+    for topic, _, data in bag_messages(bag, [f"{PREFIX}/parameters"]):
+        said = json.loads(cdr.unpack_text(data))
+        node = topic.removesuffix("parameters") + said["node"]
+        parameters[node, said["revision"]] = said["parameters"] | dict(changes)
+    players = {node: _Player(node, parameters) for node, _ in parameters if node.endswith(_LOOPS)}
+    if not players:
+        raise InputError(
+            f"{bag}: holds no parameters of this package's loops, so cannot be replayed"
+        )
+    gains_topics = {node.rpartition("/")[0] + "/gains" for node in players}
+    began_ns = None
+    for topic, time_ns, data in bag_messages(bag, {*players, *gains_topics}):
+        began_ns = time_ns if began_ns is None else began_ns
+        if topic in players:
+            players[topic].step(data, (time_ns - began_ns) * 1e-9)
+        else:
+            gains = cdr.unpack_named_values(data)
+            for node, player in players.items():
+                if node.startswith(topic.removesuffix("gains")):
+                    player.compare(*gains)
+    return {node: player.result for node, player in players.items()}
+
+
+class _Player:
+    def __init__(self, node: str, parameters: Mapping[tuple[str, int], dict[str, object]]) -> None:
+        self.result = Replay()
+        self._settings = {
+            rev: resolve(values) for (name, rev), values in parameters.items() if name == node
+        }
+        self._revision = min(self._settings)
+        settings = self._settings[self._revision]
+        kind = PositionStage if node.endswith("position_loop") else AttitudeStage
+        self._stage: PositionStage | AttitudeStage = kind(
+            tuning_from(settings), settings.text("level")
+        )
+        self._stamp_us = -1
+
+    def step(self, data: bytes, time_s: float) -> None:
+        stage, result = self._stage, self.result
+        if isinstance(stage, PositionStage):
+            old = rows.read_position(cdr.unpack_row(data, len(rows.POSITION_COLUMNS)))
+            self._begin(old.step)
+            pairs = zip(rows.position_row(old), rows.position_row(stage.run(old.step)), strict=True)
+        else:
+            was = rows.read_attitude(cdr.unpack_row(data, len(rows.ATTITUDE_COLUMNS)))
+            self._begin(was.step)
+            pairs = zip(
+                rows.attitude_row(was),
+                rows.attitude_row(stage.run(was.step, was.thrust)),
+                strict=True,
+            )
+        difference = max(abs(a - b) for a, b in pairs)
+        result.steps += 1
+        result.command_difference = max(result.command_difference, difference)
+        if difference > TOLERANCE and result.first_difference_s is None:
+            result.first_difference_s = time_s
+
+    def compare(self, stamp_us: int, recorded: Mapping[str, float]) -> None:
+        """A node sends its gains right after the step they belong to."""
+        if stamp_us == self._stamp_us:
+            gains, result = self._stage.gains(stamp_us), self.result
+            result.gains = dict(zip(gains.names, gains.values, strict=True))
+            differences = (
+                abs(value - recorded[name])
+                for name, value in result.gains.items()
+                if name in recorded
+            )
+            result.gain_difference = max((result.gain_difference, *differences))
+
+    def _begin(self, step: m.Step) -> None:
+        self._stamp_us = step.stamp_us
+        if step.revision != self._revision and step.revision in self._settings:
+            self._revision = step.revision
+            self._stage.retune(tuning_from(self._settings[step.revision]))

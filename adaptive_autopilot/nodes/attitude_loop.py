@@ -1,0 +1,17 @@
+"""The `attitude_loop` node: f2q, G_q and G_ω."""
+
+from __future__ import annotations
+
+from ..flight.loops import AttitudeAgent
+from ..flight.messages import AttitudeOutput, PositionOutput
+from .loop_shell import LoopShell
+from .shell import run
+
+
+def main() -> None:
+    loops = ("attitude", "rate")
+    run(lambda: LoopShell("attitude_loop", AttitudeAgent, loops, AttitudeOutput, (PositionOutput,)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""The supervisor's state, for `/diagnostics` and for `fly`'s status line."""
+
+from __future__ import annotations
+
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+
+from ..control.vectors import norm, sub
+from ..flight.messages import Phase
+from ..flight.phases import ALOFT
+from ..flight.supervisor import Supervisor
+
+
+def health(supervisor: Supervisor) -> dict[str, str]:
+    values = {"phase": supervisor.phase.name.lower()}
+    sortie = supervisor.sortie
+    if supervisor.phase is Phase.WAITING:
+        values["waiting_for"] = supervisor.objection or supervisor.waiting_for
+    elif sortie is not None and supervisor.phase in ALOFT:
+        error = norm(sub(sortie.reference.position, supervisor.guard.state.position))
+        values["waypoint"] = str(sortie.navigator.index)
+        values["error_m"] = f"{error:.2f}"
+        values["odometry_hz"] = f"{supervisor.link.rate_hz:.0f}"
+    values["adaptation"] = supervisor.adaptation.name.lower()
+    return values
+
+
+def diagnostic(supervisor: Supervisor, name: str) -> DiagnosticStatus:
+    values = health(supervisor)
+    level = DiagnosticStatus.OK
+    if supervisor.phase in (Phase.HOLDING, Phase.YIELDING):
+        level = DiagnosticStatus.ERROR
+    elif supervisor.phase in (Phase.WAITING, Phase.RELEASED):
+        level = DiagnosticStatus.WARN
+    return DiagnosticStatus(
+        level=level,
+        name=name,
+        message=values.get("waiting_for", values["phase"]),
+        hardware_id=f"PX4 system {supervisor.known.status.system_id}",
+        values=[KeyValue(key=key, value=value) for key, value in values.items()],
+    )

@@ -1,0 +1,61 @@
+"""The shell that the position-loop and attitude-loop nodes share."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from ..flight import messages as m
+from ..flight.loops import LoopAgent
+from ..parameters.settings import Settings
+from .shell import Shell
+
+_SETPOINTS: dict[str, tuple[type[m.Message], ...]] = {
+    "position": (m.TrajectorySetpoint,),
+    "rates": (m.RatesSetpoint,),
+    "torque": (m.ThrustSetpoint, m.TorqueSetpoint),
+}
+
+
+class LoopShell(Shell):
+    def __init__(
+        self,
+        name: str,
+        make_agent: Callable[[Settings], LoopAgent],
+        loops: tuple[str, str],
+        output: type[m.Message],
+        inputs: tuple[type[m.Message], ...] = (),
+    ) -> None:
+        super().__init__(name)
+        self._agent = make_agent(self.settings)
+        self.bus.advertise((output, m.Gains))
+        if self._agent.sends:
+            self.bus.advertise((m.Heartbeat, m.Command, *_SETPOINTS[self.settings.text("level")]))
+        for kind in (m.Status, m.Directive, *inputs):
+            self.bus.subscribe(kind, self._take)
+        self.bus.subscribe(m.Odometry, self._step)
+        self.allow_changes(("alpha_p", *(f"adaptation.{loop}.p0" for loop in loops)), self._retune)
+        self.announce(self.settings)
+        self.take_priority()
+
+    def may_exit(self) -> bool:
+        """Fly on while the supervisor, which was interrupted too, takes over."""
+        return not self._agent.in_command()
+
+    def _take(self, message: m.Message) -> None:
+        self._agent.receive(message, self.now())
+
+    def _step(self, odometry: m.Message) -> None:
+        began = time.perf_counter()
+        agent = self._agent
+        agent.receive(odometry, self.now())
+        answers, agent.outbox = agent.outbox, []
+        for message in answers:
+            if isinstance(message, m.PositionOutput | m.AttitudeOutput):
+                message.latency_s = time.perf_counter() - began
+            self.send(message)
+
+    def _retune(self, settings: Settings) -> None:
+        self._agent.retune(settings)
+        self.announce(settings, self._agent.revision)
+        self.send(m.Event("parameters-changed", self.node.get_name()))

@@ -1,0 +1,129 @@
+"""The `mission` node: the supervisor, its services and the pre-flight check."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+from diagnostic_msgs.msg import DiagnosticArray
+from std_srvs.srv import SetBool, Trigger
+
+from ..flight import messages as m
+from ..flight.phases import IN_COMMAND
+from ..flight.supervisor import Supervisor
+from ..parameters.sources import checked_mission
+from ..px4.wire import PREFIX
+from .health import diagnostic, health
+from .isolation import is_isolated
+from .notes import send_note
+from .probe import WATCHED, WINDOW_S, Probe
+from .shell import Shell, run
+
+_HEALTH_PERIOD_S = 0.5
+
+
+class MissionShell(Shell):
+    idle_s = 0.02
+
+    def __init__(self) -> None:
+        super().__init__("mission")
+        mission = checked_mission(self.settings)
+        supervisor = self._supervisor = Supervisor(mission, self.settings)
+        supervisor.objection = "the pre-flight check has not run yet"
+        self._probe = Probe(
+            self.node, self.bus, self.settings, ("mission", "position_loop", "attitude_loop")
+        )
+        self._check_due = time.monotonic() + (0.5 if is_isolated() else WINDOW_S)
+        self._health_due = 0.0
+        self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 1)
+        self.bus.advertise((m.Directive, m.Heartbeat, m.TrajectorySetpoint, m.Command))
+        for kind in (m.PositionOutput, m.AttitudeOutput, m.LandDetected):
+            self.bus.subscribe(kind, self._take)
+        self.bus.subscribe(m.CommandAck, self._take, 10)
+        for watched in WATCHED:
+            self.bus.subscribe_raw(watched, partial(self._take_watched, watched), 1)
+        self._offer("start", lambda: supervisor.start(self.now()))
+        self._offer("pause", lambda: supervisor.pause(self.now()))
+        self._offer("land", lambda: supervisor.land(self.now()))
+        self._offer("adaptation/freeze", supervisor.freeze_adaptation)
+        self._offer("adaptation/reset", supervisor.reset_adaptation)
+        self.node.create_service(SetBool, f"{PREFIX}/adaptation/enable", self._enable)
+        self.allow_changes()
+        self.announce(self.settings)
+        for notice in mission.notices:
+            self.send(m.Event("mission-notice", notice))
+        self.take_priority()
+
+    def between(self) -> None:
+        supervisor, wall = self._supervisor, time.monotonic()
+        supervisor.tick(self.now())
+        if self.interrupted_at is not None:
+            supervisor.shut_down(self.now())
+        elif wall >= self._check_due:
+            self._check_due = wall + WINDOW_S
+            self._check()
+        self._flush()
+        if wall >= self._health_due:
+            self._health_due = wall + _HEALTH_PERIOD_S
+            self._report_health()
+
+    def may_exit(self) -> bool:
+        return self._supervisor.phase not in IN_COMMAND
+
+    def _take(self, message: m.Message) -> None:
+        self._supervisor.receive(message, self.now())
+        self._flush()
+
+    def _take_watched(self, kind: type[m.Message], data: bytes) -> None:
+        message = self._probe.take(kind, data)
+        if message is not None:
+            self._take(message)
+
+    def _flush(self) -> None:
+        answers, self._supervisor.outbox = self._supervisor.outbox, []
+        for message in answers:
+            self.send(message)
+
+    def _check(self) -> None:
+        supervisor = self._supervisor
+        if supervisor.phase is m.Phase.DONE and self.settings.flag("mission.auto_start"):
+            self.exit_status = 0 if supervisor.completed else 3
+        elif supervisor.phase not in IN_COMMAND:
+            last = self._probe.findings()[-1]
+            # A simulated link may be as bad as the user likes.
+            objects = last.severity == "error" and not (last.name == "link" and is_isolated())
+            objection = f"{last.cause}; {last.mend}" if objects else ""
+            if objection and objection != supervisor.objection and not is_isolated():
+                self.send(m.Event("not-ready", objection, "warning"))
+            supervisor.objection = objection
+
+    def _report_health(self) -> None:
+        send_note(status=health(self._supervisor))
+        array = DiagnosticArray(
+            status=[diagnostic(self._supervisor, self.node.get_fully_qualified_name())]
+        )
+        array.header.stamp = self.node.get_clock().now().to_msg()
+        self._diagnostics.publish(array)
+
+    def _offer(self, name: str, act: Callable[[], bool]) -> None:
+        def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+            response.success = act()
+            state = ", ".join(f"{key} {value}" for key, value in health(self._supervisor).items())
+            response.message = state if response.success else f"not possible with {state}"
+            return response
+
+        self.node.create_service(Trigger, f"{PREFIX}/{name}", serve)
+
+    def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self._supervisor.enable_adaptation(request.data)
+        response.success = True
+        return response
+
+
+def main() -> None:
+    run(MissionShell)
+
+
+if __name__ == "__main__":
+    main()

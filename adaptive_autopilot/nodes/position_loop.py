@@ -1,0 +1,16 @@
+"""The `position_loop` node: G_r and G_v."""
+
+from __future__ import annotations
+
+from ..flight.loops import PositionAgent
+from ..flight.messages import PositionOutput
+from .loop_shell import LoopShell
+from .shell import run
+
+
+def main() -> None:
+    run(lambda: LoopShell("position_loop", PositionAgent, ("position", "velocity"), PositionOutput))
+
+
+if __name__ == "__main__":
+    main()

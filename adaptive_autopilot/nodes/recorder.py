@@ -1,0 +1,95 @@
+"""The `recorder` node: writes the bag and feeds RViz. Nothing that flies waits for it."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from ..flight import messages as m
+from ..flight.phases import IN_COMMAND
+from ..logs.bag_writer import BagWriter
+from ..logs.folders import BAG, new_folder
+from .live_view import LiveView
+from .shell import Shell, run
+
+_FLUSH_PERIOD_S = 0.25
+_VIEW_PERIOD_S = 0.1
+_QUEUE = 2000
+
+
+class RecorderShell(Shell):
+    def __init__(self) -> None:
+        super().__init__("recorder")
+        folder = Path(self.settings.text("recorder.directory"))
+        path = (new_folder(folder) if (folder / BAG).exists() else folder) / BAG
+        self._writer: BagWriter | None = BagWriter(path)
+        self._view = LiveView(self.node)
+        self._latest: dict[type[m.Message], bytes] = {}
+        self._flush_due = self._view_due = self._busy_at = 0.0
+        self._time_ns: Callable[[], int]
+        if self.settings.flag("vehicle.lockstep"):
+            self._time_ns = lambda: round(self.now() * 1e9)
+        else:  # Unix time that does not jump when the companion's clock is set
+            offset_ns = time.time_ns() - time.monotonic_ns()
+            self._time_ns = lambda: time.monotonic_ns() + offset_ns
+        namespace = self.node.get_namespace().rstrip("/")
+        for kind, channel in self.bus.channels.items():
+            topic = f"{namespace}/{channel.topic}"
+            self._writer.add_topic(topic, channel.type_name, channel.definition, channel.latched)
+            self.bus.subscribe_raw(kind, partial(self._record, kind, topic), _QUEUE)
+        self.allow_changes()
+        self.send(m.Event("recording", str(path)))
+
+    def between(self) -> None:
+        wall = time.monotonic()
+        if wall >= self._flush_due and self._writer is not None:
+            self._flush_due = wall + _FLUSH_PERIOD_S
+            try:
+                self._writer.flush()
+            except OSError as error:
+                self._give_up(error)
+        if wall >= self._view_due:
+            self._view_due = wall + _VIEW_PERIOD_S
+            output = self._take_latest(m.PositionOutput)
+            if isinstance(output, m.PositionOutput):
+                self._view.show(output.step)
+
+    def may_exit(self) -> bool:
+        """Stay for the hand-over."""
+        directive = self._take_latest(m.Directive)
+        if isinstance(directive, m.Directive) and directive.phase in IN_COMMAND:
+            self._busy_at = time.monotonic()
+        return time.monotonic() - max(self._busy_at, self.interrupted_at or 0.0) > 0.3
+
+    def close(self) -> None:
+        if self._writer is not None:
+            with contextlib.suppress(OSError):
+                self._writer.close()
+
+    def _record(self, kind: type[m.Message], topic: str, data: bytes) -> None:
+        self._latest[kind] = data
+        if self._writer is not None:
+            try:
+                self._writer.write(topic, self._time_ns(), data)
+            except OSError as error:
+                self._give_up(error)
+
+    def _take_latest(self, kind: type[m.Message]) -> m.Message | None:
+        data, decode = self._latest.pop(kind, None), self.bus.channels[kind].decode
+        return decode(data) if data and decode else None
+
+    def _give_up(self, error: OSError) -> None:
+        self._writer = None
+        detail = f"{error.strerror}; `adaptive-autopilot repair` recovers what was written"
+        self.send(m.Event("recording-stopped", detail, "warning"))
+
+
+def main() -> None:
+    run(RecorderShell)
+
+
+if __name__ == "__main__":
+    main()

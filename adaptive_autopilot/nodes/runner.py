@@ -1,0 +1,112 @@
+"""Runs the node graph without `ros2 launch`."""
+
+from __future__ import annotations
+
+import json
+import os
+import select
+import shutil
+import signal
+import sys
+import time
+from typing import Any
+
+from ..errors import InputError
+from .notes import PIPE_VARIABLE
+from .processes import start, stop
+from .table import PACKAGE, VEHICLE_NODE, Graph
+
+_YIELD_S = 4.0  # for the loops to hand a real vehicle over after the supervisor has died
+_START_UP_S = 120.0
+
+
+class Runner:
+    def __init__(self, graph: Graph, namespace: str) -> None:
+        self._graph, self._namespace = graph, namespace
+        self._status: dict[str, str] = {}
+        self._error = ""
+        self._interrupted = False
+
+    def run(self) -> None:
+        """Return when the flight is over or the user interrupts it, with every node ended."""
+        signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+        handlers = {number: signal.signal(number, self._interrupt) for number in signals}
+        reading, writing = os.pipe()
+        os.set_blocking(writing, False)
+        environment = os.environ | self._graph.environment | {PIPE_VARIABLE: str(writing)}
+        self._nodes = {}
+        try:
+            for name in self._graph.nodes:
+                self._nodes[name] = start(
+                    self._command(name), env=environment, pass_fds=[writing], stdout=2
+                )
+            self._watch(reading)
+        finally:
+            stop(list(self._nodes.values()), 5.0)
+            self._read(reading, 0.0)
+            self._show("")
+            os.close(reading)
+            os.close(writing)
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+        if self._error:
+            raise InputError(self._error)
+
+    def _interrupt(self, *_: object) -> None:
+        self._interrupted = True
+
+    def _command(self, name: str) -> list[str]:
+        command = [sys.executable, "-m", f"{PACKAGE}.nodes.{name}", "--ros-args"]
+        command += ["-r", f"__ns:={self._namespace or '/'}", *self._graph.ros_arguments]
+        for path in self._graph.parameter_files:
+            command += ["--params-file", str(path)]
+        return command
+
+    def _watch(self, pipe: int) -> None:
+        built_in = self._nodes.get(VEHICLE_NODE)
+        deadline = time.monotonic() + _START_UP_S
+        flown = False
+        while not self._interrupted and not self._error:
+            self._read(pipe, 0.1)
+            phase, now = self._status.get("phase", "waiting"), time.monotonic()
+            flown = flown or phase not in ("waiting", "standby")
+            dead = [name for name, node in self._nodes.items() if node.poll() is not None]
+            if phase == "done" or VEHICLE_NODE in dead:
+                return
+            if not flown and (dead or (built_in and now > deadline)):
+                self._read(pipe, 0.0)
+                cause = f"{dead[0]} ended" if dead else self._status.get("waiting_for", "no answer")
+                self._show("" if self._error else f"the flight did not begin: {cause}")
+                return
+            if "mission" in dead and not built_in:
+                time.sleep(_YIELD_S)
+                return
+
+    def _read(self, pipe: int, timeout_s: float) -> None:
+        # Each note is written whole, and one read takes all that the pipe holds.
+        if select.select([pipe], [], [], timeout_s)[0]:
+            for line in os.read(pipe, 1 << 20).splitlines():
+                self._on_note(json.loads(line))
+
+    def _on_note(self, note: dict[str, Any]) -> None:
+        if "kill" in note:
+            self._nodes[note["kill"]].kill()
+        elif "error" in note:
+            self._error = note["error"]
+        elif "event" in note:
+            self._show(note["event"])
+        elif sys.stderr.isatty():
+            self._status = note["status"]
+            line = "  ".join(f"{key} {value}" for key, value in self._status.items())
+            print(
+                f"\r\033[K{line[: shutil.get_terminal_size().columns - 1]}", end="", file=sys.stderr
+            )
+        else:
+            self._status = note["status"]
+
+    def _show(self, text: str) -> None:
+        """Print a lasting line over the status line."""
+        try:
+            print("\r\033[K" * sys.stderr.isatty() + text, end="\n" * bool(text), file=sys.stderr)
+        except OSError:  # the terminal has gone
+            self._interrupted = True

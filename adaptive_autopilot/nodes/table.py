@@ -1,0 +1,61 @@
+"""The one table of nodes, which the launch files and `fly` both read."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..parameters.files import write_parameter_file
+from ..parameters.roles import Role
+from ..parameters.settings import Settings
+
+PACKAGE = "adaptive_autopilot"
+FLIGHT_NODES = ("recorder", "attitude_loop", "position_loop", "mission")
+"""Each is a node's name, its executable and its module in this folder."""
+VEHICLE_NODE = "vehicle"
+
+
+@dataclass(frozen=True)
+class Graph:
+    nodes: tuple[str, ...]
+    parameter_files: tuple[Path, ...]
+    environment: dict[str, str]
+    # A full disk must not be able to stall a node that logs.
+    ros_arguments: tuple[str, ...] = ("--disable-external-lib-logs",)
+
+
+def normal_namespace(text: str) -> str:
+    """Return it empty, or with one leading slash."""
+    parts = text.strip("/").split("/") if text.strip("/") else []
+    if not all(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", part) for part in parts):
+        raise InputError(f"namespace {text!r} is not a ROS name; use letters, digits and _")
+    return "".join(f"/{part}" for part in parts)
+
+
+def save_parameters(settings: Settings, folder: Path) -> Path:
+    """Save the user's settings with the flight, as a file that flies it again."""
+    values = dict(settings.values)
+    for name in ("mission.source", "vehicle.airframe"):
+        if os.path.isfile(settings.text(name)) and Path(settings.text(name)).suffix:
+            values[name] = os.path.abspath(settings.text(name))
+    write_parameter_file(folder / "parameters.yaml", values)
+    return folder / "parameters.yaml"
+
+
+def prepare(
+    settings: Settings, role: Role, folder: Path, isolation: dict[str, str], vehicle: bool
+) -> Graph:
+    """Write the nodes' parameters into the flight's folder. `vehicle` adds the built-in one."""
+    folder = folder.resolve()
+    write_parameter_file(folder / ".role.yaml", role | {"recorder.directory": str(folder)})
+    files = (save_parameters(settings, folder), folder / ".role.yaml")
+    if isolation:
+        exports = (f"export {name}={shlex.quote(value)}\n" for name, value in isolation.items())
+        (folder / "domain.sh").write_text("".join(exports))
+    nodes = (*FLIGHT_NODES, VEHICLE_NODE) if vehicle else FLIGHT_NODES
+    # BLAS would start a thread for each core in every node.
+    return Graph(nodes, files, isolation | {"OPENBLAS_NUM_THREADS": "1"})

@@ -1,0 +1,124 @@
+"""The `vehicle` node: the built-in vehicle, on PX4's topics."""
+
+from __future__ import annotations
+
+import struct
+import time
+from functools import partial
+
+from rosgraph_msgs.msg import Clock
+
+from ..errors import InputError
+from ..flight import messages as m
+from ..flight.samples import is_usable
+from ..px4.layouts import CDR_HEADER
+from ..sim.closed_loop import IDLE_LIMIT_S
+from ..sim.noise import STEP_S
+from ..sim.vehicle import Vehicle
+from .bus import best_effort
+from .isolation import is_isolated
+from .notes import send_note
+from .shell import CLOCK_TOPIC, Shell, run
+
+_INPUTS = (
+    m.Heartbeat,
+    m.Command,
+    m.TrajectorySetpoint,
+    m.RatesSetpoint,
+    m.ThrustSetpoint,
+    m.TorqueSetpoint,
+)
+_ANSWER_TIMEOUT_S = 3.0
+_CATCH_UP_S = 0.02
+
+
+class VehicleShell(Shell):
+    """In lockstep it waits until every node that has been answering has answered the last sample."""
+
+    def __init__(self) -> None:
+        if not is_isolated():
+            raise InputError(
+                "the built-in vehicle would publish PX4's topics on your network; "
+                "start it with `adaptive-autopilot fly` or sim.launch.py"
+            )
+        super().__init__("vehicle")
+        self._vehicle = Vehicle(self.settings)
+        self._lockstep = self.settings.flag("vehicle.lockstep")
+        self._step_s = STEP_S / (self.settings.number("vehicle.speed") if self._lockstep else 1.0)
+        self._clock = self.node.create_publisher(Clock, CLOCK_TOPIC, best_effort(10))
+        self._answered: dict[type[m.Message], int] = {}
+        self._awaited_us: int | None = None
+        self._due = self._asked_at = time.monotonic()
+        self._holding_since: float | None = None
+        self._resets = 0
+        self.bus.advertise(
+            (m.Odometry, m.Status, m.LocalFrame, m.LandDetected, m.CommandAck, m.Truth)
+        )
+        for kind in _INPUTS:
+            self.bus.subscribe(kind, lambda message: self._vehicle.receive(message, 0.0), 10)
+        answers = (
+            (m.Directive, m.PositionOutput, m.AttitudeOutput) if self._lockstep else (m.Directive,)
+        )
+        for answer in answers:
+            self.bus.subscribe(answer, partial(self._on_answer, answer))
+        self.allow_changes()
+
+    def between(self) -> None:
+        wall = time.monotonic()
+        while wall >= self._due and not self._waiting(wall):
+            # After a stall, carry on from now: a burst of samples would starve the nodes.
+            self._due = max(self._due, wall - _CATCH_UP_S) + self._step_s
+            self._step(wall)
+            if not self._lockstep:
+                break
+        self.idle_s = self._due - wall if self._due > wall else 0.05 * self._waiting(wall)
+
+    def may_exit(self) -> bool:
+        """Stay for the hand-over, as a real vehicle would."""
+        return self._vehicle.autopilot.commander.nav_state != m.NAV_OFFBOARD and (
+            time.monotonic() - (self.interrupted_at or 0.0) > 0.3
+        )
+
+    def _waiting(self, wall: float) -> bool:
+        if self._awaited_us is None:
+            return False
+        if wall - self._asked_at > _ANSWER_TIMEOUT_S:
+            self._answered = {k: at for k, at in self._answered.items() if at == self._awaited_us}
+        return any(at != self._awaited_us for at in self._answered.values())
+
+    def _step(self, wall: float) -> None:
+        vehicle = self._vehicle
+        vehicle.step()
+        while vehicle.deaths:
+            send_note(kill=vehicle.deaths.pop())
+        messages, vehicle.outbox = vehicle.outbox, []
+        if self._lockstep and messages:
+            seconds, fraction = divmod(vehicle.time, 1.0)
+            self._clock.publish(CDR_HEADER + struct.pack("<iI", int(seconds), int(fraction * 1e9)))
+        for message in messages:
+            self.send(message)
+            if self._lockstep and isinstance(message, m.Odometry):
+                answerable = is_usable(message.state) and message.reset_counter == self._resets
+                self._awaited_us, self._asked_at = message.stamp_us if answerable else None, wall
+                self._resets = message.reset_counter
+        held = self._holding_since is not None and vehicle.time - self._holding_since > IDLE_LIMIT_S
+        if vehicle.finished() or held:
+            self.exit_status = 0
+
+    def _on_answer(self, kind: type[m.Message], message: m.Message) -> None:
+        if isinstance(message, m.Directive):
+            self._answered[kind] = message.stamp_us
+            if message.phase is not m.Phase.HOLDING:
+                self._holding_since = None
+            elif self._holding_since is None:
+                self._holding_since = self._vehicle.time
+        elif isinstance(message, m.PositionOutput | m.AttitudeOutput):
+            self._answered[kind] = message.step.stamp_us
+
+
+def main() -> None:
+    run(VehicleShell)
+
+
+if __name__ == "__main__":
+    main()

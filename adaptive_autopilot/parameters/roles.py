@@ -1,0 +1,45 @@
+"""What follows from the kind of vehicle being flown, whatever the parameter files say.
+
+These values are kept out of the parameter file saved with each flight, so that a file from a
+simulated flight cannot make a real aircraft arm itself.
+"""
+
+from __future__ import annotations
+
+from ..errors import InputError
+from .schema import Value
+from .settings import Settings
+
+Role = dict[str, Value]
+
+SITL: Role = {
+    "mission.auto_start": True,
+    "mission.true_coordinates": False,
+    "safety.allow_torque": True,
+    "vehicle.lockstep": False,
+}
+
+
+def built_in(settings: Settings) -> Role:
+    lockstep = settings.flag("vehicle.lockstep")
+    return SITL | {"vehicle.lockstep": lockstep, "px4.alpha_p": settings.number("alpha_p")}
+
+
+def real_px4(auto_start: bool) -> Role:
+    return {"mission.auto_start": auto_start, "vehicle.lockstep": False}
+
+
+def with_role(settings: Settings, role: Role) -> Settings:
+    return Settings(settings.values | role)
+
+
+def simulated(settings: Settings) -> Settings:
+    return with_role(settings, built_in(settings))
+
+
+def check_level(settings: Settings) -> None:
+    if settings.text("level") == "torque" and not settings.flag("safety.allow_torque"):
+        raise InputError(
+            "at level torque a lost link freezes the motors and can crash the vehicle; "
+            "use level rates, or accept that with safety.allow_torque (--allow-torque)"
+        )

@@ -1,0 +1,36 @@
+"""The user's files and flags, in the order in which they override one another."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from ..flight.mission import Mission
+from ..flight.mission_files import load_mission
+from ..flight.placement import place
+from ..px4.parameter_files import read_px4_parameters
+from ..px4.parameter_map import to_settings
+from .files import read_parameter_file
+from .settings import Settings
+
+
+def user_layers(
+    px4_params: Path | str | None, params: Sequence[Path | str], flags: Mapping[str, object]
+) -> list[Mapping[str, object]]:
+    layers: list[Mapping[str, object]] = []
+    if px4_params:
+        layers.append(to_settings(read_px4_parameters(Path(px4_params)), str(px4_params)))
+        if not layers[0]:
+            raise InputError(
+                f"{px4_params}: holds no multicopter gain or limit; save all of PX4's parameters"
+            )
+    return [*layers, *map(read_parameter_file, params), flags]
+
+
+def checked_mission(settings: Settings) -> Mission:
+    """Load the mission, and refuse now what the supervisor would refuse on the ground."""
+    mission = load_mission(settings.text("mission.source"))
+    if mission.home is None or not settings.flag("mission.true_coordinates"):
+        place(mission, (0.0, 0.0, 0.0), 0.0, None, settings)
+    return mission

@@ -1,0 +1,149 @@
+"""From what was seen of the link to what is wrong with it, and how to mend that."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from ..flight import messages as m
+from ..flight.samples import is_usable
+from ..parameters.settings import Settings
+from .failsafe_review import Finding
+from .wire import Channel
+
+# The slowest odometry (Hz) and longest interval (s, 99th percentile) that each level can fly on.
+LINK_NEEDS = {"torque": (90.0, 0.025), "rates": (45.0, 0.05), "position": (10.0, 0.2)}
+_SETPOINTS: dict[str, tuple[type[m.Message], ...]] = {
+    "torque": (m.ThrustSetpoint, m.TorqueSetpoint),
+    "rates": (m.RatesSetpoint,),
+    "position": (),
+}
+_READ = (m.Odometry, m.Status, m.LocalFrame)
+_MATCHING_MSGS = "install the px4_msgs branch of your PX4 release, or without one set px4.release"
+
+
+@dataclass
+class Observation:
+    namespace: str = ""
+    """Empty, or with a leading slash."""
+    published: Sequence[str] = ()
+    subscribed: Sequence[str] = ()
+    """Topics that something other than this package subscribes to."""
+    rivals: Sequence[str] = ()
+    """Other nodes that publish the offboard heartbeat."""
+    sizes: dict[type[m.Message], int] = field(default_factory=dict)
+    latest: dict[type[m.Message], m.Message] = field(default_factory=dict)
+    arrivals_s: list[float] = field(default_factory=list)
+    """Of odometry."""
+
+
+def diagnose(
+    seen: Observation, table: Mapping[type[m.Message], Channel], settings: Settings
+) -> list[Finding]:
+    """Return the findings, up to the first error: those after it would only be its echoes."""
+    findings = []
+    for finding in _findings(seen, table, settings):
+        findings.append(finding)
+        if finding.severity == "error":
+            break
+    return findings
+
+
+def _findings(
+    seen: Observation, table: Mapping[type[m.Message], Channel], settings: Settings
+) -> Iterator[Finding]:
+    yield _bridge(seen)
+    yield _messages(seen, table, settings)
+    yield _level(seen, table, settings.text("level"))
+    status, frame = seen.latest[m.Status], seen.latest[m.LocalFrame]
+    assert isinstance(status, m.Status)
+    assert isinstance(frame, m.LocalFrame)
+    if status.system_id != settings.integer("px4.system_id"):
+        cause = f"PX4 is system {status.system_id}, and would ignore our commands"
+        yield Finding("system id", "error", cause, f"set px4.system_id to {status.system_id}")
+    odometry = seen.latest[m.Odometry]
+    if frame.valid and isinstance(odometry, m.Odometry) and is_usable(odometry.state):
+        yield Finding("position", "ok", "the estimate is valid", "")
+    else:
+        mend = "wait for a GPS fix, or start the motion capture; a heading to north is needed too"
+        yield Finding("position", "error", "PX4 has no valid position in NED", mend)
+    if seen.rivals:
+        cause = f"another offboard publisher is running: {', '.join(seen.rivals)}"
+        yield Finding("offboard", "error", cause, "stop it; two streams would fight")
+    yield _link(seen.arrivals_s, settings.text("level"))
+
+
+def _bridge(seen: Observation) -> Finding:
+    spaces = {t.partition("/fmu/out/")[0] for t in seen.published if "/fmu/out/" in t}
+    if seen.namespace in spaces:
+        return Finding("agent", "ok", f"PX4 publishes under {seen.namespace}/fmu/out", "")
+    if spaces:
+        found = ", ".join(sorted(space or "/" for space in spaces))
+        cause = f"PX4 publishes in the namespace {found}, not in {seen.namespace or '/'}"
+        return Finding("namespace", "error", cause, "pass that as the namespace")
+    mend = (
+        "start MicroXRCEAgent, check `uxrce_dds_client status` on PX4, and make ROS_DOMAIN_ID "
+        "equal to UXRCE_DDS_DOM_ID"
+    )
+    return Finding(
+        "agent", "error", "no PX4 topics: no agent is running, or PX4 has not reached it", mend
+    )
+
+
+def _messages(
+    seen: Observation, table: Mapping[type[m.Message], Channel], settings: Settings
+) -> Finding:
+    for kind in _READ:
+        channel = table[kind]
+        assert channel.layout is not None
+        topic = f"{seen.namespace}/{channel.topic}"
+        twins = [t for t in seen.published if _unversioned(t) == _unversioned(topic)]
+        if twins and topic not in twins:
+            mend = _MATCHING_MSGS
+            if not settings.flag("px4.topic_suffixes") or twins[0] == _unversioned(topic):
+                mend += "; px4.topic_suffixes must be false under Zenoh, and true otherwise"
+            return Finding("suffix", "error", f"PX4 publishes {twins[0]}, not {topic}", mend)
+        if not twins:
+            mend = "add it to dds_topics.yaml, as in stock PX4"
+            return Finding("topics", "error", f"PX4 does not publish {topic}", mend)
+        size, wanted = seen.sizes.get(kind), channel.layout.struct.size
+        if size is None and not seen.sizes:
+            cause = "PX4's topics exist, but nothing arrives"
+            return Finding("agent", "error", cause, "check that PX4 runs and its link is up")
+        if size is None or not wanted <= size < wanted + 4:  # DDS may pad to four bytes
+            got = "never arrives" if size is None else f"has {size} bytes, not {wanted}"
+            cause = f"px4_msgs does not match the firmware: {topic} {got}"
+            return Finding("px4_msgs", "error", cause, _MATCHING_MSGS)
+    return Finding("px4_msgs", "ok", "topic names and message sizes match the firmware", "")
+
+
+def _level(seen: Observation, table: Mapping[type[m.Message], Channel], level: str) -> Finding:
+    for kind in (m.Heartbeat, m.Command, m.TrajectorySetpoint, *_SETPOINTS[level]):
+        topic = f"{seen.namespace}/{table[kind].topic}"
+        if topic not in seen.subscribed:
+            cause = f"PX4 does not listen on {topic}, which level {level} needs"
+            return Finding(
+                "level", "error", cause, "choose another level, or use PX4 1.15 or later"
+            )
+    return Finding("level", "ok", f"PX4 listens on every topic of level {level}", "")
+
+
+def _link(arrivals_s: Sequence[float], level: str) -> Finding:
+    intervals = sorted(later - earlier for earlier, later in pairwise(arrivals_s))
+    rate = len(intervals) / sum(intervals) if any(intervals) else 0.0
+    longest = intervals[int(0.99 * (len(intervals) - 1))] if intervals else 0.0
+    fits = [name for name, (hz, s) in LINK_NEEDS.items() if rate >= hz and longest <= s]
+    measured = f"odometry comes at {rate:.0f} Hz, 99% within {longest * 1e3:.0f} ms"
+    best = "rates" if "rates" in fits else "position"
+    if level in fits:
+        return Finding("link", "ok", f"{measured}; level {best} is recommended", "")
+    hz, seconds = LINK_NEEDS[level]
+    cause = f"{measured}, and level {level} needs {hz:.0f} Hz and {seconds * 1e3:.0f} ms"
+    mend = "use a faster link (921600 baud or Ethernet)" + (f", or level {best}" if fits else "")
+    return Finding("link", "error", cause, mend)
+
+
+def _unversioned(topic: str) -> str:
+    return re.sub(r"_v\d+$", "", topic)

@@ -1,0 +1,24 @@
+"""The nodes with the built-in vehicle, on loopback and in a DDS domain of their own."""
+
+from typing import Any
+
+from adaptive_autopilot.nodes.isolation import isolated_environment
+from adaptive_autopilot.nodes.launching import Arguments, describe, launch_settings, node_actions
+from adaptive_autopilot.parameters.roles import built_in
+
+_ARGUMENTS = {
+    "airframe": ("", "Sets vehicle.airframe."),
+    "scenario": ("", "Sets vehicle.scenario."),
+    "seed": ("", "Sets vehicle.seed."),
+}
+
+
+def _actions(arguments: Arguments) -> list[Any]:
+    settings = launch_settings(arguments)
+    return node_actions(
+        arguments, settings, built_in(settings), isolated_environment(), vehicle=True
+    )[1]
+
+
+def generate_launch_description() -> Any:
+    return describe(_ARGUMENTS, _actions)

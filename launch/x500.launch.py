@@ -1,0 +1,44 @@
+"""The nodes and the agent on an X500's companion computer. The pilot arms and selects offboard."""
+
+from pathlib import Path
+from typing import Any
+
+from adaptive_autopilot.errors import InputError
+from adaptive_autopilot.nodes.launching import (
+    Arguments,
+    describe,
+    launch_settings,
+    node_actions,
+    shielded,
+)
+from adaptive_autopilot.parameters.roles import real_px4
+
+_ARGUMENTS = {
+    "link": ("serial", "serial, udp, or none if the agent is already running."),
+    "device": ("/dev/ttyUSB0", "The serial port."),
+    "baud": ("921600", "The serial port's speed."),
+    "port": ("8888", "The agent's UDP port."),
+    "agent": ("MicroXRCEAgent", "The agent's executable."),
+    "allow_torque": ("", "Sets safety.allow_torque."),
+}
+
+
+def _actions(arguments: Arguments) -> list[Any]:
+    transports = {
+        "serial": ["serial", "--dev", arguments["device"], "-b", arguments["baud"]],
+        "udp": ["udp4", "-p", arguments["port"]],
+        "none": [],
+    }
+    if arguments["link"] not in transports:
+        raise InputError(f"link is {arguments['link']!r}; choose serial, udp or none")
+    transport = transports[arguments["link"]]
+    agent = [shielded([arguments["agent"], *transport], "agent")] if transport else []
+    settings = launch_settings(arguments, Path(__file__).parents[1] / "config" / "x500.yaml")
+    return [
+        *agent,
+        *node_actions(arguments, settings, real_px4(auto_start=False), {}, vehicle=False)[1],
+    ]
+
+
+def generate_launch_description() -> Any:
+    return describe(_ARGUMENTS, _actions)
