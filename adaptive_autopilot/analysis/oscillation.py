@@ -146,8 +146,9 @@ def _search(axis: str, signal: Series, band: _Band, demanded: Array | float) -> 
             axis,
             float(np.median(lobe[start:end] @ hertz / strength[start:end])),
             float(np.sqrt(strength[start:end].mean())),
-            float(starts_s[start]),
-            float(starts_s[end - 1] + band.window_s),
+            # The taper leaves a window blind to its outer quarters.
+            float(starts_s[start] + 0.25 * band.window_s),
+            float(starts_s[end - 1] + 0.75 * band.window_s),
         )
         for start, end in runs(ringing)
         if end - start >= _LEAST_WINDOWS

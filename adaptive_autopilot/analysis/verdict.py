@@ -131,7 +131,8 @@ def _adaptation(summary: Summary, twin: Summary | None) -> Finding:
     elif ratio > 1 + _NOTABLE_CHANGE:
         tone, text = "bad", "It did harm"
     elif summary["oscillations"] and not twin["oscillations"]:
-        tone, text = "warning", "It brought an oscillation that the fixed gains did not have"
+        gain = "cut the error, but " if ratio < 1 - _NOTABLE_CHANGE else ""
+        tone, text = "warning", f"It {gain}brought an oscillation that the fixed gains did not have"
     elif ratio < 1 - _NOTABLE_CHANGE:
         tone, text = "good", "It helped"
     else:

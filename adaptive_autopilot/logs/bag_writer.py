@@ -104,7 +104,7 @@ def _standard_definition(type_name: str) -> str:
     from rosbags.typesys import Stores, get_typestore
 
     store = get_typestore(Stores.ROS2_HUMBLE)
-    if type_name not in store.fielddefs:
+    if type_name not in store.types:
         raise InputError(f"{type_name} is not a standard ROS 2 type; give its definition")
     return store.generate_msgdef(type_name, ros_version=2)[0]
 

@@ -50,7 +50,7 @@ def page(browser, tmp_path_factory):
 def until(page, script, *arguments):
     from selenium.webdriver.support.wait import WebDriverWait
 
-    return WebDriverWait(page, 60, 0.05).until(lambda _: page.execute_script(script, *arguments))
+    return WebDriverWait(page, 30, 0.05).until(lambda _: page.execute_script(script, *arguments))
 
 
 def plot(page, title, within="main >"):

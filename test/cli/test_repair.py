@@ -2,11 +2,12 @@ import subprocess
 import sys
 
 import pytest
-from adaptive_autopilot.cli.main import run
 from mcap.reader import make_reader
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import Reader
 from synthetic_logs import own_messages, write_bag
+
+from adaptive_autopilot.cli.main import run
 
 RECORDER = """
 import sys

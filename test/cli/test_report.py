@@ -3,9 +3,9 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from adaptive_autopilot.cli.main import run
 from synthetic_logs import HOSTILE, own_messages, ulog_bytes, write_bag
 
+from adaptive_autopilot.cli.main import run
 from adaptive_autopilot.flight.messages import Event
 
 FORMULA = "=HYPERLINK(1)"

@@ -19,6 +19,7 @@ from .thinning import thin
 
 _WIDTH_IN = 7.0
 _POINTS = 3000
+_LEGEND_COLUMNS = 3
 _SETTINGS: dict[Any, Any] = {
     "font.family": "serif",
     "font.size": 8,
@@ -57,24 +58,28 @@ def _draw(figure: Figure) -> matplotlib.figure.Figure:
     columns = min(figure.columns, len(panels))
     rows = -(-len(panels) // columns)
     row_in = 2.8 if panels[0].kind == "map" else 1.9 if rows == 1 else 1.3
-    canvas = matplotlib.figure.Figure((_WIDTH_IN, rows * row_in + 0.5), layout="constrained")
+    entries = figure.legend()
+    legend_in = 0.2 * -(-len(entries) // _LEGEND_COLUMNS) if len(entries) > 1 else 0.01
+    size_in = (_WIDTH_IN, rows * row_in + legend_in + 0.3)
+    canvas = matplotlib.figure.Figure(size_in, layout="constrained")
+    grid = canvas.add_gridspec(rows + 1, columns, height_ratios=[legend_in, *[row_in] * rows])
     first_in_time = None
     for n, panel in enumerate(panels):
         in_time = panel.kind == "time"
-        axes = canvas.add_subplot(rows, columns, n + 1, sharex=first_in_time if in_time else None)
+        axes = canvas.add_subplot(grid[columns + n], sharex=first_in_time if in_time else None)
         if in_time and first_in_time is None:
             first_in_time = axes
         _draw_panel(axes, panel)
         if n >= len(panels) - columns:
             axes.set_xlabel(panel.x_label)
-    if len(entries := figure.legend()) > 1:
-        canvas.legend(
-            [Line2D([], [], **_look(trace)) for trace in entries],
-            [_plain(trace.name) for trace in entries],
-            loc="outside upper center",
-            ncols=min(len(entries), 4),
-            frameon=False,
-        )
+    if len(entries) > 1:
+        strip = canvas.add_subplot(grid[0, :])
+        strip.axis("off")
+        handles = [Line2D([], [], **_look(trace)) for trace in entries]
+        names = [_plain(trace.name) for trace in entries]
+        legend = strip.legend(handles, names, loc="center", ncol=_LEGEND_COLUMNS, frameon=False)
+        legend.set_in_layout(False)
+    canvas.align_ylabels()
     return canvas
 
 

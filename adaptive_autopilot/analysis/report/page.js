@@ -147,7 +147,11 @@ for (const button of document.querySelectorAll("nav button")) {
 }
 for (const button of document.querySelectorAll(".legend button")) {
   button.addEventListener("click", () => {
-    button.setAttribute("aria-pressed", button.getAttribute("aria-pressed") === "false");
+    const shown = button.getAttribute("aria-pressed") === "false";
+    const sameGroup = button.closest("figure").parentElement.querySelectorAll(":scope > figure .legend button");
+    for (const other of sameGroup) {
+      if (other.dataset.trace === button.dataset.trace) other.setAttribute("aria-pressed", shown);
+    }
     nearScreen.forEach(draw);
   });
 }

@@ -23,6 +23,7 @@ _HEAD = Markup(
     "script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:\">"
     '<link rel="icon" href="data:,">'
 )
+_MOST_CARDS_FIRST = 4  # more verdicts would push the table off the first screen
 _HINT = "Drag across a plot to zoom them all; double-click to reset. Legends hide and show traces."
 
 
@@ -44,11 +45,14 @@ def write_report(flights: Sequence[Flight], path: Path | str) -> None:
         tag("button", flight_label(flight, n), data_flight=str(n), type="button")
         for n, flight in enumerate(flights)
     )
+    answers = [
+        tag("section", *cards, id="verdict"),
+        tag("section", figures_table(flights, summaries), class_="card"),
+    ]
     main = tag(
         "main",
         tag("header", tag("p", "Flight report", class_="muted"), tag("h1", subject)),
-        tag("section", *cards, id="verdict"),
-        tag("section", figures_table(flights, summaries), id="figures", class_="card"),
+        *(answers if len(flights) <= _MOST_CARDS_FIRST else reversed(answers)),
         tag("h2", "Overview"),
         tag("p", _HINT, class_="muted"),
         *overview,
