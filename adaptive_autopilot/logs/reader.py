@@ -72,8 +72,10 @@ def _bag_flights(path: Path) -> list[Flight]:
         for flight in found:
             flight.notes += recording.notes
         flights += found
-    if not flights and bag.damage:
-        raise InputError(f"{path}: no flight could be read: {bag.damage[0]}")
+    errors = (e for each in recordings.values() for e in each.events if e.severity == "error")
+    causes = bag.damage + [f"it reports {event.name!r}, {event.detail!r}" for event in errors]
+    if not flights and causes:
+        raise InputError(f"{path}: no flight could be read: {causes[0]}")
     return flights
 
 

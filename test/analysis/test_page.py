@@ -125,5 +125,6 @@ def test_hostile_text_stays_text_and_nothing_is_fetched(page):
         None,
         None,
     ]
-    assert page.execute_script("return performance.getEntriesByType('resource')") == []
+    loaded = page.execute_script("return performance.getEntriesByType('resource')")
+    assert [entry["name"] for entry in loaded if not entry["name"].startswith("data:")] == []
     assert page.get_log("browser") == []

@@ -113,3 +113,9 @@ def test_a_vehicle_that_never_flew_has_no_figures(read):
 def test_a_bag_from_a_later_release_is_refused(read, monkeypatch):
     monkeypatch.setattr(wire, "BAG_FORMAT_VERSION", 99)
     assert "version 99" in refusal(read, own_messages())
+
+
+def test_a_bag_that_never_heard_px4_is_refused_with_the_error_it_recorded(read):
+    assert "is it running?" in refusal(
+        read, [(0.0, m.Event("no-agent", "is it running?", "error"))]
+    )
