@@ -82,7 +82,7 @@ def _outcome(flight: Flight, summary: Summary) -> Finding:
             f" and {summary['position_max_m']:.2f} m at worst."
         )
     elif flight.duration_s is not None:
-        text += " No position was commanded in this log, so tracking cannot be judged."
+        text += " The log holds no position setpoint in flight, so tracking cannot be judged."
     return Finding("Flight", tone, text)
 
 
