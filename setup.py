@@ -14,8 +14,8 @@ NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
 
 # Everything that runs for each sample, as folder and modules.
 HOT_PATH = {
-    "control": "adaptation allocation attitude filters hover position rate rcac rls rotations "
-    "signals tuning vectors velocity",
+    "control": "adaptation allocation attitude bounds filters hover oscillation position rate rcac "
+    "regressors rls rotations signals tuning vectors velocity",
     "flight": "agent attitude_stage authority envelope ground link_monitor loops messages "
     "navigator phases position_stage readiness rows samples sortie stage supervisor takeover "
     "trajectory",
@@ -64,7 +64,7 @@ def compiled_core() -> list[Extension]:
         for module in modules.split()
     ]
     options = ["--ignore-missing-imports", "--follow-imports=silent", "--config-file="]
-    extensions = mypycify([*options, *sources], group_name=f"{PACKAGE}._core")
+    extensions = mypycify([*options, *sources], group_name=f"{PACKAGE}._core", opt_level="2")
     for extension in extensions:
         # Fused multiply-adds, the default on ARM, would round differently from plain Python.
         extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
@@ -110,7 +110,7 @@ setup(
         "mcap>=1.1",
         "numpy>=1.21",
         "optuna>=3",
-        "plotly>=5",
+        "plotly>=6",
         "pyulog>=1.0",
         "PyYAML>=5.4",
         "rosbags>=0.10",
@@ -121,7 +121,7 @@ setup(
         "ros": KILTED,
         "dask": ["dask[distributed]"],
         "benchmarks": ["rotorpy>=3"],
-        "test": ["pytest", "scipy"],
+        "test": ["pytest", "scipy", "selenium"],
     },
     entry_points={"console_scripts": scripts},
     zip_safe=False,

@@ -16,6 +16,7 @@ class AdaptiveTerm:
 
     def __init__(self, tuning: LoopTuning) -> None:
         self._tuning = tuning
+        self.is_iir = tuning.law.iir
         self.applied = False
         self.learning = False
         self.share = 0.0  # of the output that is applied; it fades so that switching does not bump
@@ -34,14 +35,21 @@ class AdaptiveTerm:
         for axis in (self.x, self.y, self.z):
             axis.retune(tuning.gains, tuning.law)
 
+    def heed(self, inner: AdaptiveTerm) -> None:
+        """An oscillation in the loop inside may be driven by a fixed gain above this loop's bound."""
+        if inner.x.has_oscillated() or inner.y.has_oscillated():
+            for axis in (self.x, self.y):
+                if axis.bounds is not None:
+                    axis.bounds.enforce_gain_max()
+
     def update(
         self,
         error: Vec3,
         dt: float,
         saturated: bool,
-        integral: Vec3 = ZERO,
-        derivative: Vec3 = ZERO,
-        feedforward: Vec3 = ZERO,
+        integral: Vec3,
+        derivative: Vec3,
+        feedforward: Vec3,
     ) -> Vec3:
         """Return u = φθ. `integral` and `derivative` are those of the fixed loop beside it."""
         wanted = self.applied and self._tuning.law.enabled

@@ -41,7 +41,7 @@ class AttitudeLoop:
         """Return the body-rate setpoint K_q z_q + Ψ'_ff O_Q/E e_3 + u_q, in rad/s."""
         self.error = attitude_error(attitude, setpoint, self.tuning.yaw_weight)
         self.fixed = mul(self.tuning.attitude.gains.p, self.error)
-        self.adaptive = self.adaptation.update(self.error, dt, self._saturated)
+        self.adaptive = self.adaptation.update(self.error, dt, self._saturated, ZERO, ZERO, ZERO)
         earth_down = rotate(inverse(attitude), (0.0, 0.0, 1.0))
         wanted = add_scaled(add(self.fixed, self.adaptive), earth_down, yaw_rate)
         rates = clamp_each(wanted, self.tuning.limits.rates)

@@ -15,6 +15,24 @@ class Rls:
         self.p00 = self.p11 = self.p22 = self.p33 = p0
         self.p01 = self.p02 = self.p03 = self.p12 = self.p13 = self.p23 = 0.0
 
+    def forget(self, share: float) -> None:
+        """Let each variance grow by about `share` of itself, and by nothing once it is back at P0."""
+        half = 0.5 * share
+        a = 1.0 + half * (1.0 - self.p00 / self.p0)
+        b = 1.0 + half * (1.0 - self.p11 / self.p0)
+        c = 1.0 + half * (1.0 - self.p22 / self.p0)
+        d = 1.0 + half * (1.0 - self.p33 / self.p0)
+        self.p00 *= a * a
+        self.p01 *= a * b
+        self.p02 *= a * c
+        self.p03 *= a * d
+        self.p11 *= b * b
+        self.p12 *= b * c
+        self.p13 *= b * d
+        self.p22 *= c * c
+        self.p23 *= c * d
+        self.p33 *= d * d
+
     def update(self, phi: Vec4, y: float, weight: float) -> None:
         a, b, c, d = phi
         t0, t1, t2, t3 = self.theta

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Final
 
 from .vectors import Vec3, clamp
 
 Quat = tuple[float, float, float, float]
 
-IDENTITY: Final[Quat] = (1.0, 0.0, 0.0, 0.0)
+IDENTITY: Quat = (1.0, 0.0, 0.0, 0.0)
 
 
 def multiply(a: Quat, b: Quat) -> Quat:

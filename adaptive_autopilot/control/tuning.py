@@ -29,8 +29,25 @@ class Law:
     theta0: Terms
     sample_s: float
     """The sample time at which P0 has the paper's meaning; other rates are weighted to match."""
+    time_constant_s: float
+    """Of this loop with PX4's default gains, roughly."""
     unit: float
     """Loop output for one unit of φθ. The paper's velocity gains are in normalised thrust."""
+    iir: bool
+    anti_windup: bool
+    dead_zone: float
+    filter_lag: float
+    memory_s: float
+    leakage_s: float
+    variable_forgetting: bool
+    bandwidth: Vec3
+    gain_max: Vec3
+    oscillation_amplitude: float
+    oscillation_period_s: float
+    watches_response: bool
+    """The detector looks at the measurement, which is the feedforward minus the error."""
+    least_share: float
+    """Of the fixed gain, that the detector always leaves."""
 
 
 @dataclass(frozen=True)

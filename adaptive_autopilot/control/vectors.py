@@ -8,7 +8,8 @@ from typing import Final
 Vec3 = tuple[float, float, float]
 Vec4 = tuple[float, float, float, float]
 
-ZERO: Final[Vec3] = (0.0, 0.0, 0.0)
+# No tuple of floats is marked Final: mypyc then takes it for unset.
+ZERO: Vec3 = (0.0, 0.0, 0.0)
 GRAVITY: Final = 9.80665
 
 

@@ -23,15 +23,20 @@ class VelocityLoop:
         self._velocity = Differentiator(0.0, tuning.velocity_derivative_hz)
         self._saturated = False
 
-    def update(self, velocity: Vec3, setpoint: Vec3, feedforward: Vec3, dt: float) -> Vec3:
-        """Return the normalised NED thrust that gives the acceleration G_v z_v + a_ff + u_v."""
+    def update(
+        self, velocity: Vec3, setpoint: Vec3, feedforward: Vec3, cruise: Vec3, dt: float
+    ) -> Vec3:
+        """Return the normalised NED thrust that gives the acceleration G_v z_v + a_ff + u_v.
+
+        `cruise` is the reference's velocity, from which the adaptive term can learn the drag.
+        """
         gains = self.tuning.velocity.gains
         self._velocity.update(velocity, dt)
         derivative = scale(self._velocity.derivative, -1.0)
         self.error = sub(setpoint, velocity)
         self.fixed = add(add(mul(gains.p, self.error), self.integral), mul(gains.d, derivative))
         self.adaptive = self.adaptation.update(
-            self.error, dt, self._saturated, self.integral, derivative, setpoint
+            self.error, dt, self._saturated, self.integral, derivative, cruise
         )
         self.acceleration = add(add(self.fixed, self.adaptive), feedforward)
         thrust = self._thrust(self.acceleration)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from ..control.attitude import AttitudeLoop
 from ..control.filters import Differentiator
 from ..control.rate import RateLoop
@@ -11,6 +13,9 @@ from ..control.vectors import ZERO, Vec3, add, clamp_each, norm
 from .messages import AttitudeOutput, LoopTrace, Step
 from .phases import ALOFT, LOOPS_COMMAND
 from .stage import IDLE, Stage
+
+# Where PX4's gain is so low that its rate limit gives less torque, the setpoint may pass the limit.
+_OFFSET_TORQUE: Final = 0.3
 
 
 class AttitudeStage(Stage):
@@ -43,6 +48,7 @@ class AttitudeStage(Stage):
         wanted = f2q(thrust, reference.yaw)
         rates = attitude.update(state.attitude, wanted, reference.yaw_rate, dt)
         torque = rate.update(gyro.value, gyro.derivative, rates, norm(thrust), dt)
+        attitude.adaptation.heed(rate.adaptation)
         return AttitudeOutput(
             step,
             thrust,
@@ -56,4 +62,10 @@ class AttitudeStage(Stage):
         """PX4's own rate loop turns the offset u_ω / K_P back into the torque u_ω."""
         p = self.tuning.rate.gains.p
         offset = (torque[0] / p[0], torque[1] / p[1], torque[2] / p[2])
-        return clamp_each(add(rates, offset), self.tuning.limits.rates)
+        most = self.tuning.limits.rates
+        limit = (
+            max(most[0], _OFFSET_TORQUE / p[0]),
+            max(most[1], _OFFSET_TORQUE / p[1]),
+            max(most[2], _OFFSET_TORQUE / p[2]),
+        )
+        return clamp_each(add(rates, offset), limit)

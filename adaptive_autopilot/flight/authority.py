@@ -17,14 +17,14 @@ from .messages import (
 )
 
 # Parameters of CMD_SET_MODE: custom mode, main mode and sub-mode.
-MODE_OFFBOARD: Final = (1.0, 6.0, 0.0)
-MODE_HOLD: Final = (1.0, 4.0, 3.0)
-MODE_LAND: Final = (1.0, 4.0, 6.0)
+MODE_OFFBOARD = (1.0, 6.0, 0.0)
+MODE_HOLD = (1.0, 4.0, 3.0)
+MODE_LAND = (1.0, 4.0, 6.0)
 
 _HEARTBEAT_S: Final = 0.04
 _STATUS_TIMEOUT_S: Final = 5.0
 _FAILSAFE_MARGIN_S: Final = 0.1  # a heartbeat period and a slow round trip
-_REFRESH_AFTER_S: Final = (0.0, 0.02, 0.06, 0.15)
+_REFRESH_AFTER_S = (0.0, 0.02, 0.06, 0.15)
 _REQUEST_PERIOD_S: Final = 0.25
 _HOLD_REFUSED_S: Final = 0.6
 

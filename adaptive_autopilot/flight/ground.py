@@ -13,8 +13,9 @@ from ..control.signals import State
 _IDLE_S: Final = 1.0  # for the motors to start, as COM_SPOOLUP_TIME
 _RAMP_PER_S: Final = 0.35
 _LIFT_OFF_M_S: Final = 0.3
+_CLEAR_M: Final = 0.6  # a slow climb shows only in the height
 _FALLING_M_S: Final = 0.6
-_NO_LIFT_S: Final = 12.0  # PX4's own ramp takes most of this when its gains are low
+_NO_LIFT_S: Final = 20.0  # PX4's own ramp takes most of this when its gains are low
 _STILL_M_S: Final = 0.25
 _UNLOADED: Final = 0.85
 _CONTACT_S: Final = 0.4
@@ -29,6 +30,7 @@ class SpoolUp:
         self.lifted = False
         self._thrust_max = thrust_max
         self._time = 0.0
+        self._down = state.position[2]
         self._bias = state.velocity[2]  # of the estimate, while the vehicle stands still
 
     def update(self, state: State, dt: float) -> None:
@@ -36,8 +38,12 @@ class SpoolUp:
         self.thrust = min(max(self._time - _IDLE_S, 0.0) * _RAMP_PER_S, self._thrust_max)
         sink = state.velocity[2] - self._bias
         self._bias += sink * dt / 2.0
+        rising = sink < -_LIFT_OFF_M_S or state.position[2] < self._down - _CLEAR_M
         # Falling means it was never on the ground, and it needs the loops at once.
-        self.lifted = sink > _FALLING_M_S or (self.thrust > 0.0 and sink < -_LIFT_OFF_M_S)
+        self.lifted = sink > _FALLING_M_S or (self.thrust > 0.0 and rising)
+
+    def shift(self, jump_down: float) -> None:
+        self._down += jump_down
 
     def failed(self) -> bool:
         return self._time > _NO_LIFT_S

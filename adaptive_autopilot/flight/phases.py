@@ -48,7 +48,7 @@ TRANSITIONS: Final[dict[Phase, dict[Trigger, Phase]]] = {
     Phase.SPOOL_UP: {
         **_ENDS,
         _T.LIFT_OFF: Phase.MISSION,
-        _T.LAND: Phase.TOUCHDOWN,
+        _T.LAND: Phase.YIELDING,
         _T.FAULT: Phase.YIELDING,
     },
     Phase.MISSION: {**_ALOFT, _T.PAUSE: Phase.PAUSED, _T.LAND: Phase.LANDING},

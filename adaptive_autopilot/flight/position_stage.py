@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from typing import Final
 
+from ..control.filters import Differentiator
 from ..control.hover import HoverEstimator
 from ..control.position import PositionLoop
 from ..control.rotations import body_down
 from ..control.signals import Reference, State
 from ..control.tuning import Tuning
-from ..control.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, norm, scale
+from ..control.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, norm, scale, sub
 from ..control.velocity import VelocityLoop
 from .messages import LoopTrace, Phase, PositionOutput, Step
 from .phases import ALOFT, LOOPS_COMMAND
@@ -19,7 +20,7 @@ from .stage import IDLE, Stage
 _OLDEST_S: Final = 0.1
 _GROUND_SPEED_M_S: Final = 1.0
 _LIFT_OFF_EXCESS: Final = 1.15  # the ramp's thrust over hover thrust, by the time lift-off shows
-_STEADY_TILT: Final = 0.35  # tangent of the most tilt that is taken for leaning on the wind
+_BLEND_S: Final = 0.5  # from the pilot's thrust vector to the loop's
 
 
 def _brought_forward(step: Step) -> Reference:
@@ -42,7 +43,9 @@ class PositionStage(Stage):
         terms = {"position": self._position.adaptation, "velocity": self._velocity.adaptation}
         super().__init__(tuning, level, terms)
         self._hover = HoverEstimator(tuning.hover_thrust)
-        self._thrust = ZERO
+        self._motion = Differentiator(0.0, 2.0)
+        self._thrust = self._inherited = ZERO
+        self._blend = 0.0
         self._phase = Phase.WAITING
 
     def retune(self, tuning: Tuning) -> None:
@@ -55,6 +58,7 @@ class PositionStage(Stage):
         before, self._phase = self._phase, directive.phase
         self._steer_adaptation(directive)
         if directive.phase not in ALOFT:
+            self._motion.update(state.velocity, dt)
             self._thrust = self._resting_thrust(step)
             return PositionOutput(step, self._thrust, IDLE, IDLE)
         position, velocity = self._position, self._velocity
@@ -66,7 +70,15 @@ class PositionStage(Stage):
             velocity.hover_thrust = self._hover.update(upward, state.velocity[2], dt)
         reference = _brought_forward(step)
         setpoint = position.update(state.position, reference, dt)
-        self._thrust = velocity.update(state.velocity, setpoint, self._feedforward(reference), dt)
+        self._thrust = velocity.update(
+            state.velocity, setpoint, self._feedforward(reference), reference.velocity, dt
+        )
+        if self._blend > 0.0:
+            self._blend = max(self._blend - dt / _BLEND_S, 0.0)
+            north, east, _ = add_scaled(
+                self._thrust, sub(self._inherited, self._thrust), self._blend
+            )
+            self._thrust = (north, east, self._thrust[2])
         return PositionOutput(
             step,
             self._thrust,
@@ -104,13 +116,15 @@ class PositionStage(Stage):
         return scale(down, -self._hover.value / max(down[2], 0.5))
 
     def _engage(self, state: State, before: Phase) -> None:
-        """Start the integrator at the present tilt, so that the first output is what is flown."""
-        if before is Phase.SPOOL_UP and self.level != "position":
-            self._hover = HoverEstimator(clamp(-self._thrust[2] / _LIFT_OFF_EXCESS, 0.1, 0.9))
+        velocity = self._velocity
+        velocity.integral = ZERO
+        if before is Phase.SPOOL_UP:
+            if self.level != "position":
+                self._hover = HoverEstimator(clamp(-self._thrust[2] / _LIFT_OFF_EXCESS, 0.1, 0.9))
         elif before is not Phase.TOUCHDOWN:
+            # From the pilot: the tilt that is not accelerating the vehicle leans on the wind.
             self._hover = HoverEstimator(self._hover.value)
-        down = body_down(state.attitude)
-        lean = (-down[0] / max(down[2], 0.5), -down[1] / max(down[2], 0.5), 0.0)
-        self._velocity.integral = scale(
-            lean, GRAVITY * min(1.0, _STEADY_TILT / max(norm(lean), 1e-9))
-        )
+            down, speeding = body_down(state.attitude), self._motion.derivative
+            lean = scale(down, -GRAVITY / max(down[2], 0.5))
+            velocity.integral = (lean[0] - speeding[0], lean[1] - speeding[1], 0.0)
+            self._inherited, self._blend = self._thrust, 1.0

@@ -32,10 +32,16 @@ class Stage:
         values: list[float] = []
         for loop, term in self._terms.items():
             for letter, axis in (("x", term.x), ("y", term.y), ("z", term.z)):
-                totals = axis.totals(term.share)
+                totals, theta = axis.totals(term.share), axis.rls.theta
                 for slot, name in enumerate(TERMS[loop]):
                     names += [f"{loop}/{name}/{letter}/theta", f"{loop}/{name}/{letter}/total"]
-                    values += [axis.rls.theta[slot], totals[slot]]
+                    values += [0.0 if term.is_iir and slot in (1, 2) else theta[slot], totals[slot]]
+                if term.is_iir:
+                    names += [f"{loop}/lag/{letter}/theta", f"{loop}/pole/{letter}/theta"]
+                    values += [theta[1], theta[2]]
+                if axis.bounds is not None:
+                    names.append(f"{loop}/p/{letter}/max")
+                    values.append(axis.bounds.ceiling())
         return Gains(stamp_us, tuple(names), values)
 
     def _steer_adaptation(self, directive: Directive) -> None:

@@ -176,6 +176,8 @@ class Supervisor(Agent):
                 self.outbox.append(status_request(self._system_id))
         if verdict == RESET:
             self._ground_down += guard.jump[2]
+            if isinstance(self._ground, SpoolUp):
+                self._ground.shift(guard.jump[2])
             if self.sortie is not None:
                 self.sortie.shift(guard.jump, guard.yaw_jump)
         if self.phase in LOOPS_COMMAND:
@@ -267,7 +269,7 @@ class Supervisor(Agent):
                 self._fire(Trigger.LIFT_OFF, Event("lift-off"))
             elif ground.failed():
                 self._fire(
-                    Trigger.LAND, Event("no-lift-off", "full thrust does not lift it", "error")
+                    Trigger.FAULT, Event("no-lift-off", "the vehicle does not rise", "error")
                 )
         elif isinstance(ground, ThrustCut):
             ground.update(state, dt)

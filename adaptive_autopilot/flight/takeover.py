@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Final
 
 from ..control.rotations import wrap_angle, yaw_of
 from ..control.signals import Reference
@@ -15,7 +14,7 @@ from .navigator import move_limits
 from .samples import GOOD, INVALID, RESET, SampleGuard
 from .trajectory import towards
 
-_FREE: Final = (math.nan, math.nan, math.nan)
+_FREE = (math.nan, math.nan, math.nan)
 
 
 class Takeover:

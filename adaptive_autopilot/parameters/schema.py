@@ -25,10 +25,12 @@ SCENARIOS = (
 )
 TERMS = {
     "position": ("p",),
-    "velocity": ("p", "i", "d"),
+    "velocity": ("p", "i", "d", "ff"),
     "attitude": ("p",),
     "rate": ("p", "i", "d", "ff"),
 }
+"""The adaptive gains of each loop. The velocity loop's `ff` is not in the paper, and has no fixed twin."""
+_ERROR_UNITS = {"position": "m", "velocity": "m/s", "attitude": "rad", "rate": "rad/s"}
 
 
 @dataclass(frozen=True)
@@ -147,10 +149,15 @@ def _adaptation(loop: str, p0: float) -> list[Parameter]:
         P(f"{at}.enabled", True, "", "Adapt this loop."),
         P(f"{at}.p0", p0, "", "Initial covariance P0: how fast the loop learns, at any sample rate.", above=0, high=1e6, live=True),
         P(f"{at}.sigma", _each(1.0), "", "σ: +1 when more output raises the measured quantity.", choices=(-1.0, 1.0)),
+        P(f"{at}.iir", False, "", "Use a first-order IIR controller, with an adaptive pole, in place of the I and D regressors."),
+        P(f"{at}.dead_zone", 0.0, _ERROR_UNITS[loop], "Learn nothing from errors below this.", 0, 100),
+        P(f"{at}.gain_max", _each(0.0), "as P", "Keep the total P gain between the fixed gain and this; 0 leaves it unbounded.", 0, 100),
+        P(f"{at}.oscillation_amplitude", 0.0, _ERROR_UNITS[loop], "An error that keeps swinging this far lowers the bound on the total gain; 0 turns the detector off.", 0, 100),
+        P(f"{at}.oscillation_period_s", 1.0, "s", "Slower swings are left to the loops outside this one.", above=0, high=60),
     ]
     for term in TERMS[loop]:
         table += [
-            P(f"{at}.mask.{term}", _each(1.0), "", "1 adapts this gain, 0 keeps it at its start.", choices=(0.0, 1.0)),
+            P(f"{at}.mask.{term}", _each(float((loop, term) != ("velocity", "ff"))), "", "1 adapts this gain, 0 keeps it at its start.", choices=(0.0, 1.0)),
             P(f"{at}.theta0.{term}", _each(0.0), "", "The adaptive gain's start, θ0.", -1e3, 1e3),
         ]
     return table
@@ -158,7 +165,13 @@ def _adaptation(loop: str, p0: float) -> list[Parameter]:
 
 _ADAPTATION = (
     P("adaptation.enabled", True, "", "Adapt at all."),
-    P("adaptation.regressors", "flown", "", "`flown`: as in the paper's firmware. `printed`: as in its equations.", choices=("flown", "printed")),
+    P("adaptation.regressors", "flown", "", "`flown`: as in the paper's firmware. `printed`: as in its equations. `scaled`: one gain for each axis, which scales D along with P where `mask.d` is 1.", choices=("scaled", "flown", "printed")),
+    P("adaptation.memory_s", 0.0, "s", "Forget what is older than this; the covariance stays below P0. 0 forgets nothing.", 0, 1e6),
+    P("adaptation.leakage_s", 0.0, "s", "Gains that the errors no longer call for return to their start with this time constant; 0 keeps them.", 0, 1e6),
+    P("adaptation.variable_forgetting", False, "", "Forget up to five times faster while the error is well above its usual size."),
+    P("adaptation.anti_windup", False, "", "Learn nothing while the loop's output is saturated."),
+    P("adaptation.filter_lag", 0.0, "", "Each of the retrospective filter's two lags, as a share of the loop's time constant; 0 is the paper's one-step delay.", 0, 10),
+    P("adaptation.rate.bandwidth", _each(0.0), "rad/s", "Stop raising the rate gain once the loop is this fast; 0 never stops.", 0, 200),
     *_adaptation("position", 0.01),
     *_adaptation("velocity", 0.001),
     *_adaptation("attitude", 0.01),

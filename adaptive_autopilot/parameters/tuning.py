@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 
 from ..control.tuning import Law, Limits, LoopTuning, Terms, Tuning
-from ..control.vectors import GRAVITY, ZERO, scale
+from ..control.vectors import GRAVITY, ZERO, Vec3, scale
 from .settings import Settings
 
 # The rates at which the paper's firmware ran each loop.
 _SAMPLE_S = {"position": 0.02, "velocity": 0.02, "attitude": 0.004, "rate": 0.004}
+_TIME_CONSTANT_S = {"position": 1.0, "velocity": 0.3, "attitude": 0.15, "rate": 0.05}
+_CASCADE = 0.5
 _ON_BOARD = {"torque": (), "rates": ("rate",), "position": tuple(_SAMPLE_S)}
 
 
@@ -20,9 +22,13 @@ def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
     number = settings.number
     mirrored = _ON_BOARD["position" if on_board else settings.text("level")]
 
+    bounds = _bounds(settings)
+
     def loop(name: str) -> LoopTuning:
         factor = number("px4.alpha_p" if name in mirrored else "alpha_p")
-        return LoopTuning(_terms(settings, f"gains.{name}", factor), _law(settings, name))
+        return LoopTuning(
+            _terms(settings, f"gains.{name}", factor), _law(settings, name, bounds[name])
+        )
 
     return Tuning(
         position=loop("position"),
@@ -50,8 +56,26 @@ def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
     )
 
 
-def _law(settings: Settings, loop: str) -> Law:
+def _bounds(settings: Settings) -> dict[str, Vec3]:
+    """Return each loop's `gain_max`, lowered so that no horizontal loop outruns the one inside it.
+
+    That matters where the attitude loop cannot speed up too, as at the position level.
+    """
+    bounds = {loop: settings.vector(f"adaptation.{loop}.gain_max") for loop in _SAMPLE_S}
+    on_board = settings.text("level") == "position"
+    factor = settings.number("px4.alpha_p" if on_board else "alpha_p")
+    for outer, inner in (("velocity", "attitude"), ("position", "velocity")):
+        speed = factor * min(settings.vector(f"gains.{inner}.p")[:2])
+        if settings.flag(f"adaptation.{inner}.enabled") and not (on_board and inner == "attitude"):
+            speed = max(speed, min(bounds[inner][:2]) or math.inf)
+        x, y, z = bounds[outer]
+        bounds[outer] = (min(x, _CASCADE * speed), min(y, _CASCADE * speed), z)
+    return bounds
+
+
+def _law(settings: Settings, loop: str, gain_max: Vec3) -> Law:
     at = f"adaptation.{loop}"
+    in_thrust = loop == "velocity" and settings.text("adaptation.regressors") != "scaled"
     return Law(
         enabled=settings.flag(f"{at}.enabled"),
         regressors=settings.text("adaptation.regressors"),
@@ -60,7 +84,22 @@ def _law(settings: Settings, loop: str) -> Law:
         mask=_terms(settings, f"{at}.mask"),
         theta0=_terms(settings, f"{at}.theta0"),
         sample_s=_SAMPLE_S[loop],
-        unit=GRAVITY / settings.number("hover_thrust") if loop == "velocity" else 1.0,
+        unit=GRAVITY / settings.number("hover_thrust") if in_thrust else 1.0,
+        iir=settings.flag(f"{at}.iir"),
+        anti_windup=settings.flag("adaptation.anti_windup"),
+        dead_zone=settings.number(f"{at}.dead_zone"),
+        time_constant_s=_TIME_CONSTANT_S[loop],
+        filter_lag=settings.number("adaptation.filter_lag"),
+        memory_s=settings.number("adaptation.memory_s"),
+        leakage_s=settings.number("adaptation.leakage_s"),
+        variable_forgetting=settings.flag("adaptation.variable_forgetting"),
+        bandwidth=settings.vector(f"{at}.bandwidth") if loop == "rate" else ZERO,
+        gain_max=gain_max,
+        oscillation_amplitude=settings.number(f"{at}.oscillation_amplitude"),
+        oscillation_period_s=settings.number(f"{at}.oscillation_period_s"),
+        watches_response=loop == "rate",
+        # Only the rate loop's right gain depends much on the airframe.
+        least_share=0.2 if loop == "rate" else 0.5,
     )
 
 

@@ -14,7 +14,7 @@ from .failsafe_review import Finding
 from .wire import Channel
 
 # The slowest odometry (Hz) and longest interval (s, 99th percentile) that each level can fly on.
-LINK_NEEDS = {"torque": (90.0, 0.025), "rates": (45.0, 0.05), "position": (10.0, 0.2)}
+LINK_NEEDS = {"torque": (80.0, 0.025), "rates": (45.0, 0.05), "position": (10.0, 0.2)}
 _SETPOINTS: dict[str, tuple[type[m.Message], ...]] = {
     "torque": (m.ThrustSetpoint, m.TorqueSetpoint),
     "rates": (m.RatesSetpoint,),

@@ -15,7 +15,7 @@ _GRADES: Final[dict[str, tuple[Vec3, float, Vec3, float]]] = {
     "rtk": ((0.02, 0.02, 0.02), 5.0, (0.02, 0.02, 0.02), 1.0),
     "gps": ((0.15, 0.15, 0.48), 12.0, (0.23, 0.23, 0.23), 8.0),
 }
-_ATTITUDE_SIGMA: Final = (0.003, 0.003, 0.005)
+_ATTITUDE_SIGMA = (0.003, 0.003, 0.005)
 _SMOOTHING_S: Final = 1.0
 _WANDER_EVERY: Final = 2  # steps: the estimator runs at 125 Hz
 

@@ -93,7 +93,9 @@ class Onboard:
                 down = max(down, start - share * (start + self._tuning.limits.climb_speed))
             feedforward = _given(given.acceleration, ZERO)
             step = dt if self._controlling else 0.0
-            thrust = self._velocity.update(state.velocity, (north, east, down), feedforward, step)
+            thrust = self._velocity.update(
+                state.velocity, (north, east, down), feedforward, ZERO, step
+            )
             if self.taking_off:
                 integral = self._velocity.integral
                 self._velocity.integral = (0.0, 0.0, min(integral[2], 0.0))

@@ -29,7 +29,7 @@ from .scenarios import SCENARIOS
 _EPOCH_US: Final = 1_700_000_000_000_000  # PX4's stamps are Unix time once it has synchronised
 _PILOT_WAITS_S: Final = 5.0
 _LINGER_S: Final = 0.5
-_NAN: Final = (math.nan, math.nan, math.nan)
+_NAN = (math.nan, math.nan, math.nan)
 
 
 class Vehicle(Agent):

@@ -1,0 +1,54 @@
+"""Keeps one axis's adaptive gains where they cannot do harm."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from .oscillation import OscillationDetector
+from .tuning import Law
+from .vectors import Vec4, clamp
+
+_CUT: Final = 0.85
+_FEEDFORWARD_MAX: Final = 1.5
+# In a velocity loop slower than this (1/s), lag in manoeuvres looks like drag, and would be learned.
+_FEEDFORWARD_FROM: Final = 1.8
+
+
+class Bounds:
+    """The total P gain stays between the fixed gain and `gain_max`. Each swing of an oscillation
+    lowers the upper bound, below the fixed gain if need be. It never rises again: probing for the
+    edge of stability once is enough for a flight.
+    """
+
+    def __init__(self, law: Law, axis: int, fixed: float, theta0: float) -> None:
+        self.fixed = fixed
+        self.has_oscillated = False
+        self._law = law
+        self._gain_max = law.gain_max[axis]
+        # A gain that an earlier flight had to lower starts out lowered.
+        self._lowered_to = fixed + theta0 * law.unit if theta0 < 0.0 else math.inf
+        self._detector = OscillationDetector(law.oscillation_amplitude, law.oscillation_period_s)
+
+    def ceiling(self) -> float:
+        return min(max(self._gain_max, self.fixed), self._lowered_to)
+
+    def enforce_gain_max(self) -> None:
+        self._lowered_to = min(self._lowered_to, self._gain_max)
+
+    def watch(self, signal: float, total: float, dt: float) -> None:
+        if self._law.oscillation_amplitude > 0.0 and self._detector.update(signal, dt):
+            least = self._law.least_share * min(self.fixed, self._gain_max)
+            self._lowered_to = clamp(_CUT * total, least, self._gain_max)
+            self.has_oscillated = True
+
+    def project(self, theta: Vec4) -> Vec4:
+        unit = self._law.unit
+        top = self.ceiling() - self.fixed
+        added = clamp(theta[0] * unit, min(top, 0.0), top)
+        total = self.fixed + added
+        second = theta[1]
+        if self._law.iir:
+            second = clamp(second, -0.25 * total / unit, 0.25 * total / unit)
+        feedforward = clamp(theta[3], 0.0, clamp(total - _FEEDFORWARD_FROM, 0.0, _FEEDFORWARD_MAX))
+        return (added / unit, second, theta[2], feedforward)

@@ -1,0 +1,73 @@
+"""The controller structures: what φ holds, and which of PX4's gains a θ amounts to."""
+
+from __future__ import annotations
+
+from .tuning import Law
+from .vectors import Vec4
+
+
+class Regressors:
+    """As the paper's firmware had them: the present error, and the fixed loop's integrator."""
+
+    def __init__(self, law: Law) -> None:
+        self.law = law
+        self.fixed: Vec4 = (0.0, 0.0, 0.0, 0.0)  # P, I, D and FF
+
+    def update(
+        self, error: float, integral: float, derivative: float, feedforward: float, dt: float
+    ) -> Vec4:
+        return (error, integral / self.law.unit, 0.0, 0.0)
+
+    def totals(self, theta: Vec4) -> Vec4:
+        p, i, d, ff = self.fixed
+        return (p + theta[0] * self.law.unit, i * (1.0 + theta[1]), d, ff)
+
+
+class Printed(Regressors):
+    """As in the paper's equations: the last error, the sum of errors and their difference."""
+
+    def __init__(self, law: Law) -> None:
+        super().__init__(law)
+        self._error = self._sum = self._change = 0.0
+
+    def update(
+        self, error: float, integral: float, derivative: float, feedforward: float, dt: float
+    ) -> Vec4:
+        phi = (self._error, self._sum, self._change, feedforward)
+        if dt > 0.0:
+            samples = dt / self.law.sample_s
+            self._sum += error * samples
+            self._change = (error - self._error) / samples
+        self._error = error
+        return phi
+
+    def totals(self, theta: Vec4) -> Vec4:
+        p, i, d, ff = self.fixed
+        unit, sample_s = self.law.unit, self.law.sample_s
+        return (
+            p + theta[0] * unit,
+            i + theta[1] * unit / sample_s,
+            d + theta[2] * unit * sample_s,
+            ff + theta[3] * unit,
+        )
+
+
+class Scaled(Regressors):
+    """One gain, in PX4's units, that scales P and D together, so that damping keeps its share."""
+
+    def __init__(self, law: Law, with_derivative: bool) -> None:
+        super().__init__(law)
+        self._with_derivative = with_derivative
+
+    def update(
+        self, error: float, integral: float, derivative: float, feedforward: float, dt: float
+    ) -> Vec4:
+        if self._with_derivative:
+            error += derivative * self.fixed[2] / self.fixed[0]
+        return (error, 0.0, 0.0, feedforward)
+
+    def totals(self, theta: Vec4) -> Vec4:
+        p, i, d, ff = self.fixed
+        if self._with_derivative:
+            d *= 1.0 + theta[0] / p
+        return (p + theta[0], i, d, ff + theta[3])
