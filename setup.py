@@ -28,7 +28,7 @@ ROS_MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std"]
 
 
 def ros_wheels(rclpy: str, interfaces: str, generators: dict[str, str]) -> list[str]:
-    """Return rclpy from PyPI, and what compiles px4_msgs for it. Never mix these with a ROS install."""
+    """Return rclpy from PyPI, and what compiles px4_msgs. Never mix these with a ROS install."""
     return [
         f"ros-rclpy[fastrtps]=={rclpy}",
         *(f"ros-{name}-msgs=={interfaces}" for name in ROS_MESSAGES),

@@ -10,7 +10,7 @@ import pytest
 from flying import Flying
 
 from adaptive_autopilot.nodes import processes
-from adaptive_autopilot.nodes.isolation import OLD_PROFILE_VARIABLE, PROFILE
+from adaptive_autopilot.nodes.isolation import OLD_PROFILE_VARIABLE, PROFILE, has_fast_dds_3
 from adaptive_autopilot.nodes.sitl import px4_build, px4_process
 from adaptive_autopilot.parameters.resolve import resolve
 
@@ -22,12 +22,14 @@ needs_px4 = pytest.mark.skipif(
 )
 
 DDS = {
+    OLD_PROFILE_VARIABLE: "" if has_fast_dds_3() else PROFILE,
     "FASTDDS_DEFAULT_PROFILES_FILE": PROFILE,
-    OLD_PROFILE_VARIABLE: PROFILE,
     "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
     "ROS_DOMAIN_ID": "0",
 }
-POSITION_GAINS = {
+# The gains of the loops that each level leaves on board, other than the attitude and rate loops
+# at the position level, which nothing could then mend.
+_POSITION_GAINS = {
     "MPC_XY_P": 0.95,
     "MPC_Z_P": 1.0,
     "MPC_XY_VEL_P_ACC": 1.8,
@@ -36,6 +38,21 @@ POSITION_GAINS = {
     "MPC_Z_VEL_P_ACC": 4.0,
     "MPC_Z_VEL_I_ACC": 2.0,
 }
+ON_BOARD = {
+    "torque": {},
+    "rates": {"MC_ROLLRATE_K": 1.0, "MC_PITCHRATE_K": 1.0, "MC_YAWRATE_K": 1.0},
+    "position": _POSITION_GAINS,
+}
+
+
+def detuned(level, alpha_p):
+    """Return PX4's parameters and our flags that scale the gains on both sides."""
+    parameters = {name: round(alpha_p * value, 6) for name, value in ON_BOARD[level].items()}
+    flags = ["--alpha-p", alpha_p, "--set", f"px4.alpha_p={alpha_p}"]
+    if level == "position":
+        inner = "gains.attitude.p=[{0},{0},{1}]".format(6.5 / alpha_p, 2.8 / alpha_p)
+        flags += ["--set", inner]
+    return parameters, flags
 
 
 class Network:
@@ -76,7 +93,11 @@ class Sitl(Network):
         self.folder.mkdir(parents=True, exist_ok=True)
         settings = resolve({"level": self.level, "vehicle.airframe": "sih"})
         command, extra = px4_process(px4_build(BUILD), self.folder, settings, "8888", "")
-        self.start([AGENT, "udp4", "-p", "8888"], self.folder / "agent.txt")
+        self.start(
+            [AGENT, "udp4", "-p", "8888"],
+            self.folder / "agent.txt",
+            **{OLD_PROFILE_VARIABLE: PROFILE},
+        )
         self.start(command, self.folder / "px4.txt", **extra | self._parameters)
         return self
 

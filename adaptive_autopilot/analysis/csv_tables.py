@@ -23,15 +23,17 @@ def write_tables(flights: Sequence[Flight], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     summaries = [summarise(flight) for flight in flights]
     keys = [key for key in summaries[0] if key not in _LISTS]
-    _write(folder / "summary.csv", keys, (_safe(s[key] for key in keys) for s in summaries))
+    write_csv(folder / "summary.csv", keys, (safe_cells(s[key] for key in keys) for s in summaries))
     for flight, stem in zip(flights, file_stems(flights), strict=True):
-        _write(folder / f"{stem}-samples.csv", _sample_header(flight), _sample_rows(flight))
-        _write(folder / f"{stem}-events.csv", FlightEvent._fields, map(_safe, flight.events))
+        write_csv(folder / f"{stem}-samples.csv", _sample_header(flight), _sample_rows(flight))
+        write_csv(
+            folder / f"{stem}-events.csv", FlightEvent._fields, map(safe_cells, flight.events)
+        )
         if flight.gains:
-            _write(folder / f"{stem}-gains.csv", ("gain", "time_s", "value"), _gain_rows(flight))
+            write_csv(folder / f"{stem}-gains.csv", ("gain", "time_s", "value"), _gain_rows(flight))
 
 
-def _write(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+def write_csv(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
     # The byte-order mark makes Excel read UTF-8.
     with path.open("w", newline="", encoding="utf-8-sig", errors="replace") as file:
         writer = csv.writer(file)
@@ -39,7 +41,7 @@ def _write(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) 
         writer.writerows(rows)
 
 
-def _safe(cells: Iterable[object]) -> list[object]:
+def safe_cells(cells: Iterable[object]) -> list[object]:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     texts = (cell.replace("\0", "") if isinstance(cell, str) else cell for cell in cells)
     return [f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in texts]
@@ -69,5 +71,5 @@ def _sample_rows(flight: Flight) -> Iterator[list[str]]:
 
 def _gain_rows(flight: Flight) -> Iterator[list[object]]:
     for name, series in flight.gains.items():
-        label = _safe([name])
+        label = safe_cells([name])
         yield from ([*label, *_numbers(pair)] for pair in np.column_stack(series).tolist())

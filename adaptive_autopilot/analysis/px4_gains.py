@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..logs.table import Flight
+from ..parameters.tuning import tuning_from
 from .flown_settings import flown_settings
 from .settling import AXES, final_gains, has_counterpart
 
@@ -72,14 +73,16 @@ def px4_gains(flight: Flight) -> Export:
     """Return PX4's gains before and after. Whether they deserve trust is for `settling` to say."""
     settings, learned = flown_settings(flight), final_gains(flight)
     level, simulated = settings.text("level"), "true_position" in flight.columns
-    # α_p never reached a real PX4's inner loops at this level, so its own values must stand.
+    # At this level nothing was learned about a real PX4's inner loops, so its values must stand.
     skipped = ("attitude/", "rate/") if level == "position" and not simulated else ()
+    tuning = tuning_from(settings)
     changes: dict[str, Change] = {}
     for name, (gain, axes, _, _) in _PARAMETERS.items():
         if gain.startswith(skipped):
             continue
-        gains = settings.vector(f"gains.{gain.replace('/', '.')}")
-        fixed = {f"{gain}/{a}": settings.number("alpha_p") * gains[AXES.index(a)] for a in axes}
+        loop, term = gain.split("/")
+        gains = getattr(getattr(tuning, loop).gains, term)
+        fixed = {f"{gain}/{a}": gains[AXES.index(a)] for a in axes}
         totals = [learned[key].value if key in learned else value for key, value in fixed.items()]
         change = Change(name, float(np.mean(list(fixed.values()))), float(np.mean(totals)))
         if min(totals) > 0 and max(totals) > _UNEQUAL * min(totals):

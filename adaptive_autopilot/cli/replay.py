@@ -1,4 +1,4 @@
-"""Run a bag through the controller again, and compare its commands and gains with the recorded ones.
+"""Run a bag through the controller again, and compare the commands and gains.
 
 With --set it shows what other parameters would have commanded, given the same measurements.
 """
@@ -39,8 +39,8 @@ def run(args: argparse.Namespace) -> int:
     results = replay(args.bag, changes)
     for node, result in results.items():
         line = (
-            f"{node}: {result.steps} steps; commands differ by at most {result.command_difference:.3g}, "
-            f"gains by {result.gain_difference:.3g}"
+            f"{node}: {result.steps} steps; commands differ by at most "
+            f"{result.command_difference:.3g}, gains by {result.gain_difference:.3g}"
         )
         if result.first_difference_s is not None:
             line += f", from {result.first_difference_s:.2f} s on"

@@ -36,7 +36,7 @@ class AdaptiveTerm:
             axis.retune(tuning.gains, tuning.law)
 
     def heed(self, inner: AdaptiveTerm) -> None:
-        """An oscillation in the loop inside may be driven by a fixed gain above this loop's bound."""
+        """An oscillation of the inner loop may be driven by a fixed gain above this one's bound."""
         if inner.x.has_oscillated() or inner.y.has_oscillated():
             for axis in (self.x, self.y):
                 if axis.bounds is not None:

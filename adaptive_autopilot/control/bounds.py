@@ -11,7 +11,7 @@ from .vectors import Vec4, clamp
 
 _CUT: Final = 0.85
 _FEEDFORWARD_MAX: Final = 1.5
-# In a velocity loop slower than this (1/s), lag in manoeuvres looks like drag, and would be learned.
+# In a velocity loop slower than this (1/s), lag in manoeuvres would be learned as drag.
 _FEEDFORWARD_FROM: Final = 1.8
 
 

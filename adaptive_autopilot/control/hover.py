@@ -15,7 +15,7 @@ _PRIOR_S: Final = 0.1  # the first guess weighs as much as this much flight
 
 
 class HoverEstimator:
-    """Hover thrust is upward thrust divided by the specific force it gave, both summed over time."""
+    """Hover thrust is upward thrust over the specific force it gave, both summed over time."""
 
     def __init__(self, guess: float) -> None:
         self.value = guess

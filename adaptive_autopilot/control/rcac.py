@@ -150,13 +150,13 @@ class Rcac:
             rls.theta = self.bounds.project(rls.theta)
 
     def _hurry(self, error: float, dt: float) -> float:
-        """Return how much faster to forget: more than 1 while the error is over √2 times its usual."""
+        """Return how much faster to forget: above 1 while the error is √2 times its usual."""
         self._recent += (error * error - self._recent) * dt / (_RECENT_S + dt)
         self._usual += (error * error - self._usual) * dt / (_USUAL_S + dt)
         return clamp(self._recent / (self._usual + 1e-12) - 1.0, 1.0, _MOST_HURRY)
 
     def _response(self, measurement: float, dt: float) -> float:
-        """Return the measurement's fast part. A jittery setpoint shows in the error, but not here."""
+        """Return the measurement's fast part, which a jittery setpoint does not reach."""
         fast = measurement - self._slow_response
         self._slow_response += fast * dt / (0.25 * self._law.oscillation_period_s + dt)
         return fast

@@ -16,7 +16,7 @@ class Rls:
         self.p01 = self.p02 = self.p03 = self.p12 = self.p13 = self.p23 = 0.0
 
     def forget(self, share: float) -> None:
-        """Let each variance grow by about `share` of itself, and by nothing once it is back at P0."""
+        """Let each variance grow by about `share` of itself, and not at all once it is at P0."""
         half = 0.5 * share
         a = 1.0 + half * (1.0 - self.p00 / self.p0)
         b = 1.0 + half * (1.0 - self.p11 / self.p0)

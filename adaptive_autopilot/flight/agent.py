@@ -6,7 +6,7 @@ from .messages import Message
 
 
 class Agent:
-    """Takes messages with their arrival time, and leaves its answers in `outbox`, most urgent first.
+    """Takes messages with their arrival time, and leaves its answers in `outbox`, urgent first.
 
     Whoever calls it empties the outbox: a node onto topics, the simulator into the other agents.
     """

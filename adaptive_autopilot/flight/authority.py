@@ -31,7 +31,8 @@ _HOLD_REFUSED_S: Final = 0.6
 
 def status_request(system_id: int) -> Command:
     """Return a command that changes nothing, but makes PX4 apply the latest heartbeat's level and
-    publish its status at once. Asking for offboard again does so too, but could undo a pilot's switch.
+    publish its status at once. Asking for offboard again does so too, but could undo a switch
+    that the pilot has just made.
     """
     return Command(CMD_RUN_CHECKS, ZERO, system_id)
 
@@ -65,7 +66,7 @@ class Authority:
 
 
 class Stream:
-    """The heartbeat that goes with one node's setpoints. Make a new one for each stretch of control."""
+    """The heartbeat that goes with one node's setpoints, for one stretch of control."""
 
     def __init__(self, level: str, system_id: int) -> None:
         self._level = level

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from ..control.signals import Reference
-from ..control.vectors import ZERO, Vec3, add, add_scaled, is_finite, norm
+from ..control.vectors import ZERO, Vec3, add_scaled, norm
 from ..parameters.settings import Settings
 from ..parameters.tuning import tuning_from
 from .agent import Agent
@@ -101,7 +101,9 @@ class LoopAgent(Agent):
         elif in_command and (self._barred or not held):
             directive = self._with_phase(Phase.RELEASED, directive.reference)
         step = Step(guard.stamp_us, guard.dt, self.revision, guard.state, directive)
-        self._run(step, self.sends and in_command and held and not self._barred, now)
+        # After a gap this node may have been the one held up, and have missed a take-over.
+        allowed = in_command and held and not self._barred and verdict != GAP
+        self._run(step, self.sends and allowed, now)
         if self.reports_gains and now >= self._gains_due:
             self._gains_due = now + _GAINS_PERIOD_S - 1e-3
             self.outbox.append(self.stage.gains(guard.stamp_us))
@@ -202,9 +204,9 @@ class AttitudeAgent(LoopAgent):
 
 
 def is_sound(output: PositionOutput | AttitudeOutput) -> bool:
-    """Tell whether all that could be sent to PX4 is finite."""
+    """Tell whether all that could be sent to PX4 is finite, and would be so as a 32-bit float."""
     if isinstance(output, PositionOutput):
-        return is_finite(
-            add(output.thrust, add(output.position.adaptive, output.velocity.adaptive))
-        )
-    return is_finite(add(output.thrust, add(output.rates, output.torque)))
+        size = norm(output.position.adaptive) + norm(output.velocity.adaptive)
+    else:
+        size = norm(output.rates) + norm(output.torque)
+    return size + norm(output.thrust) < 1e30

@@ -15,7 +15,7 @@ from .messages import (
     PositionOutput,
     Status,
 )
-from .samples import GAP, GOOD, INVALID, RESET
+from .samples import GAP, GOOD, RESET
 
 _UNKNOWN: Final = Status(False, -1, -1, False, False, False, 0)
 
@@ -49,11 +49,11 @@ class Readiness:
             self._landed = message.landed
 
     def on_sample(self, verdict: int, now: float) -> None:
-        if verdict == INVALID:
+        if verdict < GOOD:
             self._state.on_sample(now, False)
-        elif verdict >= GOOD:
+        else:
             self._state.on_answer()
-            pause = verdict == GAP or verdict == RESET
+            pause = verdict in (GAP, RESET)
             self._position_loop.on_sample(now, pause)
             self._attitude_loop.on_sample(now, pause)
 

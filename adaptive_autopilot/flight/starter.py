@@ -47,8 +47,8 @@ class Starter:
             mend = "check the safety switch, the kill switch and the throttle stick"
         else:
             mend = (
-                "its pre-flight checks fail: read them in QGroundControl, or with `commander check`. "
-                "With no ground station NAV_DLL_ACT must be 0"
+                "its pre-flight checks fail: read them in QGroundControl or with `commander "
+                "check`. With no ground station NAV_DLL_ACT must be 0"
             )
         name = "arming-refused" if self._arm else "offboard-refused"
         return Event(name, f"asked {self._attempts} times and PX4 {answer}; {mend}", "error")

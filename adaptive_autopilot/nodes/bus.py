@@ -1,4 +1,4 @@
-"""This package's messages on ROS topics. They travel serialised, which skips rclpy's conversions."""
+"""This package's messages on ROS topics, serialised so as to skip rclpy's conversions."""
 
 from __future__ import annotations
 

@@ -41,11 +41,11 @@ def isolated_environment() -> dict[str, str]:
     for domain in random.sample(_DOMAINS, len(_DOMAINS)):
         if str(domain) != os.environ.get("ROS_DOMAIN_ID") and _claim(domain):
             own = {"ROS_DOMAIN_ID": str(domain), MARKER: "1"}
-            return _LOOPBACK | own | {OLD_PROFILE_VARIABLE: "" if _has_fast_dds_3() else PROFILE}
+            return _LOOPBACK | own | {OLD_PROFILE_VARIABLE: "" if has_fast_dds_3() else PROFILE}
     raise InputError("every DDS domain from 40 to 99 is in use on this machine; end another flight")
 
 
-def _has_fast_dds_3() -> bool:
+def has_fast_dds_3() -> bool:
     """From Kilted on, each node warns if the profile is also given under its old name."""
     try:
         return int(importlib.metadata.version("rclpy").split(".")[0]) >= 9

@@ -1,4 +1,4 @@
-"""Finds px4_msgs: the user's own if it imports, or else one compiled from `px4.layouts` and cached."""
+"""Finds px4_msgs: the user's own if it imports, or else one compiled from `px4.layouts`."""
 
 from __future__ import annotations
 

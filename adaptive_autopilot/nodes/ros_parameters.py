@@ -63,7 +63,7 @@ def on_change(
             for name in changes:
                 if name not in live:
                     raise InputError(
-                        f"{name} has no effect on {node.get_name()}; set it on the node that runs its loop"
+                        f"{name} has no effect on {node.get_name()}; set it on its loop's node"
                     )
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import select
 import shutil
@@ -65,7 +66,7 @@ class Runner:
     def _watch(self, pipe: int) -> None:
         built_in = self._nodes.get(VEHICLE_NODE)
         deadline = time.monotonic() + _START_UP_S
-        flown = False
+        flown, give_up_at = False, math.inf
         while not self._interrupted and not self._error:
             self._read(pipe, 0.1)
             phase, now = self._status.get("phase", "waiting"), time.monotonic()
@@ -79,7 +80,8 @@ class Runner:
                 self._show("" if self._error else f"the flight did not begin: {cause}")
                 return
             if "mission" in dead and not built_in:
-                time.sleep(_YIELD_S)
+                give_up_at = min(give_up_at, now + _YIELD_S)
+            if now > give_up_at:
                 return
 
     def _read(self, pipe: int, timeout_s: float) -> None:

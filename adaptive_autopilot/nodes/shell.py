@@ -34,7 +34,7 @@ _HANDOVER_S = 3.0  # `ros2 launch` follows SIGINT with SIGTERM after 5 s
 def make_executor() -> Any:
     """Return the events executor, at half the latency and CPU, where this ROS release has it."""
     try:
-        from rclpy.experimental import EventsExecutor
+        from rclpy.experimental.events_executor import EventsExecutor
     except ImportError:
         return SingleThreadedExecutor()
     return EventsExecutor()
@@ -103,8 +103,8 @@ class Shell:
                     os.sched_setscheduler(thread, os.SCHED_FIFO, os.sched_param(priority))
         except (OSError, ValueError) as error:
             raise InputError(
-                f"realtime.priority {priority} and realtime.cpus {cpus!r} cannot be applied ({error}); "
-                "name existing CPUs, as in 2,3, and raise `ulimit -r`"
+                f"realtime.priority {priority} and realtime.cpus {cpus!r} cannot be applied "
+                f"({error}); name existing CPUs, as in 2,3, and raise `ulimit -r`"
             ) from error
 
     def spin(self) -> int:
@@ -128,7 +128,7 @@ class Shell:
 
 
 def run(make: Callable[[], Shell]) -> None:
-    """Run one node as this process. A signal asks it to end, and it hands the vehicle over first."""
+    """Run one node as this process. On a signal it hands the vehicle over, then ends."""
     shell: Shell | None = None
 
     def interrupt(*_: object) -> None:

@@ -33,7 +33,7 @@ _CATCH_UP_S = 0.02
 
 
 class VehicleShell(Shell):
-    """In lockstep it waits until every node that has been answering has answered the last sample."""
+    """In lockstep it waits until every node that answers at all has answered the last sample."""
 
     def __init__(self) -> None:
         if not is_isolated():

@@ -32,7 +32,7 @@ def _given(values: Vec3, otherwise: Vec3) -> Vec3:
 
 
 class Onboard:
-    """The setpoints are public and, like PX4's topics, hold whatever was written last, by anyone."""
+    """Like PX4's topics, the setpoints hold whatever was written last, by anyone."""
 
     def __init__(self, tuning: Tuning) -> None:
         self.trajectory = Reference((math.nan, math.nan, math.nan), yaw=math.nan)

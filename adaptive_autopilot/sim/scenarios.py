@@ -1,4 +1,4 @@
-"""What can be wrong with the vehicle or the weather. At strength 1 each is as its docstring says."""
+"""What can be wrong with the vehicle or the weather. Each docstring describes strength 1."""
 
 from __future__ import annotations
 

@@ -1,0 +1,1 @@
+"""Many simulated flights: running them in parallel, sweeping parameters, and tuning."""

@@ -1,0 +1,104 @@
+"""Flies cases in parallel, and writes each result down the moment it is known."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from joblib import Parallel, delayed, parallel_config
+from tqdm import tqdm
+
+from ... import __version__
+from ...errors import InputError
+from ...logs.folders import flight_folder
+from ...parameters.schema import Value
+from .flight import Case, Result, fly_case
+
+JOURNAL = "journal.jsonl"
+_FORMAT_VERSION = 1
+
+
+def _key(case: Mapping[str, object]) -> str:
+    return json.dumps(case, sort_keys=True)
+
+
+@contextlib.contextmanager
+def workers(jobs: int, dask_address: str | None) -> Iterator[None]:
+    """Run the flights on `jobs` local cores, or on an existing Dask cluster."""
+    if dask_address is None:
+        with parallel_config(backend="loky", n_jobs=jobs, inner_max_num_threads=1):
+            yield
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("--dask needs Dask; install this package with its `dask` extra") from error
+    try:
+        client: Any = Client(dask_address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--dask {dask_address}: no Dask scheduler answers there") from error
+    with client, parallel_config(backend="dask", n_jobs=-1):
+        yield
+
+
+class Batch:
+    """A folder's journal: a header with the common settings, then one JSON line for each flight."""
+
+    def __init__(self, wanted: Path | None, base: Mapping[str, Value]) -> None:
+        """Carry on in `wanted` if it holds a journal of the same settings."""
+        resumed = wanted is not None and (wanted / JOURNAL).is_file()
+        self.folder = wanted if wanted is not None and resumed else flight_folder(wanted)
+        self._base = dict(base)
+        self._path = self.folder / JOURNAL
+        self._results: dict[str, Result] = {}
+        header = {"format_version": _FORMAT_VERSION, "release": __version__, "settings": self._base}
+        if resumed:
+            self._load(json.loads(_key(header)))
+        else:
+            self._path.write_text(_key(header) + "\n")
+
+    def run(self, cases: Sequence[Case], label: str = "") -> list[Result]:
+        """Return each case's result, flying only those that the journal lacks."""
+        new = {_key(case): case for case in cases if _key(case) not in self._results}
+        flights = (delayed(fly_case)(self._base, case) for case in new.values())
+        done = len(cases) - len(new)
+        with (
+            self._path.open("a") as journal,
+            tqdm(
+                desc=label,
+                total=len(cases),
+                initial=done,
+                unit="flight",
+                file=sys.stderr,
+                leave=False,
+            ) as bar,
+        ):
+            for case, result in Parallel(return_as="generator_unordered", batch_size=1)(flights):
+                self._results[_key(case)] = result
+                # The line begins with the break, so that one cut short cannot spoil the next.
+                journal.write("\n" + _key({"case": case, "result": result}))
+                journal.flush()
+                bar.update()
+        return [self._results[_key(case)] for case in cases]
+
+    def flown(self) -> list[tuple[Case, Result]]:
+        """Return all that the journal holds, in an order that does not depend on the workers."""
+        return [(json.loads(key), self._results[key]) for key in sorted(self._results)]
+
+    def _load(self, header: object) -> None:
+        entries = []
+        for line in self._path.read_text(errors="replace").splitlines():
+            with contextlib.suppress(ValueError):
+                entries.append(json.loads(line))
+        if not entries or entries[0] != header:
+            raise InputError(
+                f"{self.folder}: holds flights with other settings or from another release; "
+                "repeat their command to carry on, or choose another --out"
+            )
+        for entry in entries[1:]:
+            if isinstance(entry, dict) and {"case", "result"} <= entry.keys():
+                self._results[_key(entry["case"])] = entry["result"]

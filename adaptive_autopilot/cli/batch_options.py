@@ -1,0 +1,40 @@
+"""The flags that `sweep` and `tune` share."""
+
+from __future__ import annotations
+
+import argparse
+
+from ..parameters.schema import Value
+from .options import add_flight_options, layers_from
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 1_000_000:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 1000000")
+    return int(text)
+
+
+def add_batch_options(parser: argparse.ArgumentParser, seeds: int) -> None:
+    add_flight_options(parser)
+    add = parser.add_argument
+    add(
+        "--seeds",
+        type=count,
+        default=seeds,
+        metavar="N",
+        help=f"flights for each setting, from --seed on (default: {seeds})",
+    )
+    add("--jobs", type=count, default=-1, metavar="N", help="cores to use (default: all)")
+    add("--dask", metavar="ADDRESS", help="use an existing Dask cluster, such as tcp://HOST:8786")
+
+
+def base_values(args: argparse.Namespace) -> dict[str, Value]:
+    """Return what the user set, checked. The preset's own values are left to each case."""
+    from ..parameters.resolve import resolve
+    from ..parameters.roles import simulated
+    from ..parameters.sources import checked_mission
+
+    layers = layers_from(args)
+    settings = resolve(*layers)
+    checked_mission(simulated(settings))
+    return {name: settings.values[name] for layer in layers for name in layer}

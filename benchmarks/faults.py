@@ -1,0 +1,87 @@
+"""Every fault at every level, over many seeds and times: python -m benchmarks.faults"""
+
+from __future__ import annotations
+
+import argparse
+import random
+from dataclasses import dataclass
+
+from joblib import Parallel, delayed
+
+from adaptive_autopilot.flight.messages import Event
+from adaptive_autopilot.flight.mission_files import load_mission
+from adaptive_autopilot.parameters.resolve import resolve
+from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.parameters.schema import LEVELS
+from adaptive_autopilot.sim.closed_loop import ClosedLoop
+from adaptive_autopilot.sim.faults import FAULTS
+
+_WATCH_S = 2.0  # the supervisor holds this long before it lands
+
+
+@dataclass
+class Outcome:
+    crashed: bool
+    named: bool
+    landed: bool
+    height_lost_m: float
+
+
+def fly(fault: str, level: str, seed: int, **extra: object) -> Outcome:
+    """Inject the fault at a random moment of the default mission, from spool-up to the descent."""
+    at = random.Random(seed).uniform(1.0, 40.0)
+    values = {"level": level, "vehicle.seed": seed, "vehicle.faults": f"{fault}@{at:.3f}"}
+    if fault == "mission-dies":  # or PX4 lands at once, and that would count as height lost
+        values["safety.after_handover"] = "hold"
+    settings = simulated(resolve(values, extra))
+    heights, events = [], []
+    # The same flight without the fault tells what height the mission itself would have given up.
+    for faults in (values["vehicle.faults"], ""):
+        loop = ClosedLoop(
+            load_mission("default"), simulated(resolve(settings.values, {"vehicle.faults": faults}))
+        )
+        armed_at, seen = None, []
+        while not loop.finished():
+            sent = loop.step()
+            if armed_at is None and loop.vehicle.autopilot.commander.armed:
+                armed_at = loop.vehicle.time
+            since = -1.0 if armed_at is None else loop.vehicle.time - armed_at - at
+            if 0.0 <= since <= _WATCH_S:
+                seen.append(-loop.vehicle.body.position[2])
+            if faults:
+                events += [message.name for message in sent if isinstance(message, Event)]
+                landed = loop.vehicle.finished()
+            elif since > _WATCH_S:
+                break
+        heights.append(seen)
+    faulty, normal = heights
+    lost = max(min(faulty[0], b) - a for a, b in zip(faulty, normal, strict=False))
+    return Outcome("crashed" in events, fault in events, landed, max(lost, 0.0))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--airframe", default="x500")
+    args = parser.parse_args()
+    print("| fault |", " | ".join(LEVELS), "|\n|---|---|---|---|")
+    for fault in FAULTS:
+        cells = []
+        for level in LEVELS:
+            outcomes = Parallel(n_jobs=-1)(
+                delayed(fly)(fault, level, seed, **{"vehicle.airframe": args.airframe})
+                for seed in range(args.seeds)
+            )
+            cell = f"{max(outcome.height_lost_m for outcome in outcomes):.2f} m"
+            for words, count in (
+                ("crashed", sum(o.crashed for o in outcomes)),
+                ("unnamed", sum(not o.named for o in outcomes)),
+                ("did not land", sum(not o.landed for o in outcomes)),
+            ):
+                cell += f", **{count} {words}**" if count else ""
+            cells.append(cell)
+        print(f"| `{fault}` |", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
