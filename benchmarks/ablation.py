@@ -1,4 +1,4 @@
-"""What each part of the robust preset buys, and which loop matters: python -m benchmarks.ablation"""
+"""What each part of the robust law buys, and which loop matters: python -m benchmarks.ablation"""
 
 from __future__ import annotations
 

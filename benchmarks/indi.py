@@ -2,7 +2,7 @@
 
 Incremental nonlinear dynamic inversion adds, to the thrust and torque that were just applied, what
 is missing between wanted and measured acceleration. Unlike RCAC here, it is told the nominal
-airframe's control effectiveness, motor lag and link delay, and its gains are tuned for each airframe.
+airframe's control effectiveness, motor lag and link delay, and is tuned for each airframe.
 """
 
 from __future__ import annotations
@@ -128,7 +128,7 @@ class Indi:
 
 
 def fly_indi(settings: Settings, gains: Gains) -> dict[str, Any]:
-    """Fly with the fixed loops' setpoints replaced by INDI's, from lift-off until the final descent."""
+    """Fly with INDI's setpoints in place of the loops', from lift-off to the final descent."""
     loop, trace = ClosedLoop(load_mission(settings.text("mission.source")), settings), Trace()
     loop.position_loop.reports_gains = loop.attitude_loop.reports_gains = False
     indi = None

@@ -50,13 +50,17 @@ class Target:
 
 
 def targets(airframe: str, level: str) -> Iterator[Target]:
+    yield from stock_targets(airframe, level)
+    high = case(airframe, level, alpha_p=oscillating_alpha(airframe, level))
+    yield Target("oscillating gains", high, high | FIXED, rate=0.5)
+
+
+def stock_targets(airframe: str, level: str) -> Iterator[Target]:
     at = functools.partial(case, airframe, level)
     stock = at() | FIXED
     for alpha_p in (0.5, 0.3):
         yield Target(f"α_p {alpha_p}", at(alpha_p=alpha_p), stock, error=1.0, time=1.1)
     yield Target("α_p 0.1", at(alpha_p=0.1), stock, error=1.5)
-    high = at(alpha_p=oscillating_alpha(airframe, level))
-    yield Target("oscillating gains", high, high | FIXED, rate=0.5)
     for scenario in SCENARIOS:
         flown = at(scenario=scenario) if scenario != "nominal" else at()
         yield Target(

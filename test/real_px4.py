@@ -18,7 +18,7 @@ BUILD = os.environ.get("ADAPTIVE_AUTOPILOT_PX4_BUILD")
 AGENT = os.environ.get("ADAPTIVE_AUTOPILOT_AGENT")
 needs_px4 = pytest.mark.skipif(
     not (BUILD and AGENT and shutil.which("unshare") and shutil.which("ip")),
-    reason="set ADAPTIVE_AUTOPILOT_PX4_BUILD and ADAPTIVE_AUTOPILOT_AGENT, and install unshare and ip",
+    reason="needs ADAPTIVE_AUTOPILOT_PX4_BUILD, ADAPTIVE_AUTOPILOT_AGENT, unshare and ip",
 )
 
 DDS = {

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         required=True,
         metavar="NAME=VALUES",
-        help="a parameter, or p0_scale for all four P0, with a,b,c or LOW:HIGH:COUNT[:log]; may be repeated",
+        help="a parameter or p0_scale, with a,b,c or LOW:HIGH:COUNT[:log]; may be repeated",
     )
     add("--random", type=count, default=0, metavar="N", help="draw N points instead of the grid")
 

@@ -26,8 +26,9 @@ class Bounds:
         self.has_oscillated = False
         self._law = law
         self._gain_max = law.gain_max[axis]
-        # A gain that an earlier flight had to lower starts out lowered.
-        self._lowered_to = fixed + theta0 * law.unit if theta0 < 0.0 else math.inf
+        self._lowered_to = math.inf
+        if theta0 < 0.0:  # a gain that an earlier flight had to lower starts out lowered
+            self._lowered_to = max(fixed + theta0 * law.unit, self._least())
         self._detector = OscillationDetector(law.oscillation_amplitude, law.oscillation_period_s)
 
     def ceiling(self) -> float:
@@ -38,8 +39,7 @@ class Bounds:
 
     def watch(self, signal: float, total: float, dt: float) -> None:
         if self._law.oscillation_amplitude > 0.0 and self._detector.update(signal, dt):
-            least = self._law.least_share * min(self.fixed, self._gain_max)
-            self._lowered_to = clamp(_CUT * total, least, self._gain_max)
+            self._lowered_to = clamp(_CUT * total, self._least(), self._gain_max)
             self.has_oscillated = True
 
     def project(self, theta: Vec4) -> Vec4:
@@ -52,3 +52,6 @@ class Bounds:
             second = clamp(second, -0.25 * total / unit, 0.25 * total / unit)
         feedforward = clamp(theta[3], 0.0, clamp(total - _FEEDFORWARD_FROM, 0.0, _FEEDFORWARD_MAX))
         return (added / unit, second, theta[2], feedforward)
+
+    def _least(self) -> float:
+        return self._law.least_share * min(self.fixed, self._gain_max)

@@ -12,6 +12,7 @@ from .agent import Agent
 from .attitude_stage import AttitudeStage
 from .authority import Authority, ModeRequest, Stream, Watchdog
 from .messages import (
+    NAV_OFFBOARD,
     Adaptation,
     AttitudeOutput,
     Directive,
@@ -79,6 +80,8 @@ class LoopAgent(Agent):
                 self._directive = message
         elif isinstance(message, Status):
             self._authority.on_status(message, now)
+            if self._stream is not None and message.nav_state != NAV_OFFBOARD:
+                self._barred = True
 
     def _on_odometry(self, odometry: Odometry, now: float) -> None:
         guard = self._guard

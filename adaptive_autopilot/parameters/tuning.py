@@ -73,6 +73,13 @@ def _bounds(settings: Settings) -> dict[str, Vec3]:
     return bounds
 
 
+def _least_share(loop: str, level: str) -> float:
+    if loop != "rate":
+        return 0.5  # the right gain of the other loops depends little on the airframe
+    # Taking gain from PX4's own rate loop through the link's delay can feed a fast oscillation.
+    return 0.2 if level == "torque" else 1.0
+
+
 def _law(settings: Settings, loop: str, gain_max: Vec3) -> Law:
     at = f"adaptation.{loop}"
     in_thrust = loop == "velocity" and settings.text("adaptation.regressors") != "scaled"
@@ -98,8 +105,7 @@ def _law(settings: Settings, loop: str, gain_max: Vec3) -> Law:
         oscillation_amplitude=settings.number(f"{at}.oscillation_amplitude"),
         oscillation_period_s=settings.number(f"{at}.oscillation_period_s"),
         watches_response=loop == "rate",
-        # Only the rate loop's right gain depends much on the airframe.
-        least_share=0.2 if loop == "rate" else 0.5,
+        least_share=_least_share(loop, settings.text("level")),
     )
 
 

@@ -1,4 +1,4 @@
-"""Flights with real PX4 SITL through the real agent, in real time. `pytest -s` shows the figures."""
+"""Real PX4 SITL through the real agent, in real time. `pytest -s` shows the figures."""
 
 import json
 import os

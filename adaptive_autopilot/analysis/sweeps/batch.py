@@ -7,7 +7,6 @@ import json
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from joblib import Parallel, delayed, parallel_config
 from tqdm import tqdm
@@ -38,7 +37,7 @@ def workers(jobs: int, dask_address: str | None) -> Iterator[None]:
     except ImportError as error:
         raise InputError("--dask needs Dask; install this package with its `dask` extra") from error
     try:
-        client: Any = Client(dask_address, timeout=10)
+        client = Client(dask_address, timeout=10)
     except (OSError, ValueError) as error:
         raise InputError(f"--dask {dask_address}: no Dask scheduler answers there") from error
     with client, parallel_config(backend="dask", n_jobs=-1):

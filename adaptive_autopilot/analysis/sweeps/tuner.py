@@ -83,7 +83,7 @@ def tune(batch: Batch, start: Settings, trials: int, seed_count: int) -> Tuned:
 
 
 def _ranges(start: Settings) -> dict[str, float]:
-    """Return by how much each parameter may be multiplied or divided. Guards that are off stay off."""
+    """Return the most by which each parameter is multiplied or divided. What is off stays off."""
     ranges = {f"adaptation.{loop}.p0": _P0_RANGE for loop in TERMS}
     return ranges | {name: _BOUND_RANGE for name in _BOUNDS if start.vector(name)[0] > 0.0}
 

@@ -1,0 +1,66 @@
+"""The launch files under the real `ros2 launch`, where it and this package's build are sourced."""
+
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+
+from adaptive_autopilot.logs import read_flights
+
+
+def is_built():
+    prefix = ["ros2", "pkg", "prefix", "adaptive_autopilot"]
+    return shutil.which("ros2") and subprocess.run(prefix, capture_output=True).returncode == 0
+
+
+pytestmark = [
+    pytest.mark.skipif(not is_built(), reason="needs `ros2 launch`, with this package built"),
+    pytest.mark.usefixtures("px4_msgs"),
+]
+
+
+def launch(name, *arguments, **options):
+    command = ["ros2", "launch", "adaptive_autopilot", f"{name}.launch.py", *arguments]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
+    )
+
+
+def test_the_sim_launch_file_flies_with_the_users_yaml(tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "/**:\n  ros__parameters:\n    alpha_p: 1\n    adaptation.rate.p0: 5e-04\n"
+        "    gains.attitude.p: 6\n    vehicle: {lockstep: true, speed: 20}\n"
+    )
+    arguments = ("mission:=hover", "params:=p.yaml", "namespace:=uav", "out:=flight")
+    printed = launch("sim", *arguments, cwd=tmp_path).communicate(timeout=300)[0]
+    (flight,) = read_flights(tmp_path / "flight" / "bag")
+    assert flight.completed, printed
+    assert flight.parameters["adaptation.rate.p0"] == 0.0005
+    assert flight.parameters["gains.attitude.p"] == [6.0] * 3
+
+
+@pytest.mark.parametrize(
+    ("name", "argument", "cause"),
+    [
+        ("sim", "alpha_p:=-1", "alpha_p is -1"),
+        ("sitl", "px4_build:=/nowhere", "holds no bin/px4"),
+        ("x500", "level:=torque", "safety.allow_torque"),
+    ],
+)
+def test_a_bad_argument_stops_the_launch_with_its_cause(tmp_path, name, argument, cause):
+    process = launch(name, argument, "link:=none", cwd=tmp_path)
+    assert cause in process.communicate(timeout=60)[0]
+    assert process.returncode != 0
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_x500_launch_file_waits_and_says_why(tmp_path, domain):
+    process = launch("x500", "link:=none", cwd=tmp_path)
+    try:
+        assert any("no agent" in line for line in process.stdout)
+        time.sleep(1.0)
+    finally:
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60)[0].count("finished cleanly") == 4

@@ -1,0 +1,47 @@
+"""A quick draw from `python -m benchmarks.faults`."""
+
+import random
+
+import pytest
+from simulated import ERROR, SHORT, Flight, summary
+
+from adaptive_autopilot.errors import InputError
+from adaptive_autopilot.parameters.schema import LEVELS
+from adaptive_autopilot.sim.faults import FAULTS, parse_faults
+
+RIDDEN_OUT = ("link-gap", "packet-loss", "estimator-reset", "clock-jump")
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("fault", FAULTS)
+def test_no_single_fault_crashes_the_vehicle_and_each_is_named(fault, level):
+    chance = random.Random(fault + level)
+    at = chance.uniform(1.0, 14.0)
+    flight = Flight(
+        level=level, vehicle__faults=f"{fault}@{at}", vehicle__seed=chance.randrange(100)
+    )
+    flight.run()
+    assert fault in flight.events
+    assert "crashed" not in flight.events
+    assert flight.vehicle.finished()
+    assert ("mission-complete" in flight.events) == (fault in RIDDEN_OUT)
+
+
+def test_a_flight_without_faults_names_none():
+    assert {event["severity"] for event in summary(SHORT)["events"]} == {"info"}
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("fault", ["estimator-reset", "clock-jump"])
+def test_resets_and_clock_jumps_do_not_move_the_vehicle(fault, level):
+    faulty, plain = (
+        summary(SHORT, level=level, vehicle__faults=f"{fault}@10"),
+        summary(SHORT, level=level),
+    )
+    assert faulty[ERROR] == pytest.approx(plain[ERROR], abs=0.02)
+
+
+@pytest.mark.parametrize("text", ["link-gaps@3", "link-gap", "link-gap@-1", "link-gap@nan", "@3"])
+def test_a_bad_fault_is_refused(text):
+    with pytest.raises(InputError, match="fault"):
+        parse_faults(text)

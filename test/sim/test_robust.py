@@ -1,0 +1,54 @@
+"""A quick seeded draw from `python -m benchmarks.robustness`, with the same targets."""
+
+import pytest
+from benchmarks.flights import FIXED, INDI, case, mean
+from benchmarks.indi import Gains
+from benchmarks.robustness import drift
+from benchmarks.targets import Target, stock_targets
+
+DRAW = [
+    ("x500", "rates", "α_p 0.3"),
+    ("x500", "rates", "wind"),
+    ("x500", "rates", "chipped-prop"),
+    ("x500", "torque", "α_p 0.1"),
+    ("x500", "torque", "light-frame"),
+    ("x500", "torque", "battery-sag"),
+    ("jmavsim", "rates", "payload"),
+    ("jmavsim", "rates", "slung-load"),
+    ("jmavsim", "torque", "payload-drop"),
+    ("sih", "rates", "α_p 0.5"),
+    ("sih", "torque", "heavy-frame"),
+]
+
+
+@pytest.mark.parametrize(("airframe", "level", "name"), DRAW)
+def test_the_robust_preset_meets_its_target(airframe, level, name):
+    (target,) = [target for target in stock_targets(airframe, level) if target.name == name]
+    assert target.misses([0]) == []
+
+
+@pytest.mark.parametrize(
+    ("airframe", "level", "alpha_p"), [("jmavsim", "torque", 1.5), ("x500", "rates", 3.5)]
+)
+def test_gains_high_enough_to_oscillate_are_lowered(airframe, level, alpha_p):
+    high = case(airframe, level, alpha_p=alpha_p)
+    assert mean(high | FIXED, [0]).rate > 0.8
+    assert Target("", high, high | FIXED, rate=0.5).misses([0]) == []
+
+
+def test_the_error_does_not_depend_on_the_odometry_rate():
+    errors = [
+        mean(case("x500", "rates", alpha_p=0.3, odometry_hz=hz), [0]).error for hz in (50, 100, 250)
+    ]
+    assert max(errors) <= 1.25 * min(errors)
+
+
+def test_laps_on_a_slow_link_do_not_drift():
+    error, rate, last_error, last_rate = drift(case("x500", "torque", delay_ms=20), 0, minutes=15)
+    assert last_error <= 1.1 * error
+    assert last_rate <= 1.1 * rate
+
+
+def test_the_indi_baseline_is_no_straw_man():
+    nominal = case("x500", "rates") | FIXED
+    assert mean(nominal | {INDI: Gains(4.0, 4.0, 8.0)}, [0]).error < 0.5 * mean(nominal, [0]).error
