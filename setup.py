@@ -50,6 +50,17 @@ KILTED = ros_wheels(
         "ament-package": "0.17.2",
     },
 )
+JAZZY = ros_wheels(
+    "7.1.6",
+    "5.3.6",
+    {
+        "rosidl-default-generators": "1.6.0",
+        "rosidl-core-generators": "0.2.0",
+        "ament-cmake": "2.5.4",
+        "ament-cmake-include-directories": "2.5.4",
+        "ament-package": "0.16.4",
+    },
+)
 
 
 def compiled_core() -> list[Extension]:
@@ -119,8 +130,10 @@ setup(
     ],
     extras_require={
         "ros": KILTED,
+        "ros-jazzy": JAZZY,
+        "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
         "dask": ["dask[distributed]"],
-        "benchmarks": ["rotorpy>=3"],
+        "benchmarks": ["psutil", "rotorpy>=3"],
         "test": ["pytest", "scipy", "selenium"],
     },
     entry_points={"console_scripts": scripts},

@@ -1,4 +1,4 @@
-"""What each part of the robust law buys, and which loop matters: python -m benchmarks.ablation"""
+"""What each part of the robust law buys, and which loop matters: python benchmarks/ablation.py"""
 
 from __future__ import annotations
 
@@ -7,13 +7,12 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
+from flights import AIRFRAMES, FIXED, Case, case, header, mean, row
 from joblib import Parallel, delayed, parallel_config
+from robustness import drift
 
 from adaptive_autopilot.parameters.resolve import resolve
 from adaptive_autopilot.parameters.schema import TERMS
-
-from .flights import AIRFRAMES, FIXED, Case, case, header, mean, row
-from .robustness import drift
 
 
 def _every_loop(name: str, value: object) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Every fault at every level, over many seeds and times: python -m benchmarks.faults"""
+"""Every fault at every level, over many seeds and times: python benchmarks/faults.py"""
 
 from __future__ import annotations
 

@@ -8,14 +8,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from indi import Gains, fly_indi
 from joblib import Parallel, delayed
 
 from adaptive_autopilot.flight.mission_files import load_mission
 from adaptive_autopilot.parameters.resolve import resolve
 from adaptive_autopilot.parameters.roles import simulated
 from adaptive_autopilot.sim.trace import simulate
-
-from .indi import Gains, fly_indi
 
 Case = Mapping[str, Any]
 

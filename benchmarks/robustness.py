@@ -1,4 +1,4 @@
-"""The robust preset against its targets and baselines: python -m benchmarks.robustness"""
+"""The robust preset against its targets and baselines: python benchmarks/robustness.py"""
 
 from __future__ import annotations
 
@@ -7,16 +7,15 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
+from flights import AIRFRAMES, FIXED, INDI, LEVELS, Case, case, header, mean, row
 from joblib import Parallel, delayed, parallel_config
+from targets import best_alpha, indi_gains, targets
 
 from adaptive_autopilot.flight.mission_files import load_mission
 from adaptive_autopilot.parameters.resolve import resolve
 from adaptive_autopilot.parameters.roles import simulated
 from adaptive_autopilot.parameters.schema import SCENARIOS
 from adaptive_autopilot.sim.trace import simulate
-
-from .flights import AIRFRAMES, FIXED, INDI, LEVELS, Case, case, header, mean, row
-from .targets import best_alpha, indi_gains, targets
 
 _LINKS = (("rates", 8), ("rates", 20), ("rates", 40), ("torque", 8), ("torque", 20))
 

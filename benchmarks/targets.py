@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from adaptive_autopilot.parameters.schema import SCENARIOS
+from flights import FIXED, INDI, Case, Mean, case, mean
+from indi import Gains
 
-from .flights import FIXED, INDI, Case, Mean, case, mean
-from .indi import Gains
+from adaptive_autopilot.parameters.schema import SCENARIOS
 
 Choice = TypeVar("Choice")
 
@@ -69,9 +69,17 @@ def stock_targets(airframe: str, level: str) -> Iterator[Target]:
 
 
 def oscillating_alpha(airframe: str, level: str) -> float:
-    """The lowest α_p, in steps of 0.25, at which the fixed gains give a body rate over 1 rad/s."""
-    flights = ((a, mean(case(airframe, level, alpha_p=a) | FIXED, TUNING_SEEDS)) for a in _LADDER)
-    return next(alpha_p for alpha_p, flown in flights if flown.rate > _OSCILLATING_RAD_S)
+    """The lowest α_p, in steps of 0.05, at which the fixed gains give a body rate over 1 rad/s.
+
+    Not far above it the motors saturate and the vehicle sinks to the ground, where it is still.
+    """
+
+    def flown(alpha_p: float) -> Mean:
+        return mean(case(airframe, level, alpha_p=alpha_p) | FIXED, TUNING_SEEDS)
+
+    rough = next(a for a in _LADDER if flown(a).failed or flown(a).rate > _OSCILLATING_RAD_S)
+    fine = (round(rough + step / 20, 2) for step in range(-4, 20))
+    return next(alpha_p for alpha_p in fine if flown(alpha_p).rate > _OSCILLATING_RAD_S)
 
 
 def best_alpha(flown: Case) -> float:

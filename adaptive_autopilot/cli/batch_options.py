@@ -32,9 +32,9 @@ def base_values(args: argparse.Namespace) -> dict[str, Value]:
     """Return what the user set, checked. The preset's own values are left to each case."""
     from ..parameters.resolve import resolve
     from ..parameters.roles import simulated
-    from ..parameters.sources import checked_mission
+    from ..parameters.sources import checked_mission, with_absolute_paths
 
     layers = layers_from(args)
     settings = resolve(*layers)
     checked_mission(simulated(settings))
-    return {name: settings.values[name] for layer in layers for name in layer}
+    return with_absolute_paths({name: settings.values[name] for layer in layers for name in layer})

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from ..control.signals import Reference
-from ..control.vectors import ZERO, Vec3, add_scaled, norm
+from ..control.vectors import ZERO, Vec3, add, add_scaled, norm
 from ..parameters.settings import Settings
 from ..parameters.tuning import tuning_from
 from .agent import Agent
@@ -97,12 +97,10 @@ class LoopAgent(Agent):
         if in_command and held and not self._barred:
             self._watch(now)
         directive = self._directive
-        if in_command and directive.reset_counter != guard.reset_counter:
-            if self._yielding is None:
-                return  # the reference is in the frame before an estimator reset; the next is not
-            directive = self._directive = self._own_directive()
-        elif in_command and (self._barred or not held):
+        if in_command and (self._barred or not held):
             directive = self._with_phase(Phase.RELEASED, directive.reference)
+        elif directive.reset_counter != guard.reset_counter:
+            directive = self._shifted(directive)
         step = Step(guard.stamp_us, guard.dt, self.revision, guard.state, directive)
         # After a gap this node may have been the one held up, and have missed a take-over.
         allowed = in_command and held and not self._barred and verdict != GAP
@@ -125,6 +123,13 @@ class LoopAgent(Agent):
             self._barred = True
         elif self.sends:
             request.repeat(now, self.outbox)
+
+    def _shifted(self, old: Directive) -> Directive:
+        """Move a reference from before an estimator reset, until the supervisor's own comes."""
+        guard, was = self._guard, old.reference
+        position, yaw = add(was.position, guard.jump), was.yaw + guard.yaw_jump
+        reference = Reference(position, was.velocity, was.acceleration, yaw, was.yaw_rate)
+        return self._with_phase(old.phase, reference)
 
     def _own_directive(self) -> Directive:
         """Stop nearby, with adaptation frozen, for the moment that PX4 needs to take over."""

@@ -15,7 +15,7 @@ from .messages import (
     PositionOutput,
     Status,
 )
-from .samples import GAP, GOOD, RESET
+from .samples import GAP, GOOD
 
 _UNKNOWN: Final = Status(False, -1, -1, False, False, False, 0)
 
@@ -53,9 +53,8 @@ class Readiness:
             self._state.on_sample(now, False)
         else:
             self._state.on_answer()
-            pause = verdict in (GAP, RESET)
-            self._position_loop.on_sample(now, pause)
-            self._attitude_loop.on_sample(now, pause)
+            self._position_loop.on_sample(now, verdict == GAP)
+            self._attitude_loop.on_sample(now, verdict == GAP)
 
     def on_ground(self) -> bool:
         """Before 1.16 the land detector is not bridged, and only the take-off time tells."""

@@ -35,6 +35,8 @@ class MissionShell(Shell):
             self.node, self.bus, self.settings, ("mission", "position_loop", "attitude_loop")
         )
         self._check_due = time.monotonic() + (0.5 if is_isolated() else WINDOW_S)
+        self._quiet_until = time.monotonic() + WINDOW_S  # while DDS finds its peers
+        self._announced = ""
         self._health_due = 0.0
         self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 1)
         self.bus.advertise((m.Directive, m.Heartbeat, m.TrajectorySetpoint, m.Command))
@@ -94,8 +96,11 @@ class MissionShell(Shell):
             # A simulated link may be as bad as the user likes.
             objects = last.severity == "error" and not (last.name == "link" and is_isolated())
             objection = f"{last.cause}; {last.mend}" if objects else ""
-            if objection and objection != supervisor.objection and not is_isolated():
+            if objects and last.name != self._announced and time.monotonic() > self._quiet_until:
+                self._announced = last.name
                 self.send(m.Event("not-ready", objection, "warning"))
+            elif not objects:
+                self._announced = ""
             supervisor.objection = objection
 
     def _report_health(self) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import shlex
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from ..errors import InputError
 from ..parameters.files import write_parameter_file
 from ..parameters.roles import Role
 from ..parameters.settings import Settings
+from ..parameters.sources import with_absolute_paths
 
 PACKAGE = "adaptive_autopilot"
 FLIGHT_NODES = ("recorder", "attitude_loop", "position_loop", "mission")
@@ -38,11 +38,7 @@ def normal_namespace(text: str) -> str:
 
 def save_parameters(settings: Settings, folder: Path) -> Path:
     """Save the user's settings with the flight, as a file that flies it again."""
-    values = dict(settings.values)
-    for name in ("mission.source", "vehicle.airframe"):
-        if os.path.isfile(settings.text(name)) and Path(settings.text(name)).suffix:
-            values[name] = os.path.abspath(settings.text(name))
-    write_parameter_file(folder / "parameters.yaml", values)
+    write_parameter_file(folder / "parameters.yaml", with_absolute_paths(settings.values))
     return folder / "parameters.yaml"
 
 

@@ -28,6 +28,7 @@ _INPUTS = (
     m.ThrustSetpoint,
     m.TorqueSetpoint,
 )
+_ANSWERS = (m.Directive, m.PositionOutput, m.AttitudeOutput)
 _ANSWER_TIMEOUT_S = 3.0
 _CATCH_UP_S = 0.02
 
@@ -47,19 +48,16 @@ class VehicleShell(Shell):
         self._step_s = STEP_S / (self.settings.number("vehicle.speed") if self._lockstep else 1.0)
         self._clock = self.node.create_publisher(Clock, CLOCK_TOPIC, best_effort(10))
         self._answered: dict[type[m.Message], int] = {}
-        self._awaited_us: int | None = None
+        self._awaited: tuple[type[m.Message], ...] = ()
+        self._stamp_us = 0
         self._due = self._asked_at = time.monotonic()
         self._holding_since: float | None = None
-        self._resets = 0
         self.bus.advertise(
             (m.Odometry, m.Status, m.LocalFrame, m.LandDetected, m.CommandAck, m.Truth)
         )
         for kind in _INPUTS:
             self.bus.subscribe(kind, lambda message: self._vehicle.receive(message, 0.0), 10)
-        answers = (
-            (m.Directive, m.PositionOutput, m.AttitudeOutput) if self._lockstep else (m.Directive,)
-        )
-        for answer in answers:
+        for answer in _ANSWERS if self._lockstep else _ANSWERS[:1]:
             self.bus.subscribe(answer, partial(self._on_answer, answer))
         self.allow_changes()
 
@@ -80,11 +78,17 @@ class VehicleShell(Shell):
         )
 
     def _waiting(self, wall: float) -> bool:
-        if self._awaited_us is None:
-            return False
-        if wall - self._asked_at > _ANSWER_TIMEOUT_S:
-            self._answered = {k: at for k, at in self._answered.items() if at == self._awaited_us}
-        return any(at != self._awaited_us for at in self._answered.values())
+        late = [
+            kind
+            for kind in self._awaited
+            if self._answered.get(kind, self._stamp_us) != self._stamp_us
+        ]
+        if self.interrupted_at is not None:  # the loops may have ended already
+            late = [kind for kind in late if kind is m.Directive]
+        if late and wall - self._asked_at > _ANSWER_TIMEOUT_S:
+            for kind in late:
+                del self._answered[kind]
+        return bool(late)
 
     def _step(self, wall: float) -> None:
         vehicle = self._vehicle
@@ -98,9 +102,9 @@ class VehicleShell(Shell):
         for message in messages:
             self.send(message)
             if self._lockstep and isinstance(message, m.Odometry):
-                answerable = is_usable(message.state) and message.reset_counter == self._resets
-                self._awaited_us, self._asked_at = message.stamp_us if answerable else None, wall
-                self._resets = message.reset_counter
+                # The loops pass over a sample that is unusable.
+                self._awaited = _ANSWERS if is_usable(message.state) else _ANSWERS[:1]
+                self._stamp_us, self._asked_at = message.stamp_us, wall
         held = self._holding_since is not None and vehicle.time - self._holding_since > IDLE_LIMIT_S
         if vehicle.finished() or held:
             self.exit_status = 0

@@ -12,6 +12,7 @@ from ..flight.placement import place
 from ..px4.parameter_files import read_px4_parameters
 from ..px4.parameter_map import to_settings
 from .files import read_parameter_file
+from .schema import Value
 from .settings import Settings
 
 
@@ -26,6 +27,16 @@ def user_layers(
                 f"{px4_params}: holds no multicopter gain or limit; save all of PX4's parameters"
             )
     return [*layers, *map(read_parameter_file, params), flags]
+
+
+def with_absolute_paths(values: Mapping[str, Value]) -> dict[str, Value]:
+    """Return the values so that they mean the same files in any process and folder."""
+    found = dict(values)
+    for name in ("mission.source", "vehicle.airframe"):
+        path = Path(str(values.get(name, "")))
+        if path.suffix and path.is_file():
+            found[name] = str(path.absolute())
+    return found
 
 
 def checked_mission(settings: Settings) -> Mission:

@@ -1,17 +1,20 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
+from numpy_loops import NumpyLoops
 from scipy.spatial.transform import Rotation
 from simulated import settings
 
 from adaptive_autopilot.control import rotations
 from adaptive_autopilot.control.allocation import allocate, unallocated
 from adaptive_autopilot.control.attitude import AttitudeLoop, attitude_error
+from adaptive_autopilot.control.filters import Differentiator
 from adaptive_autopilot.control.hover import HoverEstimator
 from adaptive_autopilot.control.position import PositionLoop
 from adaptive_autopilot.control.rate import RateLoop
-from adaptive_autopilot.control.signals import Reference
+from adaptive_autopilot.control.signals import Reference, State
 from adaptive_autopilot.control.vectors import GRAVITY, ZERO
 from adaptive_autopilot.control.velocity import VelocityLoop
 from adaptive_autopilot.parameters.schema import TERMS
@@ -54,7 +57,7 @@ def test_f2q_points_the_rotors_along_the_thrust_and_keeps_the_azimuth():
 
 
 def test_the_full_attitude_error_is_twice_the_error_quaternion():
-    for a, b in zip(RANDOM, RANDOM[1:], strict=False):
+    for a, b in pairwise(RANDOM):
         turn = (a.inv() * b).as_rotvec()
         angle = np.linalg.norm(turn)
         assert attitude_error(ours(a), ours(b), 1.0) == pytest.approx(
@@ -63,7 +66,7 @@ def test_the_full_attitude_error_is_twice_the_error_quaternion():
 
 
 def test_the_reduced_attitude_error_aligns_the_thrust_axis_by_the_shortest_way():
-    for a, b in zip(RANDOM, RANDOM[1:], strict=False):
+    for a, b in pairwise(RANDOM):
         wanted = (a.inv() * b).apply(DOWN)
         axis = np.cross(DOWN, wanted)
         expected = 2 * math.sin(math.acos(wanted[2]) / 2) * axis / np.linalg.norm(axis)
@@ -156,7 +159,8 @@ def test_allocation_is_exact_until_it_saturates_and_then_keeps_roll_and_pitch():
         assert motors.min() >= 0.0
         assert motors.max() <= 1.0 + 1e-12
         assert unallocated(thrust, torque) == pytest.approx(torque - given[:3], abs=1e-9)
-        if plain.min() >= 0 and plain.max() <= 1:
+        before_yaw = mixer @ (*torque[:2], 0.0, thrust)
+        if np.all(np.abs(np.append(plain, before_yaw) - 0.5) <= 0.5):
             assert motors == pytest.approx(plain)
         elif thrust > 0.5 and motors.min() > 1e-9:
             assert given[:2] == pytest.approx(torque[:2])
@@ -169,3 +173,23 @@ def test_the_hover_estimator_finds_a_wrong_hover_thrust():
         sink += GRAVITY * (1 - thrust / 0.73) * 0.01
         estimator.update(thrust, sink, 0.01)
     assert estimator.value == pytest.approx(0.73, abs=0.01)
+
+
+def test_the_four_adaptive_loops_agree_with_a_separate_numpy_version():
+    tuning = tuning_from(settings(preset="paper", level="torque", alpha_p=0.5))
+    loops = [kind(tuning) for kind in (PositionLoop, VelocityLoop, AttitudeLoop, RateLoop)]
+    for loop in loops:
+        loop.adaptation.applied, loop.adaptation.learning, loop.adaptation.share = True, True, 1.0
+    position, velocity, attitude, rate = loops
+    gyro, other = Differentiator(40.0, 30.0), NumpyLoops(tuning)
+    for step in range(500):
+        a, b, c = (0.1 * np.sin(0.01 * step * np.array([[1, 2, 3], [2, 3, 1], [5, 4, 3]]))).tolist()
+        state = State(tuple(a), tuple(b), rotations.from_euler(*a), tuple(c))
+        reference = Reference(tuple(c), tuple(a), ZERO, b[0], b[1])
+        setpoint = position.update(state.position, reference, 0.01)
+        thrust = velocity.update(state.velocity, setpoint, ZERO, ZERO, 0.01)
+        rates = attitude.update(state.attitude, rotations.f2q(thrust, b[0]), b[1], 0.01)
+        gyro.update(state.rates, 0.01)
+        torque = rate.update(gyro.value, gyro.derivative, rates, 0.5, 0.01)
+        assert torque == pytest.approx(other.update(state, reference, 0.01), abs=1e-9)
+    assert min(abs(axis.rls.theta[0]) for axis in (rate.adaptation.x, position.adaptation.x)) > 0.01

@@ -157,11 +157,37 @@ def test_after_a_take_over_it_can_wait_for_the_pilot():
     ("values", "limit"),
     [
         ({"safety__max_error_m": 0.4, "alpha_p": 0.3, "preset": "paper"}, "safety.max_error_m"),
-        ({"safety__max_tilt_deg": 12, "limits__tilt_deg": 11, "vehicle__scenario": "chipped-prop", "vehicle__onset_s": 8, "vehicle__strength": 1.2}, "safety.max_tilt_deg"),
-        ({"safety__max_height_m": 3.01, "vehicle__scenario": "payload-drop", "vehicle__onset_s": 8, "alpha_p": 0.5}, "safety.max_height_m"),
-        ({"safety__max_distance_m": 9.86, "alpha_p": 0.3, "preset": "paper", "adaptation__position__p0": 1e-9, "adaptation__velocity__p0": 1e-9}, "safety.max_distance_m"),
+        (
+            {
+                "safety__max_tilt_deg": 12,
+                "limits__tilt_deg": 11,
+                "vehicle__scenario": "chipped-prop",
+                "vehicle__onset_s": 8,
+                "vehicle__strength": 1.2,
+            },
+            "safety.max_tilt_deg",
+        ),
+        (
+            {
+                "safety__max_height_m": 3.01,
+                "vehicle__scenario": "payload-drop",
+                "vehicle__onset_s": 8,
+                "alpha_p": 0.5,
+            },
+            "safety.max_height_m",
+        ),
+        (
+            {
+                "safety__max_distance_m": 9.86,
+                "alpha_p": 0.3,
+                "preset": "paper",
+                "adaptation__position__p0": 1e-9,
+                "adaptation__velocity__p0": 1e-9,
+            },
+            "safety.max_distance_m",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_limit_first_turns_adaptation_off_and_then_hands_over(values, limit):
     flight = Flight(**values)
     events = of(flight.run(until=Phase.HOLDING), m.Event)

@@ -76,9 +76,22 @@ def test_a_fault_ends_in_a_landing(tmp_path, short, level, fault):
 def test_two_namespaced_vehicles_share_one_domain(tmp_path, short, domain):
     glitches = ("--fault", "estimator-reset@6", "--fault", "link-gap@8", "--fault", "clock-jump@9")
     with (
-        Flying(tmp_path / "a", short, "--namespace", "a", "--level", "torque", *glitches, "--speed", 3) as a,
-        Flying(tmp_path / "b", short, "--namespace", "b", "--level", "position", "--set", "px4.system_id=2", "--speed", 3) as b,
-    ):  # fmt: skip
+        Flying(
+            tmp_path / "a", short, "--namespace", "a", "--level", "torque", *glitches, "--speed", 3
+        ) as a,
+        Flying(
+            tmp_path / "b",
+            short,
+            "--namespace",
+            "b",
+            "--level",
+            "position",
+            "--set",
+            "px4.system_id=2",
+            "--speed",
+            3,
+        ) as b,
+    ):
         a.wait_for("lift-off")
         b.wait_for("lift-off")
         assert "disarmed" not in a.printed
@@ -100,7 +113,7 @@ def test_two_demos_get_separate_domains_on_loopback_alone(tmp_path):
             flying.wait_for("ready")
             bound = [address for pid in flying.nodes().values() for address in udp_addresses(pid)]
             assert {host for host, _ in bound} == {"0100007F"}
-            ports.append({(port - 7400) // 250 for _, port in bound if port < 32768})
+            ports.append({(port - 7400) // 250 for _, port in bound if 7400 <= port < 32768})
     assert len(ports[0]) == len(ports[1]) == 1
     assert ports[0] != ports[1]
 

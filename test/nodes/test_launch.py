@@ -58,9 +58,8 @@ def test_a_bad_argument_stops_the_launch_with_its_cause(tmp_path, name, argument
 
 def test_the_x500_launch_file_waits_and_says_why(tmp_path, domain):
     process = launch("x500", "link:=none", cwd=tmp_path)
-    try:
-        assert any("no agent" in line for line in process.stdout)
-        time.sleep(1.0)
-    finally:
-        process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60)[0].count("finished cleanly") == 4
+    time.sleep(15.0)
+    process.send_signal(signal.SIGINT)
+    printed = process.communicate(timeout=60)[0]
+    assert "no agent" in printed
+    assert printed.count("finished cleanly") == 4

@@ -52,7 +52,8 @@ def test_the_users_own_package_wins(px4_msgs, tmp_path):
     (tmp_path / "px4_msgs" / "msg").mkdir(parents=True)
     (tmp_path / "px4_msgs" / "__init__.py").touch()
     (tmp_path / "px4_msgs" / "msg" / "__init__.py").touch()
-    code = "from adaptive_autopilot.nodes.px4_msgs_package import *; print(load_px4_msgs('1.18').__file__)"
+    code = "from adaptive_autopilot.nodes.px4_msgs_package import *\n"
+    code += "print(load_px4_msgs('1.18').__file__)"
     found = subprocess.check_output(
         [sys.executable, "-c", code], cwd=tmp_path, env=environment(), text=True
     )

@@ -39,8 +39,14 @@ def test_every_topic_is_one_that_real_px4_bridges(samples):
 
 @pytest.mark.parametrize(
     ("release", "suffixes"),
-    [("1.14", ["", "", ""]), ("1.15", ["", "", ""]), ("1.16", ["_v1", "", ""]), ("1.17", ["_v1", "_v1", ""]), ("1.18", ["_v4", "_v1", "_v1"])],
-)  # fmt: skip
+    [
+        ("1.14", ["", "", ""]),
+        ("1.15", ["", "", ""]),
+        ("1.16", ["_v1", "", ""]),
+        ("1.17", ["_v1", "_v1", ""]),
+        ("1.18", ["_v4", "_v1", "_v1"]),
+    ],
+)
 def test_suffixes_follow_the_message_version(release, suffixes):
     names = ["vehicle_status", "vehicle_local_position", "vehicle_command_ack"]
     for wanted, table in (

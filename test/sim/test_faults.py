@@ -1,4 +1,4 @@
-"""A quick draw from `python -m benchmarks.faults`."""
+"""A quick draw from `python benchmarks/faults.py`."""
 
 import random
 

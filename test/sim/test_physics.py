@@ -47,7 +47,7 @@ def test_a_tumbling_flight_agrees_with_scipys_integrator():
         thrusts = 5.0 * motors * (1 - math.exp(-time / 0.05))
         moment = np.cross(arms, np.outer(thrusts, (0, 0, -1))).sum(axis=0) - 0.025 * rates
         moment[2] += 0.02 * thrusts @ (1, 1, -1, -1)
-        force = attitude.apply((0, 0, -thrusts.sum())) + (0, 0, GRAVITY) - velocity
+        force = attitude.apply((0, 0, -thrusts.sum())) + np.array([0, 0, GRAVITY]) - velocity
         turning = 0.5 * np.append(y[9] * rates + np.cross(y[6:9], rates), -y[6:9] @ rates)
         spin = (moment - np.cross(rates, inertia * rates)) / inertia
         return np.concatenate([velocity, force, turning, spin])

@@ -1,10 +1,10 @@
-"""A quick seeded draw from `python -m benchmarks.robustness`, with the same targets."""
+"""A quick seeded draw from `python benchmarks/robustness.py`, with the same targets."""
 
 import pytest
-from benchmarks.flights import FIXED, INDI, case, mean
-from benchmarks.indi import Gains
-from benchmarks.robustness import drift
-from benchmarks.targets import Target, stock_targets
+from flights import FIXED, INDI, case, mean
+from indi import Gains
+from robustness import drift
+from targets import Target, stock_targets
 
 DRAW = [
     ("x500", "rates", "α_p 0.3"),

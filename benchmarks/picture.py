@@ -1,0 +1,54 @@
+"""Draws the README's picture: python benchmarks/picture.py"""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from adaptive_autopilot.flight.mission_files import load_mission
+from adaptive_autopilot.logs import read_flights
+from adaptive_autopilot.parameters.resolve import resolve
+from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.sim.recording import record
+
+_FLIGHTS = {
+    "detuned (α_p 0.3), fixed gains": ({"alpha_p": 0.3, "adaptation.enabled": False}, "#d55e00"),
+    "stock gains": ({"adaptation.enabled": False}, "#999999"),
+    "detuned (α_p 0.3), adaptive": ({"alpha_p": 0.3}, "#0072b2"),
+}
+
+
+def main() -> None:
+    figure, mission = Figure(figsize=(10, 3.6), constrained_layout=True), load_mission("default")
+    track, error = figure.subplots(1, 2, gridspec_kw={"width_ratios": (1, 1.7)})
+    for label, (values, colour) in _FLIGHTS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            record(mission, simulated(resolve(values)), Path(folder) / "bag")
+            (flight,) = read_flights(Path(folder) / "bag")
+        time_s, position = (
+            flight.time_s[flight.tracked],
+            flight.columns["true_position"][flight.tracked],
+        )
+        distance = np.linalg.norm(flight.columns["position_error"][flight.tracked], axis=1)
+        track.plot(position[:, 1], position[:, 0], color=colour)
+        error.plot(time_s - time_s[0], distance, color=colour, label=label)
+    north, east, _ = np.transpose([waypoint.position_ned_m for waypoint in mission.waypoints])
+    track.plot(east, north, "ko", markersize=4)
+    track.set(xlabel="east (m)", ylabel="north (m)", aspect="equal")
+    error.set(
+        xlabel="time since lift-off (s)",
+        ylabel="distance from the reference (m)",
+        ylim=(0, None),
+        xlim=(0, None),
+    )
+    error.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncol=3, frameon=False, fontsize=9)
+    for panel in (track, error):
+        panel.spines[["top", "right"]].set_visible(False)
+    figure.savefig(Path(__file__).parents[1] / "docs" / "detuned_and_adaptive.png", dpi=110)
+
+
+if __name__ == "__main__":
+    main()
