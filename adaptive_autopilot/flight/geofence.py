@@ -74,9 +74,6 @@ class Fence:
     def is_crossed(self, start_ned: Vec3, end_ned: Vec3) -> bool:
         return any(zone.is_crossed(start_ned[:2], end_ned[:2]) for zone in self.zones)
 
-    def shifted(self, offset_ned: Vec3) -> Fence:
-        return self.mapped(lambda point: (point[0] + offset_ned[0], point[1] + offset_ned[1]))
-
     def mapped(self, move: Callable[[Point], Point]) -> Fence:
         return Fence(tuple(zone.mapped(move) for zone in self.zones))
 

@@ -121,7 +121,7 @@ def test_a_fence_agrees_with_its_shape_written_as_inequalities_wherever_it_is_sh
         in_u = -5 < north < 40 and -5 < east < 45 and not (north > 10 and 10 < east < 30)
         return in_u and math.hypot(north, east - 20) > 4
 
-    fence = Fence((U_SHAPE, Circle((0, 20), 4, False))).shifted((100, -7, 3))
+    fence = Fence((U_SHAPE, Circle((0, 20), 4, False))).mapped(lambda p: (p[0] + 100, p[1] - 7))
     rng = np.random.default_rng(0)
     for start, end in rng.uniform(-10, 50, (300, 2, 2)):
         a, b = ((north + 100, east - 7, 0) for north, east in (start, end))
