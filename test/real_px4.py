@@ -86,7 +86,11 @@ class Network:
 class Sitl(Network):
     def __init__(self, folder, level, px4_parameters=()):
         self.folder, self.level = Path(folder), level
-        self._parameters = {f"PX4_PARAM_{k}": str(v) for k, v in dict(px4_parameters).items()}
+        px4_parameters = {
+            "COM_OBL_RC_ACT": 4,
+            **dict(px4_parameters),
+        }  # land, and end the test
+        self._parameters = {f"PX4_PARAM_{k}": str(v) for k, v in px4_parameters.items()}
 
     def __enter__(self):
         super().__enter__()

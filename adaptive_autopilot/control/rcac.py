@@ -139,6 +139,10 @@ class Rcac:
             gain = 1.0 / total if self._is_scaled else 1.0  # of the closed loop, from u to z
             filtered = (phi[0] * gain, phi[1] * gain, phi[2] * gain, phi[3] * gain)
             rls.update(filtered, self._sigma * z + u * gain, weight)
+            if self._is_scaled:
+                # Drag makes the error follow the feedforward's regressor. With the P gain held at
+                # its bound, least squares would go on trading the feedforward away for more of it.
+                rls.decouple_last()
         if law.leakage_s > 0.0:
             rls.theta = _towards(rls.theta, self._theta0, dt / (law.leakage_s + dt))
         if law.iir:  # keep the controller's own pole stable

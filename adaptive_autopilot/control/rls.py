@@ -33,6 +33,10 @@ class Rls:
         self.p23 *= c * d
         self.p33 *= d * d
 
+    def decouple_last(self) -> None:
+        """Forget how the last coefficient's error is correlated with the others'."""
+        self.p03 = self.p13 = self.p23 = 0.0
+
     def update(self, phi: Vec4, y: float, weight: float) -> None:
         a, b, c, d = phi
         t0, t1, t2, t3 = self.theta

@@ -4,7 +4,11 @@ import pytest
 from flights import FIXED, INDI, case, mean
 from indi import Gains
 from robustness import drift
+from simulated import Flight
 from targets import Target, stock_targets
+
+from adaptive_autopilot.flight.messages import Phase
+from adaptive_autopilot.flight.mission_files import load_mission
 
 DRAW = [
     ("x500", "rates", "α_p 0.3"),
@@ -47,6 +51,13 @@ def test_laps_on_a_slow_link_do_not_drift():
     error, rate, last_error, last_rate = drift(case("x500", "torque", delay_ms=20), 0, minutes=15)
     assert last_error <= 1.1 * error
     assert last_rate <= 1.1 * rate
+
+
+def test_the_drag_that_is_learned_is_the_airframes():
+    flight = Flight(load_mission("default"), vehicle__airframe="sih")
+    flight.run(until=Phase.LANDING)
+    gains = flight.gains("total")
+    assert (gains["velocity/ff/x"], gains["velocity/ff/y"]) == pytest.approx((1.0, 1.0), abs=0.25)
 
 
 def test_the_indi_baseline_is_no_straw_man():
