@@ -17,7 +17,7 @@ HOT_PATH = {
     "control": "adaptation allocation attitude bounds filters hover oscillation position rate rcac "
     "regressors rls rotations signals tuning vectors velocity",
     "flight": "agent attitude_stage authority envelope ground link_monitor loops messages "
-    "navigator phases position_stage readiness rows samples sortie stage supervisor takeover "
+    "navigator phases position_stage readiness rows samples site sortie stage supervisor takeover "
     "trajectory",
     "sim": "autopilot body closed_loop commander estimator land_detector link noise onboard "
     "scenarios trace vehicle",

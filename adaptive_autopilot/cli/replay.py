@@ -29,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..analysis.replay import TOLERANCE, replay
     from ..analysis.results import printable
-    from ..logs.replay import TOLERANCE, replay
 
     changes = {
         name: coerce(name, value, "--set")

@@ -14,10 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..logs.folders import BAG, flight_folder
-    from ..nodes.table import save_parameters
     from ..parameters.resolve import resolve
     from ..parameters.roles import simulated
-    from ..parameters.sources import checked_mission
+    from ..parameters.sources import checked_mission, save_parameters
     from ..sim.airframes import load_airframe
     from ..sim.recording import record
     from .outcome import conclude

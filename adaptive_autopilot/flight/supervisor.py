@@ -6,7 +6,6 @@ from typing import Final
 
 from ..control.rotations import yaw_of
 from ..control.signals import Reference
-from ..errors import InputError
 from ..parameters.settings import Settings
 from .agent import Agent
 from .authority import Authority, ModeRequest, status_request
@@ -26,16 +25,15 @@ from .messages import (
 )
 from .mission import Mission
 from .phases import ALOFT, IN_COMMAND, LOOPS_COMMAND, TRANSITIONS, Trigger
-from .placement import place
 from .readiness import Readiness
 from .samples import GAP, GOOD, RESET, SampleGuard
+from .site import Site
 from .sortie import Sortie
 from .starter import ATTEMPTS, Starter
 from .takeover import Takeover
 
 _STANDBY_BEAT_S: Final = 0.1
 _SETTLE_S: Final = 1.0  # of heartbeats before asking for offboard
-_PLACEMENT_PERIOD_S: Final = 1.0
 _HOLD_BEFORE_LANDING_S: Final = 2.0
 
 
@@ -57,7 +55,7 @@ class Supervisor(Agent):
         self.link = LinkMonitor()
         self.known = Readiness(settings)
         self.sortie: Sortie | None = None
-        self._mission = mission
+        self._site = Site(mission, settings)
         self._settings = settings
         self._system_id = settings.integer("px4.system_id")
         self._wants_hold = settings.text("safety.after_handover") == "hold"
@@ -69,10 +67,8 @@ class Supervisor(Agent):
         self._ground: SpoolUp | ContactDetector | ThrustCut | None = None
         self._takeover: Takeover | None = None
         self._epoch = 0
-        self._ground_down = 0.0
         self._steady_thrust = settings.number("hover_thrust")
-        self._misplaced = ""
-        self._placement_due = self._beat_due = self._now = 0.0
+        self._beat_due = self._now = 0.0
 
     # Requests. Each returns whether it was accepted.
 
@@ -175,7 +171,7 @@ class Supervisor(Agent):
             if verdict == GAP:  # a change of mode may have been lost with it
                 self.outbox.append(status_request(self._system_id))
         if verdict == RESET:
-            self._ground_down += guard.jump[2]
+            self._site.ground_down += guard.jump[2]
             if isinstance(self._ground, SpoolUp):
                 self._ground.shift(guard.jump[2])
             if self.sortie is not None:
@@ -198,7 +194,7 @@ class Supervisor(Agent):
     def _stand_by(self, now: float) -> None:
         status, on_ground = self.known.status, self.known.on_ground()
         if on_ground and self.guard.reset_counter >= 0:
-            self._ground_down = self.guard.state.position[2]
+            self._site.ground_down = self.guard.state.position[2]
         if (
             self.phase is Phase.STANDBY
             and status.nav_state == NAV_OFFBOARD
@@ -234,20 +230,7 @@ class Supervisor(Agent):
             return (
                 "offboard is still selected, so a heartbeat would take control; select another mode"
             )
-        if now >= self._placement_due:
-            self._placement_due = now + _PLACEMENT_PERIOD_S
-            self._placed()
-        return self._misplaced
-
-    def _placed(self) -> Mission | None:
-        position, origin = self.guard.state.position, self.known.frame.origin
-        try:
-            mission = place(self._mission, position, self._ground_down, origin, self._settings)
-        except InputError as error:
-            self._misplaced = str(error)
-            return None
-        self._misplaced = ""
-        return mission
+        return self._site.obstacle(self.guard.state.position, self.known.frame.origin, now)
 
     def _ask(self, arm: bool, delay: float, attempts: int) -> None:
         if self._starter is None:
@@ -317,7 +300,7 @@ class Supervisor(Agent):
             reference = self.sortie.reference
         else:
             reference = Reference(state.position, yaw=yaw_of(state.attitude))
-        thrust = ground.thrust if isinstance(ground, SpoolUp | ThrustCut) else 0.0
+        thrust = ground.thrust if isinstance(ground, (SpoolUp, ThrustCut)) else 0.0
         counter = self.guard.reset_counter
         return Directive(
             stamp_us, self.phase, self.adaptation, self._epoch, counter, reference, thrust
@@ -345,14 +328,14 @@ class Supervisor(Agent):
             self.completed = False
             self.sortie = self._takeover = None
         elif phase is Phase.SPOOL_UP:
-            self._ground_down = state.position[2]
+            self._site.ground_down = state.position[2]
             self._ground = SpoolUp(state, self._settings.number("limits.thrust_max"))
         elif phase is Phase.MISSION and before is not Phase.PAUSED:
-            placed = self._placed()
+            placed = self._site.placed(state.position, self.known.frame.origin)
             if placed is None:
-                self._fire(Trigger.FAULT, Event("mission-refused", self._misplaced, "error"))
+                self._fire(Trigger.FAULT, Event("mission-refused", self._site.problem, "error"))
             else:
-                self.sortie = Sortie(placed, state, self._ground_down, self._settings)
+                self.sortie = Sortie(placed, state, self._site.ground_down, self._settings)
         elif phase is Phase.TOUCHDOWN:
             self._ground = ThrustCut(state, self.known.upward_thrust)
         elif phase is Phase.HOLDING or phase is Phase.YIELDING:

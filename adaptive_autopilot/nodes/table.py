@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..parameters.files import write_parameter_file
 from ..parameters.roles import Role
 from ..parameters.settings import Settings
-from ..parameters.sources import with_absolute_paths
+from ..parameters.sources import save_parameters
 
 PACKAGE = "adaptive_autopilot"
 FLIGHT_NODES = ("recorder", "attitude_loop", "position_loop", "mission")
@@ -34,12 +34,6 @@ def normal_namespace(text: str) -> str:
     if not all(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", part) for part in parts):
         raise InputError(f"namespace {text!r} is not a ROS name; use letters, digits and _")
     return "".join(f"/{part}" for part in parts)
-
-
-def save_parameters(settings: Settings, folder: Path) -> Path:
-    """Save the user's settings with the flight, as a file that flies it again."""
-    write_parameter_file(folder / "parameters.yaml", with_absolute_paths(settings.values))
-    return folder / "parameters.yaml"
 
 
 def prepare(

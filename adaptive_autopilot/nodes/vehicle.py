@@ -29,7 +29,9 @@ _INPUTS = (
     m.TorqueSetpoint,
 )
 _ANSWERS = (m.Directive, m.PositionOutput, m.AttitudeOutput)
-_ANSWER_TIMEOUT_S = 3.0
+_ANSWERS_BY_NODE = dict(zip(("mission", "position_loop", "attitude_loop"), _ANSWERS, strict=True))
+_ANSWER_TIMEOUT_S = 15.0
+_KILLED_TIMEOUT_S = 0.5
 _CATCH_UP_S = 0.02
 
 
@@ -49,6 +51,7 @@ class VehicleShell(Shell):
         self._clock = self.node.create_publisher(Clock, CLOCK_TOPIC, best_effort(10))
         self._answered: dict[type[m.Message], int] = {}
         self._awaited: tuple[type[m.Message], ...] = ()
+        self._patience_s = dict.fromkeys(_ANSWERS, _ANSWER_TIMEOUT_S)
         self._stamp_us = 0
         self._due = self._asked_at = time.monotonic()
         self._holding_since: float | None = None
@@ -85,8 +88,8 @@ class VehicleShell(Shell):
         ]
         if self.interrupted_at is not None:  # the loops may have ended already
             late = [kind for kind in late if kind is m.Directive]
-        if late and wall - self._asked_at > _ANSWER_TIMEOUT_S:
-            for kind in late:
+        for kind in late:
+            if wall - self._asked_at > self._patience_s[kind]:
                 del self._answered[kind]
         return bool(late)
 
@@ -94,7 +97,9 @@ class VehicleShell(Shell):
         vehicle = self._vehicle
         vehicle.step()
         while vehicle.deaths:
-            send_note(kill=vehicle.deaths.pop())
+            node = vehicle.deaths.pop()
+            self._patience_s[_ANSWERS_BY_NODE[node]] = _KILLED_TIMEOUT_S
+            send_note(kill=node)
         messages, vehicle.outbox = vehicle.outbox, []
         if self._lockstep and messages:
             seconds, fraction = divmod(vehicle.time, 1.0)

@@ -1,4 +1,4 @@
-"""The user's files and flags, in the order in which they override one another."""
+"""The user's files and flags: read in the order in which they override, checked, and saved."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ..flight.mission_files import load_mission
 from ..flight.placement import place
 from ..px4.parameter_files import read_px4_parameters
 from ..px4.parameter_map import to_settings
-from .files import read_parameter_file
+from .files import read_parameter_file, write_parameter_file
 from .schema import Value
 from .settings import Settings
 
@@ -37,6 +37,12 @@ def with_absolute_paths(values: Mapping[str, Value]) -> dict[str, Value]:
         if path.suffix and path.is_file():
             found[name] = str(path.absolute())
     return found
+
+
+def save_parameters(settings: Settings, folder: Path) -> Path:
+    """Save the user's settings with the flight, as a file that flies it again."""
+    write_parameter_file(folder / "parameters.yaml", with_absolute_paths(settings.values))
+    return folder / "parameters.yaml"
 
 
 def checked_mission(settings: Settings) -> Mission:

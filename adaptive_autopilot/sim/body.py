@@ -23,6 +23,7 @@ from .airframes import Airframe
 from .noise import STEP_S
 
 _CRASH_SPEED_M_S: Final = 3.0
+_ABSURD: Final = 1000.0
 _CRASH_TILT: Final = math.radians(60.0)
 
 
@@ -93,6 +94,9 @@ class Body:
         self.on_ground = self.position[2] >= 0.0
         if self.on_ground:
             self._land()
+        elif not norm(self.rates) + norm(self.velocity) < _ABSURD:
+            self.crash = "broke up: its motion is too fast to simulate"
+            self.velocity = self.rates = ZERO
 
     def _turn(self, moment: Vec3) -> None:
         rates, inertia = self.rates, self.inertia

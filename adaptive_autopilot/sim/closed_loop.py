@@ -26,7 +26,7 @@ from .vehicle import Vehicle
 _TICK_STEPS: Final = 5
 IDLE_LIMIT_S: Final = 30.0
 """A flight ends after this long waiting for something that will not come, such as a pilot."""
-IDLE_PHASES: Final = frozenset((Phase.WAITING, Phase.STANDBY, Phase.HOLDING, Phase.DONE))
+_IDLE_PHASES: Final = frozenset((Phase.WAITING, Phase.STANDBY, Phase.HOLDING, Phase.DONE))
 _LONGEST_DESCENT_S: Final = 600.0
 
 
@@ -56,10 +56,10 @@ class ClosedLoop:
             self._kill(vehicle.deaths.pop())
         sent, vehicle.outbox = vehicle.outbox, []
         for message in sent:
-            if isinstance(message, Odometry | Status):
+            if isinstance(message, (Odometry, Status)):
                 for agent in self._alive:
                     agent.receive(message, now)
-            elif self._supervised and not isinstance(message, Truth | Event):
+            elif self._supervised and not isinstance(message, (Truth, Event)):
                 supervisor.receive(message, now)
         self._steps += 1
         if self._supervised and self._steps % _TICK_STEPS == 0:
@@ -84,11 +84,11 @@ class ClosedLoop:
             self.supervisor.receive(message, now)
         elif isinstance(message, AttitudeOutput):
             self.supervisor.receive(message, now)
-        elif not isinstance(message, Gains | Event):
+        elif not isinstance(message, (Gains, Event)):
             self.vehicle.receive(message, now)
 
     def _patience(self) -> float:
-        if self._phase in IDLE_PHASES:
+        if self._phase in _IDLE_PHASES:
             return IDLE_LIMIT_S
         flying = self._supervised and self._phase in (Phase.MISSION, Phase.PAUSED)
         return 1e9 if flying else _LONGEST_DESCENT_S

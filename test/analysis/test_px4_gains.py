@@ -10,7 +10,7 @@ from adaptive_autopilot.parameters.resolve import resolve
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 from adaptive_autopilot.px4.parameter_map import to_settings
 
-DETUNED = {"alpha_p": 0.3}
+DETUNED = {"alpha_p": 0.3, "px4.alpha_p": 0.3}
 
 
 def totals(**values):

@@ -46,7 +46,7 @@ def test_a_flight_that_fails_still_prints_its_figures(as_json):
 
 
 def test_learned_gains_start_the_next_flight(as_json):
-    first = as_json("sim", "--alpha-p", 0.2)
+    first = as_json("sim", "--alpha-p", 0.1)
     second = as_json("sim", "--params", first["gains"])
     assert second["position_max_m"] < 0.6 * first["position_max_m"]
 

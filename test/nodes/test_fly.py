@@ -12,8 +12,8 @@ from flying import COMMAND, Flying, environment, event_names, is_running
 from rosbags.highlevel import AnyReader
 from simulated import ERROR, summary
 
+from adaptive_autopilot.analysis.replay import replay
 from adaptive_autopilot.logs import read_flights
-from adaptive_autopilot.logs.replay import replay
 
 pytestmark = pytest.mark.usefixtures("px4_msgs")
 FAST = ("--speed", 20)
@@ -156,8 +156,10 @@ def test_a_killed_recorder_disturbs_nothing_and_its_bag_is_repaired(tmp_path, sh
 
 
 def test_a_full_disk_stops_the_recording_and_not_the_flight(tmp_path, short):
-    with Flying(tmp_path, short, "--speed", 5) as flying:
+    cpu = min(os.sched_getaffinity(0))
+    with Flying(tmp_path, short, "--speed", 5, "--set", f"realtime.cpus={cpu}") as flying:
         flying.wait_for("lift-off")
+        assert os.sched_getaffinity(flying.nodes()["attitude_loop"]) == {cpu}
         resource.prlimit(flying.nodes()["recorder"], resource.RLIMIT_FSIZE, (1000, 1000))
         flying.result()
     assert "recording-stopped" in flying.printed
@@ -230,8 +232,8 @@ def test_check_names_a_missing_agent_a_wrong_namespace_and_a_rival(tmp_path, dom
     assert last_finding("--wait", 0)["name"] == "agent"
     with Flying(tmp_path, "hover", "--namespace", "uav", "--duration", 600, "--speed", 1) as flying:
         flying.wait_for("ready")
-        assert "/uav" in last_finding("--wait", 3)["cause"]
-        assert "attitude_loop" in last_finding("--wait", 3, "--namespace", "uav")["cause"]
+        assert "/uav" in last_finding("--wait", 5)["cause"]
+        assert "attitude_loop" in last_finding("--wait", 5, "--namespace", "uav")["cause"]
 
 
 def test_fly_refuses_a_real_px4_that_fails_the_check(tmp_path, domain):

@@ -37,6 +37,12 @@ def test_every_preset_flies_to_an_end(preset):
     assert flight[RATE] > 0.0
 
 
+def test_an_airframe_too_quick_for_the_time_step_ends_as_a_crash():
+    assert summary(
+        SHORT, vehicle__scenario="light-frame", vehicle__strength=10, vehicle__airframe="sih"
+    )["crashed"]
+
+
 def test_the_law_cannot_tell_alpha_p_from_gains_that_were_always_low():
     low = {
         "gains__position__p": (0.475, 0.475, 0.5),

@@ -12,11 +12,11 @@ from ..flight import messages as m
 from ..flight import rows
 from ..flight.attitude_stage import AttitudeStage
 from ..flight.position_stage import PositionStage
+from ..logs.bag import bag_messages
 from ..parameters.resolve import resolve
 from ..parameters.tuning import tuning_from
 from ..px4 import cdr
 from ..px4.wire import PREFIX
-from .bag import bag_messages
 
 TOLERANCE = 1e-9
 _LOOPS = ("position_loop", "attitude_loop")
