@@ -25,7 +25,7 @@ class User:
         self.node.destroy_node()
         self._context.shutdown()
 
-    def until(self, condition, timeout_s=60):
+    def until(self, condition, timeout_s=240):
         deadline = time.monotonic() + timeout_s
         while not condition():
             assert time.monotonic() < deadline

@@ -56,18 +56,18 @@ def test_one_core_all_cores_and_dask_give_the_same_table(tmp_path):
 
 
 def test_an_interrupted_sweep_keeps_its_flights_and_carries_on(tmp_path, capsys):
-    words = ["sweep", "short.yaml", "--vary", "alpha_p=0.5:1:12", "--out", "out"]
+    words = ["sweep", "short.yaml", "--vary", "alpha_p=0.5:1:40", "--out", "out"]
     with subprocess.Popen([*COMMAND, *words, "--jobs", "1"], stderr=subprocess.DEVNULL) as process:
         while flights_in(tmp_path / "out") < 2:
             assert process.poll() is None
             time.sleep(0.005)
         process.send_signal(signal.SIGINT)
     assert process.returncode == 130
-    assert 2 <= len(table(tmp_path / "out")) < 12
+    assert 2 <= len(table(tmp_path / "out")) < 40
     with (tmp_path / "out" / "journal.jsonl").open("a") as journal:
         journal.write('\n{"cas')
     assert run(words) == 0
-    assert len(table(tmp_path / "out")) == flights_in(tmp_path / "out") == 12
+    assert len(table(tmp_path / "out")) == flights_in(tmp_path / "out") == 40
     assert float(table(tmp_path / "out")[0][ERROR]) == summary("short.yaml", alpha_p=0.5)[ERROR]
     assert run([*words, "--level", "torque"]) == 2
     assert "other settings" in capsys.readouterr().err

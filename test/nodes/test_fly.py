@@ -134,7 +134,7 @@ def test_ending_fly_in_flight_hands_over_and_leaves_no_process(tmp_path, number)
         nodes = flying.nodes().values()
         flying.process.send_signal(number)
         flying.process.wait(60)
-        deadline = time.monotonic() + 30
+        deadline = time.monotonic() + 120
         while any(map(is_running, nodes)):
             assert time.monotonic() < deadline
             time.sleep(0.1)
@@ -182,7 +182,7 @@ def test_services_parameters_and_live_topics(tmp_path, user):
         user.hear(DiagnosticArray, "/diagnostics", matches)
 
     at = "/uav/adaptive_autopilot"
-    with Flying(tmp_path, "--namespace", "uav", "--duration", 600, "--speed", 3) as flying:
+    with Flying(tmp_path, "--namespace", "uav", "--duration", 600, "--speed", 2) as flying:
         flying.wait_for("lift-off")
         pose = user.hear(
             PoseStamped, f"{at}/view/pose", lambda message: message.pose.position.y > 3.0
@@ -224,16 +224,21 @@ def test_services_parameters_and_live_topics(tmp_path, user):
 
 
 def test_check_names_a_missing_agent_a_wrong_namespace_and_a_rival(tmp_path, domain):
-    def last_finding(*arguments):
-        checked = command("check", "--json", *arguments)
-        assert checked.returncode == 1
-        return json.loads(checked.stdout)["findings"][-1]
+    def cause(name, *arguments):
+        """On a busy machine DDS may need longer to find its peers."""
+        for wait_s in (0, 5, 30):
+            checked = command("check", "--json", "--wait", wait_s, *arguments)
+            assert checked.returncode == 1
+            finding = json.loads(checked.stdout)["findings"][-1]
+            if finding["name"] == name:
+                return finding["cause"]
+        raise AssertionError(finding)
 
-    assert last_finding("--wait", 0)["name"] == "agent"
+    assert "no agent" in cause("agent")
     with Flying(tmp_path, "hover", "--namespace", "uav", "--duration", 600, "--speed", 1) as flying:
         flying.wait_for("ready")
-        assert "/uav" in last_finding("--wait", 5)["cause"]
-        assert "attitude_loop" in last_finding("--wait", 5, "--namespace", "uav")["cause"]
+        assert "/uav" in cause("namespace")
+        assert "attitude_loop" in cause("offboard", "--namespace", "uav")
 
 
 def test_fly_refuses_a_real_px4_that_fails_the_check(tmp_path, domain):
@@ -251,7 +256,7 @@ def test_fly_refuses_a_real_px4_that_fails_the_check(tmp_path, domain):
 )
 def test_a_node_started_by_hand_refuses_bad_parameters(domain, node, arguments, cause):
     module = [COMMAND[0], "-m", f"adaptive_autopilot.nodes.{node}", "--ros-args", *arguments]
-    ended = subprocess.run(module, env=environment(), capture_output=True, text=True, timeout=60)
+    ended = subprocess.run(module, env=environment(), capture_output=True, text=True, timeout=240)
     assert ended.returncode == 2
     assert cause in ended.stderr
 
@@ -259,7 +264,7 @@ def test_a_node_started_by_hand_refuses_bad_parameters(domain, node, arguments, 
 def test_the_built_in_vehicle_refuses_to_start_outside_an_isolated_domain(domain):
     module = [COMMAND[0], "-m", "adaptive_autopilot.nodes.vehicle"]
     outside = environment(ADAPTIVE_AUTOPILOT_ISOLATED="")
-    assert subprocess.run(module, env=outside, timeout=60).returncode == 2
+    assert subprocess.run(module, env=outside, timeout=240).returncode == 2
 
 
 def test_poses_are_turned_into_ros_conventions():

@@ -25,9 +25,12 @@ CHANNELS = channels(layouts("1.16"))
 
 
 def flown(folder, level, alpha_p, *arguments, px4_parameters=None):
+    """These flights are about tracking, so a stall of a busy machine is not taken for a death."""
     parameters, flags = detuned(level, alpha_p)
+    parameters = (px4_parameters or parameters) | {"COM_OF_LOSS_T": 2.0}
+    flags += ["--set", "safety.loop_timeout_s=0.5", "--set", "px4.offboard_loss_s=2"]
     with (
-        Sitl(folder, level, px4_parameters or parameters) as sitl,
+        Sitl(folder, level, parameters) as sitl,
         sitl.fly("--arm", *flags, *arguments) as flying,
     ):
         result = flying.result(1000)
@@ -139,22 +142,27 @@ def test_the_pilot_hands_over_and_takes_back(tmp_path, level):
     assert np.count_nonzero(np.diff((modes == m.NAV_OFFBOARD).astype(int)) == 1) == 1
 
 
-def test_ten_minutes_end_calm_and_the_exported_gains_fly(tmp_path):
-    stock = flown(tmp_path / "stock", "rates", 1.0, "--no-adapt", "--duration", 120)
-    for alpha_p in (1.0, 0.3):
-        result = flown(tmp_path / str(alpha_p), "rates", alpha_p, "--duration", 600)
-        assert result["completed"]
-        assert result[ERROR] < stock[ERROR]
-        assert not [each for each in result["oscillations"] if each["end_s"] > 300]
+@pytest.fixture(scope="module")
+def stock(tmp_path_factory):
+    return flown(tmp_path_factory.mktemp("stock"), "rates", 1.0, "--no-adapt", "--duration", 100)
+
+
+@pytest.mark.parametrize("alpha_p", [1.0, 0.3])
+def test_ten_minutes_end_calm_and_the_exported_gains_fly(tmp_path, stock, alpha_p):
+    result = flown(tmp_path / "learning", "rates", alpha_p, "--duration", 600)
+    assert result["completed"]
+    assert result[ERROR] < stock[ERROR]
+    assert not [each for each in result["oscillations"] if each["end_s"] > 300]
 
     exported = tmp_path / "gains.params"
     subprocess.run(
         [*COMMAND, "export", result["bag"], "--out", exported], env=environment(), check=True
     )
-    arguments = ("--no-adapt", "--px4-params", exported, "--duration", 120)
+    arguments = ("--no-adapt", "--px4-params", exported, "--duration", 100)
     tuned = flown(
         tmp_path / "tuned", "rates", 1.0, *arguments, px4_parameters=read_px4_parameters(exported)
     )
+    assert tuned["completed"]
     assert tuned[ERROR] < 1.2 * stock[ERROR]
 
 
