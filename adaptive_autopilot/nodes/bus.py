@@ -10,9 +10,9 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..errors import InputError
 from ..flight.messages import Message
 from ..parameters.settings import Settings
+from ..px4.layouts import check_serves
 from ..px4.wire import Channel, channels
 from .px4_msgs_package import layouts_of, load_px4_msgs
 
@@ -32,11 +32,7 @@ def _ros_type(channel: Channel) -> Any:
 class Bus:
     def __init__(self, node: Node, settings: Settings) -> None:
         layouts = layouts_of(load_px4_msgs(settings.text("px4.release")))
-        if (
-            settings.text("level") == "torque"
-            and "thrust_and_torque" not in layouts["OffboardControlMode"].index
-        ):
-            raise InputError("PX4 1.14 takes no thrust and torque over the bridge; use level rates")
+        check_serves(layouts, settings.text("level"))
         self.channels = channels(layouts, settings.flag("px4.topic_suffixes"))
         self._node = node
         self._senders: dict[

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import InputError
@@ -167,6 +167,11 @@ def layouts(release: str) -> dict[str, Layout]:
         name: Layout(name, _fields_in(minor, text), _VERSIONS.get(name, {}).get(release, 0))
         for name, text in _FIELDS.items()
     }
+
+
+def check_serves(release: Mapping[str, Layout], level: str) -> None:
+    if level == "torque" and "thrust_and_torque" not in release["OffboardControlMode"].index:
+        raise InputError("PX4 1.14 takes no thrust and torque over the bridge; use level rates")
 
 
 def _fields_in(minor: int, text: str) -> Iterable[tuple[str, str]]:
