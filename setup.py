@@ -58,7 +58,12 @@ JAZZY = ros_wheels(
         "rosidl-core-generators": "0.2.0",
         "ament-cmake": "2.5.4",
         "ament-cmake-include-directories": "2.5.4",
+        "ament-cmake-ros": "0.12.0",
+        "ament-cmake-gmock": "2.5.4",
+        "ament-cmake-gtest": "2.5.4",
+        "ament-cmake-pytest": "2.5.4",
         "ament-package": "0.16.4",
+        "python-cmake-module": "0.11.1",
     },
 )
 

@@ -19,7 +19,7 @@ def tracking_figures(
     second_half = time_s >= 0.5 * (time_s[0] + time_s[-1]) if len(time_s) else np.zeros(0, bool)
     distance = np.linalg.norm(position_error_m, axis=1)
     finite = distance[np.isfinite(distance)]
-    yaw = (yaw_error_rad + np.pi) % (2 * np.pi) - np.pi
+    yaw = (yaw_error_rad[np.isfinite(yaw_error_rad)] + np.pi) % (2 * np.pi) - np.pi
     return {
         "position_rms_m": _rms(distance),
         "position_rms_second_half_m": _rms(distance[second_half]),

@@ -29,7 +29,8 @@ def tilt(angles: Array) -> Array:
 
 
 def wrap(angles: Array) -> Array:
-    return (angles + np.pi) % (2 * np.pi) - np.pi
+    with np.errstate(invalid="ignore"):  # numpy 1.21 warns of NaN here
+        return (angles + np.pi) % (2 * np.pi) - np.pi
 
 
 def unwrap(angles: Array) -> Array:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import InputError
+from ..px4.layouts import check_serves, layouts
 from ..sim.airframes import load_airframe
 from .files import read_parameter_file
 from .schema import Value
@@ -40,6 +41,7 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
         thrust = load_airframe(airframe).px4_hover_thrust
         values["hover_thrust"] = coerce("hover_thrust", thrust, airframe)
     settings = Settings(values)
+    check_serves(layouts(settings.text("px4.release")), settings.text("level"))
     for lower, upper, reason in _BELOW:
         if settings.number(lower) >= settings.number(upper):
             raise _conflict(settings, lower, upper, reason)

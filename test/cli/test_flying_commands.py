@@ -105,6 +105,7 @@ def test_check_reviews_parameters_without_ros(as_json, tmp_path):
         ("sim --params none.yaml", "none.yaml"),
         ("sim --set safety.max_height_m=2", "max_height_m"),
         ("sim --out short.yaml", "short.yaml"),
+        ("sim --level torque --set px4.release=1.14", "no thrust and torque"),
         ("sim --alpha 1", "unrecognized"),
         ("sim nowhere.plan", "nowhere.plan"),
         ("compare --alpha-p 1 x", "alpha_p"),

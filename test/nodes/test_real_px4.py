@@ -27,8 +27,8 @@ CHANNELS = channels(layouts("1.16"))
 def flown(folder, level, alpha_p, *arguments, px4_parameters=None):
     """These flights are about tracking, so a stall of a busy machine is not taken for a death."""
     parameters, flags = detuned(level, alpha_p)
-    parameters = (px4_parameters or parameters) | {"COM_OF_LOSS_T": 2.0}
-    flags += ["--set", "safety.loop_timeout_s=0.5", "--set", "px4.offboard_loss_s=2"]
+    parameters = (px4_parameters or parameters) | {"COM_OF_LOSS_T": 5.0}
+    flags += ["--set", "safety.loop_timeout_s=1", "--set", "px4.offboard_loss_s=5"]
     with (
         Sitl(folder, level, parameters) as sitl,
         sitl.fly("--arm", *flags, *arguments) as flying,
