@@ -49,7 +49,7 @@ class Flying:
     def printed(self):
         return self._log.read_text()
 
-    def wait_for(self, event, timeout_s=300):
+    def wait_for(self, event, timeout_s=900):
         deadline = time.monotonic() + timeout_s
         while not any(line.startswith(event) for line in self.printed.splitlines()):
             assert self.process.poll() is None, f"ended before {event}:\n{self.printed}"
@@ -65,7 +65,7 @@ class Flying:
             line.split("\0")[2].rpartition(".")[2]: child for child, line in lines.items() if line
         }
 
-    def result(self, timeout_s=400):
+    def result(self, timeout_s=900):
         output = self.process.communicate(timeout=timeout_s)[0]
         assert output, self.printed
         return json.loads(output)

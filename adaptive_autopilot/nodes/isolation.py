@@ -18,7 +18,7 @@ _LOOPBACK = {
     "FASTDDS_DEFAULT_PROFILES_FILE": PROFILE,
     # Each of these would override the profile, or add peers to it.
     "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
-    "ROS_LOCALHOST_ONLY": "0",
+    "ROS_LOCALHOST_ONLY": "",
     "ROS_STATIC_PEERS": "",
     "ROS_DISCOVERY_SERVER": "",
 }

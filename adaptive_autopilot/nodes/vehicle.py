@@ -47,7 +47,7 @@ class VehicleShell(Shell):
         super().__init__("vehicle")
         self._vehicle = Vehicle(self.settings)
         self._lockstep = self.settings.flag("vehicle.lockstep")
-        self._step_s = STEP_S / (self.settings.number("vehicle.speed") if self._lockstep else 1.0)
+        self._step_s = STEP_S  # real time, at least until every node has been heard
         self._clock = self.node.create_publisher(Clock, CLOCK_TOPIC, best_effort(10))
         self._answered: dict[type[m.Message], int] = {}
         self._awaited: tuple[type[m.Message], ...] = ()
@@ -123,6 +123,8 @@ class VehicleShell(Shell):
                 self._holding_since = self._vehicle.time
         elif isinstance(message, m.PositionOutput | m.AttitudeOutput):
             self._answered[kind] = message.step.stamp_us
+        if self._lockstep and len(self._answered) == len(_ANSWERS):
+            self._step_s = STEP_S / self.settings.number("vehicle.speed")
 
 
 def main() -> None:
