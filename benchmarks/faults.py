@@ -63,9 +63,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--airframe", default="x500")
+    parser.add_argument("--only", choices=FAULTS)
     args = parser.parse_args()
     print("| fault |", " | ".join(LEVELS), "|\n|---|---|---|---|")
-    for fault in FAULTS:
+    for fault in [args.only] if args.only else FAULTS:
         cells = []
         for level in LEVELS:
             outcomes = Parallel(n_jobs=-1)(
