@@ -33,7 +33,7 @@ def flown(folder, level, alpha_p, *arguments, px4_parameters=None):
         Sitl(folder, level, parameters) as sitl,
         sitl.fly("--arm", *flags, *arguments) as flying,
     ):
-        result = flying.result(1000)
+        result = flying.result(3000)
     keys = ("duration_s", "position_rms_m", ERROR, "rate_rms_rad_s")
     print(
         "\nFIGURES",
