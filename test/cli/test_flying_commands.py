@@ -48,7 +48,9 @@ def test_a_flight_that_fails_still_prints_its_figures(as_json):
 def test_learned_gains_start_the_next_flight(as_json):
     first = as_json("sim", "--alpha-p", 0.1)
     second = as_json("sim", "--params", first["gains"])
-    assert second["position_max_m"] < 0.6 * first["position_max_m"]
+    time_s, attitude_p = read_flights(second["bag"])[0].gains["attitude/p/x/total"]
+    assert attitude_p[time_s < second["window_s"][0] + 1.0][-1] > 7.0  # the fixed gain is 0.65
+    assert second["position_max_m"] < first["position_max_m"]
 
 
 def test_exported_gains_fly_without_adaptation(as_json):

@@ -1,4 +1,5 @@
 import csv
+import functools
 import json
 import signal
 import subprocess
@@ -57,7 +58,10 @@ def test_one_core_all_cores_and_dask_give_the_same_table(tmp_path):
 
 def test_an_interrupted_sweep_keeps_its_flights_and_carries_on(tmp_path, capsys):
     words = ["sweep", "short.yaml", "--vary", "alpha_p=0.5:1:40", "--out", "out"]
-    with subprocess.Popen([*COMMAND, *words, "--jobs", "1"], stderr=subprocess.DEVNULL) as process:
+    # A shell's background jobs ignore SIGINT, and their children would inherit that.
+    interruptible = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    command = [*COMMAND, *words, "--jobs", "1"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, preexec_fn=interruptible) as process:
         while flights_in(tmp_path / "out") < 2:
             assert process.poll() is None
             time.sleep(0.005)

@@ -1,5 +1,6 @@
 """The launch files under the real `ros2 launch`, where it and this package's build are sourced."""
 
+import functools
 import shutil
 import signal
 import subprocess
@@ -23,8 +24,14 @@ pytestmark = [
 
 def launch(name, *arguments, **options):
     command = ["ros2", "launch", "adaptive_autopilot", f"{name}.launch.py", *arguments]
+    interruptible = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     return subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
+        command,
+        preexec_fn=interruptible,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        **options,
     )
 
 
