@@ -4,7 +4,7 @@ from typing import Any
 
 from adaptive_autopilot.nodes.isolation import isolated_environment
 from adaptive_autopilot.nodes.launching import Arguments, describe, launch_settings, node_actions
-from adaptive_autopilot.parameters.roles import built_in
+from adaptive_autopilot.parameters.roles import BUILT_IN_DEFAULTS, built_in
 
 _ARGUMENTS = {
     "airframe": ("", "Sets vehicle.airframe."),
@@ -14,7 +14,7 @@ _ARGUMENTS = {
 
 
 def _actions(arguments: Arguments) -> list[Any]:
-    settings = launch_settings(arguments)
+    settings = launch_settings(arguments, BUILT_IN_DEFAULTS)
     return node_actions(
         arguments, settings, built_in(settings), isolated_environment(), vehicle=True
     )[1]

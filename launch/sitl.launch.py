@@ -29,7 +29,7 @@ def _actions(arguments: Arguments) -> list[Any]:
     if arguments["simulator"] not in _AIRFRAMES:
         raise InputError(f"simulator is {arguments['simulator']!r}; choose gazebo or sih")
     build = px4_build(arguments["px4_build"])
-    settings = launch_settings({**arguments, "airframe": _AIRFRAMES[arguments["simulator"]]})
+    settings = launch_settings({**arguments, "airframe": _AIRFRAMES[arguments["simulator"]]}, {})
     # These nodes arm what they find, so they must not find an aircraft on the network.
     isolation = isolated_environment()
     folder, nodes = node_actions(arguments, settings, SITL, isolation, vehicle=False)

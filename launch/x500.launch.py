@@ -11,6 +11,7 @@ from adaptive_autopilot.nodes.launching import (
     node_actions,
     shielded,
 )
+from adaptive_autopilot.parameters.files import read_parameter_file
 from adaptive_autopilot.parameters.roles import real_px4
 
 _ARGUMENTS = {
@@ -33,7 +34,8 @@ def _actions(arguments: Arguments) -> list[Any]:
         raise InputError(f"link is {arguments['link']!r}; choose serial, udp or none")
     transport = transports[arguments["link"]]
     agent = [shielded([arguments["agent"], *transport], "agent")] if transport else []
-    settings = launch_settings(arguments, Path(__file__).parents[1] / "config" / "x500.yaml")
+    cautious = read_parameter_file(Path(__file__).parents[1] / "config" / "x500.yaml")
+    settings = launch_settings(arguments, cautious)
     return [
         *agent,
         *node_actions(arguments, settings, real_px4(auto_start=False), {}, vehicle=False)[1],

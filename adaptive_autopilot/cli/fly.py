@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--speed",
         metavar="X",
-        help="run the built-in vehicle in lockstep, at up to X times real time",
+        help="run the built-in vehicle at up to X times real time",
     )
 
 
@@ -40,14 +40,9 @@ def run(args: argparse.Namespace) -> int:
     from ..sim.airframes import load_airframe
 
     built_in = args.vehicle == "builtin"
-    layers = layers_from(args)
+    layers = [roles.BUILT_IN_DEFAULTS if built_in else {}, *layers_from(args)]
     if args.speed is not None:
-        layers.append(
-            {
-                "vehicle.lockstep": True,
-                "vehicle.speed": coerce("vehicle.speed", args.speed, "--speed"),
-            }
-        )
+        layers.append({"vehicle.speed": coerce("vehicle.speed", args.speed, "--speed")})
     settings = resolve(*layers)
     if not built_in and (args.fault or args.speed or vars(args)["vehicle.scenario"]):
         raise InputError("--fault, --scenario and --speed are for the built-in vehicle; drop them")

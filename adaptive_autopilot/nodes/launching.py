@@ -14,7 +14,6 @@ from launch_ros.actions import Node
 
 from ..errors import InputError
 from ..logs.folders import BAG, flight_folder
-from ..parameters.files import read_parameter_file
 from ..parameters.resolve import resolve
 from ..parameters.roles import Role, check_level, with_role
 from ..parameters.settings import Settings
@@ -62,8 +61,8 @@ def describe(own: Mapping[str, tuple[str, str]], actions: Callable[[Arguments], 
     return LaunchDescription([*declarations, OpaqueFunction(function=begin)])
 
 
-def launch_settings(arguments: Arguments, base: Path | None = None) -> Settings:
-    """`base` is the launch file's own parameter file, which all that the user gives overrides."""
+def launch_settings(arguments: Arguments, base: Mapping[str, object]) -> Settings:
+    """`base` holds the launch file's own values, which all that the user gives overrides."""
     flags = {
         parameter: coerce(parameter, arguments[name], f"launch argument {name}")
         for name, parameter in _PARAMETERS.items()
@@ -71,7 +70,7 @@ def launch_settings(arguments: Arguments, base: Path | None = None) -> Settings:
     }
     files = list(filter(None, arguments["params"].split(":")))
     layers = user_layers(arguments["px4_params"], files, flags)
-    return resolve(read_parameter_file(base) if base else {}, *layers)
+    return resolve(base, *layers)
 
 
 def node_actions(

@@ -12,6 +12,9 @@ from .settings import Settings
 
 Role = dict[str, Value]
 
+BUILT_IN_DEFAULTS: Role = {"vehicle.lockstep": True}
+"""Under the user's own values. A demo should not end because the machine was busy for a moment."""
+
 SITL: Role = {
     "mission.auto_start": True,
     "mission.true_coordinates": False,

@@ -133,7 +133,7 @@ _VEHICLE = (
     P("vehicle.delay_ms", 8.0, "ms", "The link's round trip.", 0, 500),
     P("vehicle.odometry_hz", 100.0, "Hz", "Odometry rate.", 10, 250),
     P("vehicle.seed", 0, "", "Seed of every random number.", 0, 2**31 - 1),
-    P("vehicle.lockstep", False, "", "Over DDS, wait for the nodes' answer to each sample, and give them the vehicle's clock."),
+    P("vehicle.lockstep", False, "", "Over DDS, wait for the nodes' answer to each sample, and give them the vehicle's clock. `fly` and `sim.launch.py` turn it on unless you set it."),
     P("vehicle.speed", 1.0, "", "In lockstep, the most simulated seconds to run in one real second.", above=0, high=1000),
 )
 _PROCESS = (

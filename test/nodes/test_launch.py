@@ -38,7 +38,7 @@ def launch(name, *arguments, **options):
 def test_the_sim_launch_file_flies_with_the_users_yaml(tmp_path):
     (tmp_path / "p.yaml").write_text(
         "/**:\n  ros__parameters:\n    alpha_p: 1\n    adaptation.rate.p0: 5e-04\n"
-        "    gains.attitude.p: 6\n    vehicle: {lockstep: true, speed: 20}\n"
+        "    gains.attitude.p: 6\n    vehicle: {speed: 20}\n"
     )
     arguments = ("mission:=hover", "params:=p.yaml", "namespace:=uav", "out:=flight")
     printed = launch("sim", *arguments, cwd=tmp_path).communicate(timeout=300)[0]
