@@ -24,6 +24,8 @@ def write_learned_gains(flight: Flight, path: Path) -> None:
         changed = name.startswith("adaptation.") and value != preset.values[name]
         if changed or name in ("preset", "alpha_p") or name.startswith("gains."):
             values[name] = value
+    if "true_position" not in flight.columns:  # the built-in vehicle says nothing about a real PX4
+        values["px4.alpha_p"] = flown.number("px4.alpha_p")
     end_s = _end_of_adaptation(flight)
     for loop, terms in TERMS.items():
         for term in terms:

@@ -99,14 +99,18 @@ def test_gains_that_were_turned_off_in_flight_are_unsafe():
     assert unsafe(flight) == ["adaptation was turned off after 40 s"]
 
 
-def test_the_learned_file_starts_the_next_flight_from_the_last_theta_in_the_air(tmp_path):
+@pytest.mark.parametrize("real", [True, False])
+def test_the_learned_file_starts_the_next_flight_from_the_last_theta_in_the_air(tmp_path, real):
     given = DETUNED | {"preset": "paper", "adaptation.rate.p0": 0.5, "vehicle.seed": 3}
     given["adaptation.rate.theta0.p"] = (1.0, 2.0, 3.0)
     gains = {"rate/p/y/theta": lambda t: t * (t <= 50), "rate/lag/x/theta": np.cos}
     flight = table(gains=gains, settings=resolve(given).values)
     flight.airborne = flight.time_s <= 50
+    if real:
+        del flight.columns["true_position"]
     write_learned_gains(flight, tmp_path / "a.yaml")
     written = read_parameter_file(tmp_path / "a.yaml")
     expected = given | {"adaptation.rate.theta0.p": (1.0, 50.0, 3.0), "vehicle.seed": 0}
+    expected["px4.alpha_p"] = 0.3 if real else 1.0
     assert resolve(written).values == resolve(expected).values
     assert "adaptation.position.p0" not in written
