@@ -62,7 +62,7 @@ class RecorderShell(Shell):
         directive = self._take_latest(m.Directive)
         if isinstance(directive, m.Directive) and directive.phase in IN_COMMAND:
             self._busy_at = time.monotonic()
-        return time.monotonic() - max(self._busy_at, self.interrupted_at or 0.0) > 0.3
+        return time.monotonic() > max(self._busy_at + 1.0, (self.interrupted_at or 0.0) + 0.3)
 
     def close(self) -> None:
         if self._writer is not None:

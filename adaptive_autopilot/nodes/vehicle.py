@@ -55,6 +55,7 @@ class VehicleShell(Shell):
         self._stamp_us = 0
         self._due = self._asked_at = time.monotonic()
         self._holding_since: float | None = None
+        self._offboard_at = 0.0
         self.bus.advertise(
             (m.Odometry, m.Status, m.LocalFrame, m.LandDetected, m.CommandAck, m.Truth)
         )
@@ -75,10 +76,11 @@ class VehicleShell(Shell):
         self.idle_s = self._due - wall if self._due > wall else 0.05 * self._waiting(wall)
 
     def may_exit(self) -> bool:
-        """Stay for the hand-over, as a real vehicle would."""
-        return self._vehicle.autopilot.commander.nav_state != m.NAV_OFFBOARD and (
-            time.monotonic() - (self.interrupted_at or 0.0) > 0.3
-        )
+        """Stay for the hand-over, as a real vehicle would, and until its new mode is heard."""
+        wall = time.monotonic()
+        if self._vehicle.autopilot.commander.nav_state == m.NAV_OFFBOARD:
+            self._offboard_at = wall
+        return wall - max(self._offboard_at, self.interrupted_at or 0.0) > 0.5
 
     def _waiting(self, wall: float) -> bool:
         late = [
