@@ -18,3 +18,8 @@ def flown_settings(flight: Flight) -> Settings:
         )
     known = {name: raw for name, raw in flight.parameters.items() if name in SCHEMA}
     return Settings({name: coerce(name, raw, flight.name) for name, raw in known.items()})
+
+
+def was_simulated(flight: Flight) -> bool:
+    """Only the built-in vehicle records its true position."""
+    return "true_position" in flight.columns

@@ -11,7 +11,7 @@ from ..logs.table import Flight
 from ..parameters.files import write_parameter_file
 from ..parameters.resolve import resolve
 from ..parameters.schema import FORMAT_VERSION, TERMS
-from .flown_settings import flown_settings
+from .flown_settings import flown_settings, was_simulated
 from .settling import AXES
 
 
@@ -24,7 +24,7 @@ def write_learned_gains(flight: Flight, path: Path) -> None:
         changed = name.startswith("adaptation.") and value != preset.values[name]
         if changed or name in ("preset", "alpha_p") or name.startswith("gains."):
             values[name] = value
-    if "true_position" not in flight.columns:  # the built-in vehicle says nothing about a real PX4
+    if not was_simulated(flight):  # the built-in vehicle says nothing about a real PX4
         values["px4.alpha_p"] = flown.number("px4.alpha_p")
     end_s = _end_of_adaptation(flight)
     for loop, terms in TERMS.items():

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..logs.table import Flight
 from ..parameters.tuning import tuning_from
-from .flown_settings import flown_settings
+from .flown_settings import flown_settings, was_simulated
 from .settling import AXES, final_gains, has_counterpart
 
 _ANY = math.inf
@@ -72,7 +72,7 @@ class Export:
 def px4_gains(flight: Flight) -> Export:
     """Return PX4's gains before and after. Whether they deserve trust is for `settling` to say."""
     settings, learned = flown_settings(flight), final_gains(flight)
-    level, simulated = settings.text("level"), "true_position" in flight.columns
+    level, simulated = settings.text("level"), was_simulated(flight)
     # At this level nothing was learned about a real PX4's inner loops, so its values must stand.
     skipped = ("attitude/", "rate/") if level == "position" and not simulated else ()
     tuning = tuning_from(settings)
