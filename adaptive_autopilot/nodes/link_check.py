@@ -12,11 +12,11 @@ from rclpy.signals import SignalHandlerOptions
 from ..parameters.settings import Settings
 from ..px4.failsafe_review import Finding
 from .bus import Bus
-from .probe import WINDOW_S, Probe
+from .probe import DISCOVERY_S, WINDOW_S, Probe
 
 
 def check_link(settings: Settings, namespace: str, wait_s: float) -> list[Finding]:
-    """Return the findings once they hold no error, or when `wait_s` is over."""
+    """Once DDS has found its peers, return findings with no error, or any after `wait_s`."""
     rclpy.init(
         args=["--ros-args", "--disable-external-lib-logs"],
         signal_handler_options=SignalHandlerOptions.NO,
@@ -27,13 +27,13 @@ def check_link(settings: Settings, namespace: str, wait_s: float) -> list[Findin
         probe.subscribe()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        deadline = time.monotonic() + wait_s
+        began = time.monotonic()
         while True:
             window_end = time.monotonic() + WINDOW_S
             while time.monotonic() < window_end:
                 executor.spin_once(timeout_sec=0.1)
-            findings = probe.findings()
-            if findings[-1].severity != "error" or time.monotonic() > deadline:
+            findings, waited = probe.findings(), time.monotonic() - began
+            if waited >= DISCOVERY_S and (findings[-1].severity != "error" or waited > wait_s):
                 return findings
     finally:
         node.destroy_node()

@@ -17,7 +17,7 @@ from ..px4.wire import PREFIX
 from .health import diagnostic, health
 from .isolation import is_isolated
 from .notes import send_note
-from .probe import WATCHED, WINDOW_S, Probe
+from .probe import DISCOVERY_S, WATCHED, WINDOW_S, Probe
 from .shell import Shell, run
 
 _HEALTH_PERIOD_S = 0.5
@@ -34,7 +34,7 @@ class MissionShell(Shell):
         self._probe = Probe(
             self.node, self.bus, self.settings, ("mission", "position_loop", "attitude_loop")
         )
-        self._check_due = time.monotonic() + (0.5 if is_isolated() else WINDOW_S)
+        self._check_due = time.monotonic() + (0.5 if is_isolated() else DISCOVERY_S)
         self._quiet_until = time.monotonic() + WINDOW_S  # while DDS finds its peers
         self._announced = ""
         self._health_due = 0.0

@@ -16,6 +16,8 @@ from ..px4.failsafe_review import Finding
 from .bus import Bus
 
 WINDOW_S = 2.0
+# DDS may hear of a peer only at its next announcement, 3 s later. Until then a rival is unseen.
+DISCOVERY_S = 4.0
 WATCHED = (m.Odometry, m.Status, m.LocalFrame)
 
 

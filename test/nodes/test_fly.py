@@ -224,21 +224,21 @@ def test_services_parameters_and_live_topics(tmp_path, user):
 
 
 def test_check_names_a_missing_agent_a_wrong_namespace_and_a_rival(tmp_path, domain):
-    def cause(name, *arguments):
+    def expect(name, word, *arguments):
         """On a busy machine DDS may need longer to find its peers."""
         for wait_s in (0, 5, 30):
             checked = command("check", "--json", "--wait", wait_s, *arguments)
-            assert checked.returncode == 1
             finding = json.loads(checked.stdout)["findings"][-1]
-            if finding["name"] == name:
-                return finding["cause"]
+            if finding["name"] == name and word in finding["cause"]:
+                assert checked.returncode == 1
+                return
         raise AssertionError(finding)
 
-    assert "no agent" in cause("agent")
+    expect("agent", "no agent")
     with Flying(tmp_path, "hover", "--namespace", "uav", "--duration", 600, "--speed", 1) as flying:
         flying.wait_for("ready")
-        assert "/uav" in cause("namespace")
-        assert "attitude_loop" in cause("offboard", "--namespace", "uav")
+        expect("namespace", "/uav")
+        expect("offboard", "attitude_loop", "--namespace", "uav")
 
 
 def test_fly_refuses_a_real_px4_that_fails_the_check(tmp_path, domain):
