@@ -3,14 +3,14 @@
 from typing import Any
 
 from adaptive_autopilot.nodes.isolation import isolated_environment
-from adaptive_autopilot.nodes.launching import Arguments, describe, launch_settings, node_actions
+from adaptive_autopilot.nodes.launching import (
+    Arguments,
+    describe,
+    launch_settings,
+    node_actions,
+    setting,
+)
 from adaptive_autopilot.parameters.roles import BUILT_IN_DEFAULTS, built_in
-
-_ARGUMENTS = {
-    "airframe": ("", "Sets vehicle.airframe."),
-    "scenario": ("", "Sets vehicle.scenario."),
-    "seed": ("", "Sets vehicle.seed."),
-}
 
 
 def _actions(arguments: Arguments) -> list[Any]:
@@ -21,4 +21,4 @@ def _actions(arguments: Arguments) -> list[Any]:
 
 
 def generate_launch_description() -> Any:
-    return describe(_ARGUMENTS, _actions)
+    return describe(setting("airframe", "scenario", "seed"), _actions)

@@ -9,6 +9,7 @@ from adaptive_autopilot.nodes.launching import (
     describe,
     launch_settings,
     node_actions,
+    setting,
     shielded,
 )
 from adaptive_autopilot.parameters.files import read_parameter_file
@@ -20,7 +21,7 @@ _ARGUMENTS = {
     "baud": ("921600", "The serial port's speed."),
     "port": ("8888", "The agent's UDP port."),
     "agent": ("MicroXRCEAgent", "The agent's executable."),
-    "allow_torque": ("", "Sets safety.allow_torque."),
+    **setting("allow_torque"),
 }
 
 

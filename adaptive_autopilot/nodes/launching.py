@@ -38,8 +38,15 @@ _PARAMETERS = {
     "scenario": "vehicle.scenario",
     "seed": "vehicle.seed",
 }
+
+
+def setting(*names: str) -> dict[str, tuple[str, str]]:
+    """Return the default and the description of launch arguments that set a parameter."""
+    return {name: ("", f"Sets {_PARAMETERS[name]}.") for name in names}
+
+
 _COMMON = {
-    **{name: ("", f"Sets {parameter}.") for name, parameter in list(_PARAMETERS.items())[:7]},
+    **setting("mission", "preset", "level", "alpha_p", "adapt", "duration", "system_id"),
     "params": ("", "Parameter files, separated by colons; later ones win."),
     "px4_params": ("", "PX4's parameters, from QGroundControl or a ULog."),
     "namespace": ("", "The vehicle's namespace."),
