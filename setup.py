@@ -14,8 +14,8 @@ NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
 
 # Everything that runs for each sample, as folder and modules.
 HOT_PATH = {
-    "control": "adaptation allocation attitude bounds filters hover oscillation position rate rcac "
-    "regressors rls rotations signals tuning vectors velocity",
+    "control": "adaptation allocation attitude bounds filters hover noise oscillation position "
+    "rate rcac regressors rls rotations signals tuning vectors velocity",
     "flight": "agent attitude_stage authority envelope ground link_monitor loops messages "
     "navigator phases position_stage readiness rows samples site sortie stage supervisor takeover "
     "trajectory",

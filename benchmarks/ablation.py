@@ -25,6 +25,7 @@ _VARIANTS: dict[str, Case] = {
     "no oscillation detector": _every_loop("oscillation_amplitude", 0.0),
     "no bandwidth target": {"adaptation.rate.bandwidth": 0.0},
     "D not scaled with P": {"adaptation.rate.mask.d": 0.0},
+    "no noise limit": {"adaptation.noise_limit": 0.0},
     "no retrospective filter": {"adaptation.filter_lag": 0.0},
     "no dead zone": _every_loop("dead_zone", 0.0),
     "no leakage": {"adaptation.leakage_s": 0.0},
@@ -45,6 +46,7 @@ _GROUPS = {
         for a in AIRFRAMES
         for level, ms in (("rates", 40), ("torque", 20))
     ],
+    "noisy estimate": [case(a, "rates", estimator="gps") for a in AIRFRAMES],
     "too much gain": [case(a, "torque", scenario="light-frame", alpha_p=1.25) for a in AIRFRAMES],
 }
 

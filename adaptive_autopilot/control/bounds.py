@@ -24,6 +24,7 @@ class Bounds:
     def __init__(self, law: Law, axis: int, fixed: float, theta0: float) -> None:
         self.fixed = fixed
         self.has_oscillated = False
+        self.headroom = self.fixed_share = 1.0  # of `gain_max` and `fixed`, that noise allows
         self._law = law
         self._gain_max = law.gain_max[axis]
         self._lowered_to = math.inf
@@ -32,7 +33,8 @@ class Bounds:
         self._detector = OscillationDetector(law.oscillation_amplitude, law.oscillation_period_s)
 
     def ceiling(self) -> float:
-        return min(max(self._gain_max, self.fixed), self._lowered_to)
+        allowed = max(self.headroom * self._gain_max, self.fixed_share * self.fixed)
+        return min(allowed, self._lowered_to)
 
     def enforce_gain_max(self) -> None:
         self._lowered_to = min(self._lowered_to, self._gain_max)

@@ -79,6 +79,7 @@ class Tuning:
     yaw_weight: float
     hover_thrust: float
     acceleration_feedforward: bool
+    noise_limit: float
     velocity_derivative_hz: float
     gyro_hz: float
     gyro_derivative_hz: float

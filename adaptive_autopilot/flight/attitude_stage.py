@@ -37,6 +37,8 @@ class AttitudeStage(Stage):
         attitude, rate, gyro = self._attitude, self._rate, self._gyro
         gyro.update(state.rates, dt)
         self._steer_adaptation(directive)
+        # Less attitude gain takes out much shaking and costs little tracking, unlike the outer two.
+        attitude.adaptation.allow(self._headroom(step), below_fixed=True)
         if directive.phase not in ALOFT:
             thrust = (0.0, 0.0, -directive.ground_thrust)
             rate.integral = ZERO

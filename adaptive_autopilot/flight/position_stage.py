@@ -57,6 +57,9 @@ class PositionStage(Stage):
         directive, state, dt = step.directive, step.state, step.dt
         before, self._phase = self._phase, directive.phase
         self._steer_adaptation(directive)
+        headroom = self._headroom(step)
+        self._position.adaptation.allow(headroom, below_fixed=False)
+        self._velocity.adaptation.allow(headroom, below_fixed=False)
         if directive.phase not in ALOFT:
             self._motion.update(state.velocity, dt)
             self._thrust = self._resting_thrust(step)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import Final
 
 from ..control.adaptation import AdaptiveTerm
+from ..control.noise import VelocityNoise
 from ..control.tuning import Tuning
 from ..control.vectors import ZERO
 from ..parameters.schema import TERMS
-from .messages import Adaptation, Directive, Gains, LoopTrace, Phase
+from .messages import Adaptation, Directive, Gains, LoopTrace, Phase, Step
+from .phases import ALOFT
 
 IDLE: Final = LoopTrace(ZERO, ZERO, ZERO, ZERO)
 
@@ -20,6 +22,7 @@ class Stage:
         self.tuning = tuning
         self.level = level
         self._terms = terms
+        self._noise = VelocityNoise()
         self._epoch = 0
         self._mode = Adaptation.OFF
         self._learning = False
@@ -43,6 +46,11 @@ class Stage:
                     names.append(f"{loop}/p/{letter}/max")
                     values.append(axis.bounds.ceiling())
         return Gains(stamp_us, tuple(names), values)
+
+    def _headroom(self, step: Step) -> float:
+        """Both halves measure the noise from the same samples, so their bounds move together."""
+        self._noise.update(step.state.velocity, step.dt if step.directive.phase in ALOFT else 0.0)
+        return self._noise.headroom(self.tuning.noise_limit)
 
     def _steer_adaptation(self, directive: Directive) -> None:
         """Nothing is learned in the final descent, since the ground may come at any moment."""

@@ -49,6 +49,7 @@ def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
         yaw_weight=number("gains.yaw_weight"),
         hover_thrust=number("hover_thrust"),
         acceleration_feedforward=settings.flag("acceleration_feedforward"),
+        noise_limit=number("adaptation.noise_limit"),
         velocity_derivative_hz=number("filters.velocity_derivative_hz"),
         gyro_hz=number("filters.gyro_hz"),
         gyro_derivative_hz=number("filters.gyro_derivative_hz"),

@@ -60,6 +60,25 @@ def test_the_drag_that_is_learned_is_the_airframes():
     assert (gains["velocity/ff/x"], gains["velocity/ff/y"]) == pytest.approx((1.0, 1.0), abs=0.25)
 
 
+@pytest.mark.parametrize(("estimator", "share"), [("rtk", 1.0), ("gps", 0.75)])
+def test_only_a_noisy_estimate_lowers_the_horizontal_bounds(estimator, share):
+    flight = Flight(vehicle__estimator=estimator)
+    flight.run(until=Phase.LANDING)
+    bounds = flight.gains("max")
+    horizontal = [bounds[f"{loop}/p/y"] for loop in ("position", "velocity", "attitude")]
+    assert horizontal == pytest.approx([share * 1.5, share * 3.2, share * 8.0])
+    assert bounds["velocity/p/z"] == 7.0
+
+
+def test_on_a_noisy_estimate_it_shakes_about_as_little_as_stock():
+    noisy = case("sih", "rates", estimator="gps") | {"mission.source": "hover"}
+    stock, robust, unlimited = (
+        mean(noisy | values | {"mission.duration_s": 120.0}, [0]).rate
+        for values in (FIXED, {}, {"adaptation.noise_limit": 0.0})
+    )
+    assert robust < 1.25 * stock < 1.5 * stock < unlimited
+
+
 def test_the_indi_baseline_is_no_straw_man():
     nominal = case("x500", "rates") | FIXED
     assert mean(nominal | {INDI: Gains(4.0, 4.0, 8.0)}, [0]).error < 0.5 * mean(nominal, [0]).error

@@ -10,6 +10,7 @@
       leakage_s: 100.0
       variable_forgetting: true
       anti_windup: true
+      noise_limit: 0.07
       position:
         p0: 1.0
         dead_zone: 0.02

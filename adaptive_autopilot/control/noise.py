@@ -1,0 +1,44 @@
+"""Measures the noise of the velocity estimate, which the outer loops' gains turn into shaking."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from .vectors import ZERO, Vec3, clamp, scale, sub
+
+_MEMORY_S: Final = 3.0
+_LEAST_HEADROOM: Final = 0.75
+
+
+class VelocityNoise:
+    """An estimator integrates its accelerometer's noise, so its velocity takes a random walk.
+
+    From one sample to the next, that changes the velocity's slope far more than a manoeuvre or a
+    gust can. So the measure depends on neither the mission, the gains nor the odometry rate.
+    """
+
+    def __init__(self) -> None:
+        self._variance = 0.0
+        self._velocity = self._slope = ZERO
+        self._dt = 0.0
+
+    def update(self, velocity: Vec3, dt: float) -> None:
+        """A `dt` of 0 says that this sample does not continue the last."""
+        if dt > 0.0:
+            slope = scale(sub(velocity, self._velocity), 1.0 / dt)
+            if self._dt > 0.0:
+                north, east, _ = sub(slope, self._slope)
+                variance = (north * north + east * east) / (1.0 / dt + 1.0 / self._dt)
+                self._variance += (variance - self._variance) * dt / (_MEMORY_S + dt)
+            self._slope = slope
+        self._velocity, self._dt = velocity, dt
+
+    def density(self) -> float:
+        """Return the horizontal random walk, in m/s/√s."""
+        return math.sqrt(self._variance)
+
+    def headroom(self, limit: float) -> float:
+        """Return the share of their bounds that the gains may use; a `limit` of 0 leaves all."""
+        density = self.density()
+        return clamp(limit / density, _LEAST_HEADROOM, 1.0) if density > limit > 0.0 else 1.0
