@@ -28,7 +28,10 @@ _SAME_EXPERIMENT = (
     "vehicle.airframe",
     "vehicle.scenario",
     "vehicle.strength",
+    "vehicle.onset_s",
     "vehicle.faults",
+    "vehicle.estimator",
+    "vehicle.odometry_hz",
     "vehicle.delay_ms",
 )
 

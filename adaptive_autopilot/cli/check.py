@@ -12,7 +12,8 @@ from dataclasses import asdict
 
 from ..errors import InputError
 from ..parameters.settings import Settings
-from ..px4.failsafe_review import Finding, review
+from ..px4.failsafe_review import review
+from ..px4.findings import Finding
 from .options import add_parameter_options, layers_from
 
 

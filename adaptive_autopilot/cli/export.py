@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..analysis.results import check_targets, printable
 from ..errors import InputError
+from .results import check_targets, printable
 
 if TYPE_CHECKING:
     from ..analysis.px4_gains import Export

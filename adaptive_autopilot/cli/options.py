@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..errors import InputError
-from ..parameters.schema import LEVELS, PRESETS, SCENARIOS, SCHEMA
+from ..parameters.schema import LEVELS, PRESETS, SCENARIOS, SCHEMA, Value
 from ..parameters.values import coerce
 
 # Each flag sets one parameter.
@@ -90,16 +90,18 @@ def assignment(text: str, flag: str) -> tuple[str, str]:
     return name.strip(), value
 
 
+def values_set(texts: Iterable[str]) -> dict[str, Value]:
+    pairs = (assignment(text, "--set") for text in texts)
+    return {name: coerce(name, value, "--set") for name, value in pairs}
+
+
 def layers_from(args: argparse.Namespace) -> list[Mapping[str, object]]:
     """Return the user's files and flags, to be resolved in this order."""
     from ..parameters.sources import user_layers
     from ..sim.faults import parse_faults
 
     given = vars(args)
-    flags = {
-        name: coerce(name, value, "--set")
-        for name, value in (assignment(text, "--set") for text in args.set)
-    }
+    flags = values_set(args.set)
     for flag, (name, _, _) in _FLAGS.items():
         if given.get(name) is not None:
             flags[name] = coerce(name, given[name], flag)

@@ -10,11 +10,11 @@ from typing import Any
 from ..analysis.learned import write_learned_gains
 from ..analysis.metrics import summarise
 from ..analysis.report import write_report
-from ..analysis.results import printable
 from ..analysis.settling import learning_span
 from ..errors import InputError
 from ..logs.folders import BAG
 from ..logs.reader import read_flights
+from .results import printable
 
 _FIGURES = {
     "duration_s": "mission time, s",

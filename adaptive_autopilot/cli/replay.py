@@ -11,8 +11,8 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from ..parameters.values import coerce
-from .options import assignment
+from .options import values_set
+from .results import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,12 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..analysis.replay import TOLERANCE, replay
-    from ..analysis.results import printable
 
-    changes = {
-        name: coerce(name, value, "--set")
-        for name, value in (assignment(text, "--set") for text in args.set)
-    }
+    changes = values_set(args.set)
     results = replay(args.bag, changes)
     for node, result in results.items():
         line = (

@@ -7,8 +7,8 @@ import json
 import sys
 from pathlib import Path
 
-from ..analysis.results import check_targets, printable
 from ..errors import InputError
+from .results import check_targets, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

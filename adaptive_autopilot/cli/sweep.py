@@ -11,6 +11,7 @@ import sys
 
 from .batch_options import add_batch_options, base_values, count
 from .options import assignment
+from .results import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +28,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..analysis.results import printable
     from ..analysis.sweeps.axes import SEED, cases_of, parse_axis
     from ..analysis.sweeps.batch import Batch, workers
     from ..analysis.sweeps.flight import case_settings

@@ -139,6 +139,14 @@ class Command(Message):
         self.system_id = system_id
 
 
+SETPOINTS: Final[dict[str, tuple[type[Message], ...]]] = {
+    "position": (TrajectorySetpoint,),
+    "rates": (RatesSetpoint,),
+    "torque": (ThrustSetpoint, TorqueSetpoint),
+}
+"""What the loops send at each level."""
+
+
 # Between the nodes. `stamp_us` is always that of the odometry sample that caused the message.
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..control.vectors import Vec3
 from ..errors import InputError
 from ..text import read_yaml
-from ..text.fields import as_list, as_mapping, as_number, show
+from ..text.fields import as_list, as_mapping, as_number, check_format_version, show
 from .mission import Mission, Waypoint
 from .mission_limits import as_hold, as_radius, as_speed, check_point_count
 
@@ -25,12 +25,7 @@ _FRAMES = {
 
 def read_yaml_mission(path: Path) -> Mission:
     document = as_mapping(read_yaml(path), str(path))
-    version = as_number(document.get("format_version", 1), f"{path}: format_version")
-    if version != _FORMAT_VERSION:
-        raise InputError(
-            f"{path}: format_version is {version:g}, and this release reads {_FORMAT_VERSION}; "
-            "correct it or upgrade the package"
-        )
+    check_format_version(document, _FORMAT_VERSION, str(path))
     as_mapping(document, str(path), _MISSION_KEYS)
     frame = str(document.get("frame")).strip().lower()
     if frame not in _FRAMES:

@@ -9,12 +9,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .bag import bag_messages
     from .reader import read_flights
     from .table import Flight
 
-__all__ = ["Flight", "bag_messages", "read_flights"]
-_MODULES = {"Flight": "table", "bag_messages": "bag", "read_flights": "reader"}
+__all__ = ["Flight", "read_flights"]
+_MODULES = {"Flight": "table", "read_flights": "reader"}
 
 
 def __getattr__(name: str) -> Any:

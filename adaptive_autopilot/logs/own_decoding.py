@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import re
-import struct
 
 import numpy as np
 
 from ..px4 import cdr
 from .table import Array
 
-# In a JointState from `cdr.pack_named_values`: after the header, the stamp and an empty frame.
-_NAMES_OFFSET = 20
-_TRAILER_BYTES = 8  # no velocities and no efforts
+_TRAILER_BYTES = 8  # of a JointState with no velocities and no efforts
 
 
 def decode_rows(columns: tuple[str, ...], payloads: bytearray, size: int) -> dict[str, Array]:
@@ -31,20 +28,14 @@ def decode_rows(columns: tuple[str, ...], payloads: bytearray, size: int) -> dic
 
 def gain_names_key(payload: bytes) -> bytes:
     """Return bytes that are equal for two gains messages exactly when their names are."""
-    count = int.from_bytes(payload[_NAMES_OFFSET : _NAMES_OFFSET + 4], "little")
-    return payload[_NAMES_OFFSET : -8 * count - _TRAILER_BYTES]
+    count = int.from_bytes(payload[cdr.NAMES_OFFSET : cdr.NAMES_OFFSET + 4], "little")
+    return payload[cdr.NAMES_OFFSET : -8 * count - _TRAILER_BYTES]
 
 
 def decode_gains(payloads: bytearray, size: int) -> dict[str, Array]:
     """Return each gain's values, from messages that all carry the same names."""
-    first = bytes(payloads[:size])
-    (count,) = struct.unpack_from("<I", first, _NAMES_OFFSET)
-    names, at = [], _NAMES_OFFSET + 4
-    for _ in range(count):
-        (length,) = struct.unpack_from("<I", first, at)
-        names.append(first[at + 4 : at + 3 + length].decode("utf-8", "replace"))
-        at += 4 + length + -length % 4
-    table = _table(payloads, size, size - 8 * count - _TRAILER_BYTES, count)
+    names, at = cdr.unpack_names(bytes(payloads[:size]))
+    table = _table(payloads, size, at, len(names))
     return dict(zip(names, np.where(np.isfinite(table), table, np.nan).T, strict=True))
 
 

@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from ..flight.messages import NAV_LAND, NAV_OFFBOARD
+from ..px4.layouts import ARMED
 from .attitude import wrap
 from .px4_signals import STATE_TOPICS, Topics, held, px4_columns
-from .px4_status import ARMED, infer_crash, mode_spans, status_events
+from .px4_status import infer_crash, mode_spans, status_events
 from .samples import runs
 from .table import Array, Flight, FlightEvent, Mask, split
 

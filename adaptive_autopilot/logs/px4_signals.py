@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..px4.layouts import FRAME_BODY, FRAME_NED
 from .attitude import euler_angles, to_world
 from .samples import Samples
 from .table import Array
@@ -48,7 +49,6 @@ STATE_TOPICS = tuple(
     dict.fromkeys(topic for name in ("rates", "attitude", "position") for topic in _SOURCES[name])
 )
 TOPICS = frozenset({"vehicle_status", "vehicle_land_detected"}.union(*map(set, _SOURCES.values())))
-_FRAME_NED, _FRAME_BODY = 1, 3
 
 
 def px4_columns(topics: Topics, time_s: Array) -> dict[str, Array]:
@@ -91,7 +91,7 @@ def odometry_in_ned(odometry: Samples) -> Samples:
     fields = dict(odometry.fields)
     if fields.keys() >= {"pose_frame", "velocity_frame", "position", "velocity", "q"}:
         pose, frame = fields["pose_frame"][:, None], fields["velocity_frame"][:, None]
-        fields["position"] = np.where(pose == _FRAME_NED, fields["position"], np.nan)
-        body = np.where(frame == _FRAME_BODY, to_world(fields["q"], fields["velocity"]), np.nan)
-        fields["velocity"] = np.where(frame == _FRAME_NED, fields["velocity"], body)
+        fields["position"] = np.where(pose == FRAME_NED, fields["position"], np.nan)
+        body = np.where(frame == FRAME_BODY, to_world(fields["q"], fields["velocity"]), np.nan)
+        fields["velocity"] = np.where(frame == FRAME_NED, fields["velocity"], body)
     return Samples(odometry.time_s, fields)

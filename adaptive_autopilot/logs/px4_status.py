@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..px4.layouts import ARMED
 from .attitude import tilt
 from .px4_signals import Topics, held
 from .samples import spans
 from .table import Flight, FlightEvent, Span
 
-ARMED = 2
 _MODES = {
     0: "Manual",
     1: "Altitude",

@@ -15,20 +15,19 @@ import numpy as np
 from pyulog import ULog
 
 from ..errors import InputError
+from ..px4.ulog_parameters import GZIP_MAGIC, ULOG_MAGIC, XZ_MAGIC
 from .px4_flights import px4_flights
 from .px4_signals import TOPICS
 from .samples import Samples
 from .table import Array, Flight, FlightEvent, Mask
 
-_MAGIC = b"ULog\x01\x12\x35"
-_XZ, _GZIP = b"\xfd7zXZ\0", b"\x1f\x8b"
 _ERROR_LEVEL, _WARNING_LEVEL = ord("3"), ord("4")
 _GLITCH_US = 2e6
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def is_ulog(head: bytes) -> bool:
-    return head.startswith((_MAGIC, _XZ, _GZIP))
+    return head.startswith((ULOG_MAGIC, XZ_MAGIC, GZIP_MAGIC))
 
 
 def ulog_flights(path: Path, name: str) -> list[Flight]:
@@ -81,17 +80,17 @@ def ulog_flights(path: Path, name: str) -> list[Flight]:
 
 def _parse(path: Path) -> Any:
     with path.open("rb") as file:
-        head = file.read(len(_MAGIC))
+        head = file.read(len(ULOG_MAGIC))
         file.seek(0)
         stream: Any = file
-        if head != _MAGIC:
+        if head != ULOG_MAGIC:
             try:
                 stream = io.BytesIO(
-                    (lzma if head.startswith(_XZ) else gzip).decompress(file.read())
+                    (lzma if head.startswith(XZ_MAGIC) else gzip).decompress(file.read())
                 )
             except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
                 raise InputError(f"{path}: cannot be decompressed: {error}") from error
-            if stream.read(len(_MAGIC)) != _MAGIC:
+            if stream.read(len(ULOG_MAGIC)) != ULOG_MAGIC:
                 raise InputError(f"{path}: not a flight log: an archive, but not of one ULog")
             stream.seek(0)
         try:

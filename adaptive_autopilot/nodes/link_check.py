@@ -10,7 +10,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ..parameters.settings import Settings
-from ..px4.failsafe_review import Finding
+from ..px4.findings import Finding
 from .bus import Bus
 from .probe import DISCOVERY_S, WINDOW_S, Probe
 

@@ -10,12 +10,6 @@ from ..flight.loops import LoopAgent
 from ..parameters.settings import Settings
 from .shell import Shell
 
-_SETPOINTS: dict[str, tuple[type[m.Message], ...]] = {
-    "position": (m.TrajectorySetpoint,),
-    "rates": (m.RatesSetpoint,),
-    "torque": (m.ThrustSetpoint, m.TorqueSetpoint),
-}
-
 
 class LoopShell(Shell):
     def __init__(
@@ -30,7 +24,7 @@ class LoopShell(Shell):
         self._agent = make_agent(self.settings)
         self.bus.advertise((output, m.Gains))
         if self._agent.sends:
-            self.bus.advertise((m.Heartbeat, m.Command, *_SETPOINTS[self.settings.text("level")]))
+            self.bus.advertise((m.Heartbeat, m.Command, *m.SETPOINTS[self.settings.text("level")]))
         for kind in (m.Status, m.Directive, *inputs):
             self.bus.subscribe(kind, self._take)
         self.bus.subscribe(m.Odometry, self._step)

@@ -13,11 +13,12 @@ from ..flight import messages as m
 from ..flight.phases import IN_COMMAND
 from ..flight.supervisor import Supervisor
 from ..parameters.sources import checked_mission
+from ..px4.diagnosis import WATCHED
 from ..px4.wire import PREFIX
 from .health import diagnostic, health
 from .isolation import is_isolated
 from .notes import send_note
-from .probe import DISCOVERY_S, WATCHED, WINDOW_S, Probe
+from .probe import DISCOVERY_S, WINDOW_S, Probe
 from .shell import Shell, run
 
 _HEALTH_PERIOD_S = 0.5

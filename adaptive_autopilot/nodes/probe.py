@@ -11,14 +11,13 @@ from rclpy.node import Node
 
 from ..flight import messages as m
 from ..parameters.settings import Settings
-from ..px4.diagnosis import Observation, diagnose
-from ..px4.failsafe_review import Finding
+from ..px4.diagnosis import WATCHED, Observation, diagnose
+from ..px4.findings import Finding
 from .bus import Bus
 
 WINDOW_S = 2.0
 # DDS may hear of a peer only at its next announcement, 3 s later. Until then a rival is unseen.
 DISCOVERY_S = 4.0
-WATCHED = (m.Odometry, m.Status, m.LocalFrame)
 
 
 class Probe:

@@ -9,6 +9,7 @@ from functools import lru_cache
 from .layouts import CDR_HEADER
 
 ROW_OFFSET = 20  # header, no dimensions, data offset, length and padding
+NAMES_OFFSET = 20  # header, stamp and an empty frame
 
 
 @lru_cache(maxsize=16)
@@ -56,14 +57,20 @@ def pack_named_values(stamp_us: int, names: tuple[str, ...], values: Sequence[fl
     return CDR_HEADER + stamp + _joint_names(names) + struct.pack(f"<{len(values)}d8x", *values)
 
 
-def unpack_named_values(data: bytes) -> tuple[int, dict[str, float]]:
-    """Decode the stamp and the values by name from what `pack_named_values` wrote."""
-    seconds, nanoseconds, count = struct.unpack_from("<II8xI", data, 4)
-    names, at = [], 24
+def unpack_names(data: bytes) -> tuple[list[str], int]:
+    """Decode the names from what `pack_named_values` wrote, and the offset of its values."""
+    (count,) = struct.unpack_from("<I", data, NAMES_OFFSET)
+    names, at = [], NAMES_OFFSET + 4
     for _ in range(count):
         (length,) = struct.unpack_from("<I", data, at)
-        names.append(data[at + 4 : at + 3 + length].decode())
+        names.append(data[at + 4 : at + 3 + length].decode("utf-8", "replace"))
         at += 4 + length + -length % 4
-    at += 4 + -at % 8
-    values = struct.unpack_from(f"<{count}d", data, at)
+    return names, at + 4 + -at % 8
+
+
+def unpack_named_values(data: bytes) -> tuple[int, dict[str, float]]:
+    """Decode the stamp and the values by name."""
+    seconds, nanoseconds = struct.unpack_from("<II", data, 4)
+    names, at = unpack_names(data)
+    values = struct.unpack_from(f"<{len(names)}d", data, at)
     return seconds * 1_000_000 + nanoseconds // 1000, dict(zip(names, values, strict=True))

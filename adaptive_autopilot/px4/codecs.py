@@ -10,12 +10,8 @@ from ..control.rotations import rotate
 from ..control.signals import Reference, State
 from ..flight import messages as m
 from ..flight.mission import GeoPoint
-from .layouts import Layout
+from .layouts import ARMED, DISARMED, FRAME_BODY, FRAME_NED, Layout
 
-_FRAME_NED = 1
-_FRAME_BODY = 3
-_ARMED = 2
-_DISARMED = 1
 _COMPANION_COMPONENT = 191
 _NAN3 = (math.nan, math.nan, math.nan)
 _LEVEL_FLAGS = {"position": "position", "rates": "body_rate", "torque": "thrust_and_torque"}
@@ -26,10 +22,10 @@ def _encode_odometry(layout: Layout, message: m.Odometry) -> bytes:
     return layout.pack(
         timestamp=message.stamp_us,
         timestamp_sample=message.stamp_us,
-        pose_frame=_FRAME_NED,
+        pose_frame=FRAME_NED,
         position=state.position,
         q=state.attitude,
-        velocity_frame=_FRAME_NED,
+        velocity_frame=FRAME_NED,
         velocity=state.velocity,
         angular_velocity=state.rates,
         reset_counter=message.reset_counter,
@@ -40,19 +36,19 @@ def _decode_odometry(layout: Layout, data: bytes) -> m.Odometry:
     """A state in a frame that cannot be turned into NED comes out as NaN."""
     flat, at = layout.struct.unpack_from(data), layout.index
     p, q, v, w = at["position"], at["q"], at["velocity"], at["angular_velocity"]
-    position = flat[p : p + 3] if flat[at["pose_frame"]] == _FRAME_NED else _NAN3
+    position = flat[p : p + 3] if flat[at["pose_frame"]] == FRAME_NED else _NAN3
     attitude: Any = flat[q : q + 4]
     velocity: Any = flat[v : v + 3]
     frame = flat[at["velocity_frame"]]
-    if frame != _FRAME_NED:
-        velocity = rotate(attitude, velocity) if frame == _FRAME_BODY else _NAN3
+    if frame != FRAME_NED:
+        velocity = rotate(attitude, velocity) if frame == FRAME_BODY else _NAN3
     state = State(position, velocity, attitude, flat[w : w + 3])
     return m.Odometry(flat[at["timestamp_sample"]], state, flat[at["reset_counter"]])
 
 
 def _encode_status(layout: Layout, status: m.Status) -> bytes:
     return layout.pack(
-        arming_state=_ARMED if status.armed else _DISARMED,
+        arming_state=ARMED if status.armed else DISARMED,
         nav_state=status.nav_state,
         nav_state_user_intention=status.intended_nav_state,
         failsafe=status.failsafe,
@@ -66,7 +62,7 @@ def _encode_status(layout: Layout, status: m.Status) -> bytes:
 def _decode_status(layout: Layout, data: bytes) -> m.Status:
     fields = layout.unpack(data)
     return m.Status(
-        fields["arming_state"] == _ARMED,
+        fields["arming_state"] == ARMED,
         fields["nav_state"],
         fields["nav_state_user_intention"],
         fields["failsafe"],

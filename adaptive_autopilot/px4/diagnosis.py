@@ -10,17 +10,12 @@ from itertools import pairwise
 from ..flight import messages as m
 from ..flight.samples import is_usable
 from ..parameters.settings import Settings
-from .failsafe_review import Finding
+from .findings import Finding
 from .wire import Channel
 
 # The slowest odometry (Hz) and longest interval (s, 99th percentile) that each level can fly on.
 LINK_NEEDS = {"torque": (80.0, 0.025), "rates": (45.0, 0.05), "position": (10.0, 0.2)}
-_SETPOINTS: dict[str, tuple[type[m.Message], ...]] = {
-    "torque": (m.ThrustSetpoint, m.TorqueSetpoint),
-    "rates": (m.RatesSetpoint,),
-    "position": (),
-}
-_READ = (m.Odometry, m.Status, m.LocalFrame)
+WATCHED = (m.Odometry, m.Status, m.LocalFrame)
 _MATCHING_MSGS = "install the px4_msgs branch of your PX4 release, or without one set px4.release"
 
 
@@ -95,7 +90,7 @@ def _bridge(seen: Observation) -> Finding:
 def _messages(
     seen: Observation, table: Mapping[type[m.Message], Channel], settings: Settings
 ) -> Finding:
-    for kind in _READ:
+    for kind in WATCHED:
         channel = table[kind]
         assert channel.layout is not None
         topic = f"{seen.namespace}/{channel.topic}"
@@ -120,7 +115,7 @@ def _messages(
 
 
 def _level(seen: Observation, table: Mapping[type[m.Message], Channel], level: str) -> Finding:
-    for kind in (m.Heartbeat, m.Command, m.TrajectorySetpoint, *_SETPOINTS[level]):
+    for kind in (m.Heartbeat, m.Command, m.TrajectorySetpoint, *m.SETPOINTS[level]):
         topic = f"{seen.namespace}/{table[kind].topic}"
         if topic not in seen.subscribed:
             cause = f"PX4 does not listen on {topic}, which level {level} needs"

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Literal
 
 from ..parameters.settings import Settings
+from .findings import Finding, Severity
 
-Severity = Literal["ok", "warning", "error"]
 _Verdict = tuple[Severity, str, str]
 _Px4 = Mapping[str, float]
 
@@ -18,16 +16,6 @@ _NO_STICKS = 4  # COM_RC_IN_MODE
 _TERMINATION_OFF = 121212  # CBRK_FLIGHTTERM
 _MOTORS_STOP = (5, 6)  # NAV_RCL_ACT and NAV_DLL_ACT
 _ESSENTIAL = ("COM_OF_LOSS_T", "COM_OBL_RC_ACT", "COM_RC_OVERRIDE", "MAV_SYS_ID")
-
-
-@dataclass(frozen=True)
-class Finding:
-    name: str
-    """The PX4 parameter."""
-    severity: Severity
-    cause: str
-    mend: str
-    """Empty when the finding is `ok`."""
 
 
 def review(px4: Mapping[str, float], settings: Settings) -> list[Finding]:

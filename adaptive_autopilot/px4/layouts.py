@@ -17,6 +17,10 @@ DEFAULT_RELEASE = "1.16"
 
 CDR_HEADER = b"\x00\x01\x00\x00"
 
+# Values of VehicleOdometry's frames and of VehicleStatus's arming state.
+FRAME_NED, FRAME_BODY = 1, 3
+DISARMED, ARMED = 1, 2
+
 _CODES = {
     "bool": "?",
     "int8": "b",

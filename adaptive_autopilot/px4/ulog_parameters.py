@@ -6,26 +6,28 @@ import contextlib
 import io
 import lzma
 import struct
+import zlib
 from pathlib import Path
 
 from ..errors import InputError
 from ..text import read_bytes
 
-_ULOG_MAGIC = b"ULog\x01\x12\x35"
-_XZ_MAGIC = b"\xfd7zXZ\0"
+ULOG_MAGIC = b"ULog\x01\x12\x35"
+XZ_MAGIC, GZIP_MAGIC = b"\xfd7zXZ\0", b"\x1f\x8b"
 _MAX_HEAD_BYTES = 4 * 2**20
 _MAX_XZ_MEMORY = 2**28
+_GZIP_WINDOW = 16 + zlib.MAX_WBITS
 _FILE_HEADER_BYTES = 16
 _MESSAGE_HEADER = struct.Struct("<HB")
 _FLIGHT_DATA_KINDS = b"ALC"
 
 
 def read_ulog_parameters(path: str | Path) -> dict[str, float] | None:
-    """Return the values when logging began, or None if the file is neither a ULog nor xz."""
+    """Return the values when logging began, or None if the file is no ULog and not compressed."""
     head = read_bytes(path, _MAX_HEAD_BYTES)
-    if head.startswith(_XZ_MAGIC):
+    if head.startswith((XZ_MAGIC, GZIP_MAGIC)):
         head = _decompress(head, path)
-    elif not head.startswith(_ULOG_MAGIC):
+    elif not head.startswith(ULOG_MAGIC):
         return None
 
     from pyulog import ULog
@@ -48,11 +50,14 @@ def _damaged(path: str | Path) -> InputError:
 
 def _decompress(data: bytes, path: str | Path) -> bytes:
     try:
-        head = lzma.LZMADecompressor(memlimit=_MAX_XZ_MEMORY).decompress(data, _MAX_HEAD_BYTES)
-    except lzma.LZMAError:
+        if data.startswith(XZ_MAGIC):
+            head = lzma.LZMADecompressor(memlimit=_MAX_XZ_MEMORY).decompress(data, _MAX_HEAD_BYTES)
+        else:
+            head = zlib.decompressobj(_GZIP_WINDOW).decompress(data, _MAX_HEAD_BYTES)
+    except (lzma.LZMAError, zlib.error):
         raise _damaged(path) from None
-    if not _ULOG_MAGIC.startswith(head[: len(_ULOG_MAGIC)]):
-        raise InputError(f"{path} is compressed, and not a ULog; unpack it with `xz -d`")
+    if not ULOG_MAGIC.startswith(head[: len(ULOG_MAGIC)]):
+        raise InputError(f"{path} is compressed, and not a ULog; unpack it first")
     return head
 
 

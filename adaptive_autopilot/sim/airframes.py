@@ -9,7 +9,7 @@ from typing import Any
 from ..control.vectors import Vec3
 from ..errors import InputError
 from ..text import read_yaml
-from ..text.fields import as_list, as_mapping, as_number, suggest
+from ..text.fields import as_list, as_mapping, as_number, check_format_version, suggest
 
 _BUILT_IN = Path(__file__).parents[1] / "data" / "airframes"
 _FORMAT_VERSION = 1
@@ -43,10 +43,9 @@ def load_airframe(source: str) -> Airframe:
     if not path.suffix and not path.exists():
         raise InputError(f"{source}: no such airframe or file; {suggest(source, names)}")
     known = {field.name: field for field in fields(Airframe)}
-    given = as_mapping(read_yaml(path), str(path), ("format_version", *known))
-    version = as_number(given.pop("format_version", 1), f"{path}: format_version")
-    if version != _FORMAT_VERSION:
-        raise InputError(f"{path}: format_version is {version:g}, and this release reads 1")
+    given = as_mapping(read_yaml(path), str(path))
+    check_format_version(given, _FORMAT_VERSION, str(path))
+    as_mapping(given, str(path), ("format_version", *known))
     values: dict[str, Any] = {}
     for name, field in known.items():
         where, required = f"{path}: {name}", field.default is MISSING
@@ -66,8 +65,4 @@ def load_airframe(source: str) -> Airframe:
 
 
 def _size(raw: object, where: str, required: bool) -> float:
-    value = as_number(raw, where)
-    least = 1e-9 if required else 0.0
-    if not least <= value <= 1e6:
-        raise InputError(f"{where} is {value:g}; it must be from {least:g} to 1e+06")
-    return value
+    return as_number(raw, where, low=1e-9 if required else 0.0, high=1e6)

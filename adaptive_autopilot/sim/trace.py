@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.tracking import Array, tracking_figures
+from ..analysis.tracking import tracking_figures
 from ..control.rotations import yaw_of
 from ..control.vectors import sub
 from ..flight.messages import Directive, Event, Message, Phase, Truth
 from ..flight.mission import Mission
+from ..logs.table import Array
 from ..parameters.settings import Settings
 from .closed_loop import ClosedLoop
 

@@ -6,7 +6,7 @@ import difflib
 import math
 import re
 import reprlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -73,6 +73,16 @@ def as_number(
     if high is not None and number > high:
         raise InputError(f"{where} is {number:.12g}; it must be at most {high:.12g}")
     return number
+
+
+def check_format_version(document: Mapping[Any, Any], known: int, where: str) -> None:
+    """A file that states no version has the first."""
+    version = as_number(document.get("format_version", 1), f"{where}: format_version")
+    if version != known:
+        raise InputError(
+            f"{where}: format_version is {version:g}, and this release reads {known}; "
+            "correct it or upgrade the package"
+        )
 
 
 def as_list(raw: object, where: str, length: int | None = None) -> list[Any]:

@@ -14,7 +14,8 @@ from mcap.writer import CompressionType, Writer
 from synthetic_logs import EPOCH_NS, px4_messages
 
 from adaptive_autopilot.analysis.metrics import summarise
-from adaptive_autopilot.logs import bag_messages, read_flights
+from adaptive_autopilot.logs import read_flights
+from adaptive_autopilot.logs.bag import bag_messages
 from adaptive_autopilot.logs.px4_decoding import decode_px4
 from adaptive_autopilot.logs.topic import Topic
 from adaptive_autopilot.px4.layouts import RELEASES, Layout

@@ -13,7 +13,8 @@ from flying import COMMAND, environment, event_names, needs_ros
 from real_px4 import AGENT, BUILD, Network, Sitl, detuned, needs_px4
 
 from adaptive_autopilot.flight import messages as m
-from adaptive_autopilot.logs import bag_messages, read_flights
+from adaptive_autopilot.logs import read_flights
+from adaptive_autopilot.logs.bag import bag_messages
 from adaptive_autopilot.px4.layouts import layouts
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 from adaptive_autopilot.px4.wire import channels

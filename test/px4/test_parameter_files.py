@@ -1,3 +1,4 @@
+import gzip
 import lzma
 import struct
 
@@ -69,8 +70,20 @@ def read(tmp_path):
         SHOWN,
         ULOG + parameter("MPC_THR_MIN", 0.2),
         lzma.compress(ULOG),
+        gzip.compress(ULOG),
     ],
-    ids=["dump", "windows", "spaces", "csv", "semicolons", "camera", "param show", "ulog", "xz"],
+    ids=[
+        "dump",
+        "windows",
+        "spaces",
+        "csv",
+        "semicolons",
+        "camera",
+        "param show",
+        "ulog",
+        "xz",
+        "gz",
+    ],
 )
 def test_every_format_gives_the_values_as_they_were_typed(read, content):
     assert read(content) == VALUES
@@ -89,8 +102,9 @@ def test_every_format_gives_the_values_as_they_were_typed(read, content):
         (ULOG[:-20], "cut short"),
         (lzma.compress(ULOG)[:60], "cut short"),
         (lzma.compress(DUMP.encode()), "not a ULog"),
+        (gzip.compress(ULOG)[:60], "cut short"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_file_that_could_be_misread_is_refused(read, content, cause):
     assert cause in refusal(read, content)
