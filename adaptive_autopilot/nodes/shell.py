@@ -29,6 +29,7 @@ from .ros_parameters import declare, on_change
 
 CLOCK_TOPIC = f"{PREFIX}/clock"
 _HANDOVER_S = 3.0  # `ros2 launch` follows SIGINT with SIGTERM after 5 s
+_EVENT_READ_S = 1.0
 
 
 def make_executor() -> Any:
@@ -55,7 +56,7 @@ class Shell:
         self.exit_status: int | None = None
         self.interrupted_at: float | None = None
         self.now: Callable[[], float] = time.monotonic
-        self._clock_s = 0.0
+        self._clock_s = self._events_read_at = 0.0
         if self.settings.flag("vehicle.lockstep"):
             if not is_isolated():
                 raise InputError("vehicle.lockstep is for the built-in vehicle only; turn it off")
@@ -77,6 +78,7 @@ class Shell:
     def send(self, message: Message) -> None:
         self.bus.publish(message)
         if isinstance(message, Event):
+            self._events_read_at = time.monotonic() + _EVENT_READ_S
             text = f"{message.name}: {message.detail}" if message.detail else message.name
             if not send_note(event=text):
                 self.node.get_logger().info(text)
@@ -122,6 +124,11 @@ class Shell:
                 return 0
         return self.exit_status
 
+    def leave(self) -> None:
+        """Give the recorder time to read the last event: it can be lost with its node."""
+        time.sleep(max(self._events_read_at - time.monotonic(), 0.0))
+        self.node.destroy_node()
+
     def _on_clock(self, data: bytes) -> None:
         seconds, nanoseconds = struct.unpack_from("<iI", data, 4)
         self._clock_s = seconds + nanoseconds * 1e-9
@@ -149,6 +156,6 @@ def run(make: Callable[[], Shell]) -> None:
         status = shell.spin()
     finally:
         shell.close()
-    shell.node.destroy_node()
+    shell.leave()
     rclpy.shutdown()
     sys.exit(status)
