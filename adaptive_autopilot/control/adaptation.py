@@ -42,12 +42,12 @@ class AdaptiveTerm:
                 if axis.bounds is not None:
                     axis.bounds.enforce_gain_max()
 
-    def allow(self, headroom: float, below_fixed: bool) -> None:
-        """Hold the horizontal gains to this share of their bounds."""
+    def allow(self, headroom: float, spared: float) -> None:
+        """Scale the horizontal bounds, but leave the fixed gain, up to `spared`."""
         for bounds in (self.x.bounds, self.y.bounds):
             if bounds is not None:
                 bounds.headroom = headroom
-                bounds.fixed_share = headroom if below_fixed else 1.0
+                bounds.spared = spared
 
     def update(
         self,

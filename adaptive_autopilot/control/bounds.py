@@ -24,7 +24,8 @@ class Bounds:
     def __init__(self, law: Law, axis: int, fixed: float, theta0: float) -> None:
         self.fixed = fixed
         self.has_oscillated = False
-        self.headroom = self.fixed_share = 1.0  # of `gain_max` and `fixed`, that noise allows
+        self.headroom = 1.0  # the share of the upper bound that noise allows
+        self.spared = math.inf  # how much of the fixed gain is safe from that
         self._law = law
         self._gain_max = law.gain_max[axis]
         self._lowered_to = math.inf
@@ -33,7 +34,7 @@ class Bounds:
         self._detector = OscillationDetector(law.oscillation_amplitude, law.oscillation_period_s)
 
     def ceiling(self) -> float:
-        allowed = max(self.headroom * self._gain_max, self.fixed_share * self.fixed)
+        allowed = max(self.headroom * max(self._gain_max, self.fixed), min(self.fixed, self.spared))
         return min(allowed, self._lowered_to)
 
     def enforce_gain_max(self) -> None:

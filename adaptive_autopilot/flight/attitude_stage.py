@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Final
 
 from ..control.attitude import AttitudeLoop
@@ -37,8 +38,10 @@ class AttitudeStage(Stage):
         attitude, rate, gyro = self._attitude, self._rate, self._gyro
         gyro.update(state.rates, dt)
         self._steer_adaptation(directive)
-        # Less attitude gain takes out much shaking and costs little tracking, unlike the outer two.
-        attitude.adaptation.allow(self._headroom(step), below_fixed=True)
+        # Less attitude gain takes out much shaking and costs no tracking, unlike the outer two,
+        # for as long as this loop stays twice as fast as the velocity loop.
+        headroom, velocity_p = self._headroom(step), self.tuning.velocity.gains.p
+        attitude.adaptation.allow(headroom * math.sqrt(headroom), 2.0 * velocity_p[0])
         if directive.phase not in ALOFT:
             thrust = (0.0, 0.0, -directive.ground_thrust)
             rate.integral = ZERO

@@ -58,8 +58,8 @@ class PositionStage(Stage):
         before, self._phase = self._phase, directive.phase
         self._steer_adaptation(directive)
         headroom = self._headroom(step)
-        self._position.adaptation.allow(headroom, below_fixed=False)
-        self._velocity.adaptation.allow(headroom, below_fixed=False)
+        self._position.adaptation.allow(headroom, math.inf)
+        self._velocity.adaptation.allow(headroom, math.inf)
         if directive.phase not in ALOFT:
             self._motion.update(state.velocity, dt)
             self._thrust = self._resting_thrust(step)

@@ -171,7 +171,7 @@ _ADAPTATION = (
     P("adaptation.variable_forgetting", False, "", "Forget up to five times faster while the error is well above its usual size."),
     P("adaptation.anti_windup", False, "", "Learn nothing while the loop's output is saturated."),
     P("adaptation.filter_lag", 0.0, "", "Each of the retrospective filter's two lags, as a share of the loop's time constant; 0 is the paper's one-step delay.", 0, 10),
-    P("adaptation.noise_limit", 0.0, "m/s/√s", "A velocity estimate with a larger random walk lowers the horizontal `gain_max` of the outer three loops, by up to a quarter; 0 never does.", 0, 100),
+    P("adaptation.noise_limit", 0.0, "m/s/√s", "A velocity estimate with a larger random walk lowers the horizontal `gain_max` of the outer three loops; 0 never does.", 0, 100),
     P("adaptation.rate.bandwidth", _each(0.0), "rad/s", "Stop raising the rate gain once the loop is this fast; 0 never stops.", 0, 200),
     *_adaptation("position", 0.01),
     *_adaptation("velocity", 0.001),

@@ -35,6 +35,7 @@ def flown(folder, level, alpha_p, *arguments, px4_parameters=None):
         sitl.fly("--arm", *flags, *arguments) as flying,
     ):
         result = flying.result(3000)
+    assert "disarmed" in event_names(result), flying.printed
     keys = ("duration_s", "position_rms_m", ERROR, "rate_rms_rad_s")
     print(
         "\nFIGURES",
@@ -44,7 +45,6 @@ def flown(folder, level, alpha_p, *arguments, px4_parameters=None):
         *(f"{result[key]:.3f}" for key in keys),
         result["completed"],
     )
-    assert "disarmed" in event_names(result), flying.printed
     return result | {"bag": flying.bag}
 
 

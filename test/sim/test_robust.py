@@ -60,13 +60,20 @@ def test_the_drag_that_is_learned_is_the_airframes():
     assert (gains["velocity/ff/x"], gains["velocity/ff/y"]) == pytest.approx((1.0, 1.0), abs=0.25)
 
 
-@pytest.mark.parametrize(("estimator", "share"), [("rtk", 1.0), ("gps", 0.75)])
-def test_only_a_noisy_estimate_lowers_the_horizontal_bounds(estimator, share):
-    flight = Flight(vehicle__estimator=estimator)
+@pytest.mark.parametrize(
+    ("estimator", "velocity_p", "expected"),
+    [
+        ("rtk", 1.8, (1.5, 3.2, 8.0)),
+        ("gps", 1.8, (1.125, 2.4, 5.2)),
+        ("gps", 3.5, (1.125, 3.5, 6.5)),
+    ],
+)
+def test_only_a_noisy_estimate_lowers_the_horizontal_bounds(estimator, velocity_p, expected):
+    flight = Flight(vehicle__estimator=estimator, gains__velocity__p=velocity_p)
     flight.run(until=Phase.LANDING)
     bounds = flight.gains("max")
     horizontal = [bounds[f"{loop}/p/y"] for loop in ("position", "velocity", "attitude")]
-    assert horizontal == pytest.approx([share * 1.5, share * 3.2, share * 8.0])
+    assert horizontal == pytest.approx(expected, abs=0.01)
     assert bounds["velocity/p/z"] == 7.0
 
 

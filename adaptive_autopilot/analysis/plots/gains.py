@@ -31,7 +31,7 @@ def theta_figure(flight: Flight) -> Figure:
 def bounds_figure(flight: Flight) -> Figure:
     caption = (
         "Fixed plus adaptive gain, in PX4's units. A bound steps down at an oscillation, and sinks "
-        "by up to a quarter while the velocity estimate is noisy."
+        "while the velocity estimate is noisy."
     )
     figure = Figure(
         "gain-bounds", "Gains and their bounds", caption, "gains that adapted", columns=3
