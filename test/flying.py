@@ -49,7 +49,7 @@ class Flying:
     def printed(self):
         return self._log.read_text()
 
-    def wait_for(self, event, timeout_s=900):
+    def wait_for(self, event, timeout_s=240):
         deadline = time.monotonic() + timeout_s
         while not any(line.startswith(event) for line in self.printed.splitlines()):
             assert self.process.poll() is None, f"ended before {event}:\n{self.printed}"

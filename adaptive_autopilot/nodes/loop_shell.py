@@ -25,7 +25,8 @@ class LoopShell(Shell):
         self.bus.advertise((output, m.Gains))
         if self._agent.sends:
             self.bus.advertise((m.Heartbeat, m.Command, *m.SETPOINTS[self.settings.text("level")]))
-        for kind in (m.Status, m.Directive, *inputs):
+        self._unheard = {m.Status, m.Directive, *inputs}
+        for kind in self._unheard:
             self.bus.subscribe(kind, self._take)
         self.bus.subscribe(m.Odometry, self._step)
         self.allow_changes(("alpha_p", *(f"adaptation.{loop}.p0" for loop in loops)), self._retune)
@@ -37,9 +38,13 @@ class LoopShell(Shell):
         return not self._agent.in_command()
 
     def _take(self, message: m.Message) -> None:
+        self._unheard.discard(type(message))
         self._agent.receive(message, self.now())
 
     def _step(self, odometry: m.Message) -> None:
+        # DDS connects each pair of nodes in its own time; an answer says that this one is ready.
+        if self._unheard:
+            return
         began = time.perf_counter()
         agent = self._agent
         agent.receive(odometry, self.now())

@@ -35,7 +35,7 @@ class MissionShell(Shell):
         self._probe = Probe(
             self.node, self.bus, self.settings, ("mission", "position_loop", "attitude_loop")
         )
-        self._check_due = time.monotonic() + (0.5 if is_isolated() else DISCOVERY_S)
+        self._check_due = time.monotonic() + (1.0 if is_isolated() else DISCOVERY_S)
         self._quiet_until = time.monotonic() + WINDOW_S  # while DDS finds its peers
         self._announced = ""
         self._health_due = 0.0

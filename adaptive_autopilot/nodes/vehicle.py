@@ -54,7 +54,7 @@ class VehicleShell(Shell):
         self._patience_s = dict.fromkeys(_ANSWERS, _ANSWER_TIMEOUT_S)
         self._stamp_us = 0
         self._due = self._asked_at = time.monotonic()
-        self._holding_since: float | None = None
+        self._idle_since: float | None = None
         self._offboard_at = 0.0
         self.bus.advertise(
             (m.Odometry, m.Status, m.LocalFrame, m.LandDetected, m.CommandAck, m.Truth)
@@ -112,17 +112,19 @@ class VehicleShell(Shell):
                 # The loops pass over a sample that is unusable.
                 self._awaited = _ANSWERS if is_usable(message.state) else _ANSWERS[:1]
                 self._stamp_us, self._asked_at = message.stamp_us, wall
-        held = self._holding_since is not None and vehicle.time - self._holding_since > IDLE_LIMIT_S
-        if vehicle.finished() or held:
+        idle = self._idle_since is not None and vehicle.time - self._idle_since > IDLE_LIMIT_S
+        if vehicle.finished() or idle:
             self.exit_status = 0
 
     def _on_answer(self, kind: type[m.Message], message: m.Message) -> None:
         if isinstance(message, m.Directive):
             self._answered[kind] = message.stamp_us
-            if message.phase is not m.Phase.HOLDING:
-                self._holding_since = None
-            elif self._holding_since is None:
-                self._holding_since = self._vehicle.time
+            armed = self._vehicle.autopilot.commander.armed
+            given_up = message.phase is m.Phase.RELEASED and not armed
+            if message.phase is not m.Phase.HOLDING and not given_up:
+                self._idle_since = None
+            elif self._idle_since is None:
+                self._idle_since = self._vehicle.time
         elif isinstance(message, m.PositionOutput | m.AttitudeOutput):
             self._answered[kind] = message.step.stamp_us
         if self._lockstep and len(self._answered) == len(_ANSWERS):

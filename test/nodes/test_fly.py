@@ -14,6 +14,7 @@ from simulated import ERROR, summary
 
 from adaptive_autopilot.analysis.replay import replay
 from adaptive_autopilot.logs import read_flights
+from adaptive_autopilot.nodes import processes
 
 pytestmark = pytest.mark.usefixtures("px4_msgs")
 FAST = ("--speed", 20)
@@ -259,6 +260,31 @@ def test_a_node_started_by_hand_refuses_bad_parameters(domain, node, arguments, 
     ended = subprocess.run(module, env=environment(), capture_output=True, text=True, timeout=240)
     assert ended.returncode == 2
     assert cause in ended.stderr
+
+
+def test_a_loop_answers_only_once_it_has_heard_all_its_inputs(user):
+    from px4_msgs.msg import VehicleOdometry
+    from rclpy.qos import qos_profile_sensor_data
+    from std_msgs.msg import Float64MultiArray
+
+    def started(node):
+        return processes.start(
+            [COMMAND[0], "-m", f"adaptive_autopilot.nodes.{node}"], env=environment()
+        )
+
+    topic, answers = "/adaptive_autopilot/attitude_loop", []
+    user.node.create_subscription(Float64MultiArray, topic, answers.append, qos_profile_sensor_data)
+    nodes = [started(node) for node in ("vehicle", "mission", "attitude_loop")]
+    try:
+        user.until(lambda: user.node.count_publishers(topic))
+        user.hear(VehicleOdometry, "/fmu/out/vehicle_odometry")
+        later = time.monotonic() + 2.0
+        user.until(lambda: time.monotonic() > later)
+        assert not answers
+        nodes.append(started("position_loop"))
+        user.until(lambda: answers)
+    finally:
+        processes.stop(nodes, 5.0)
 
 
 def test_the_built_in_vehicle_refuses_to_start_outside_an_isolated_domain(domain):
