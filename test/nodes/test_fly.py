@@ -229,9 +229,9 @@ def test_check_names_a_missing_agent_a_wrong_namespace_and_a_rival(tmp_path, dom
         """On a busy machine DDS may need longer to find its peers."""
         for wait_s in (0, 5, 30):
             checked = command("check", "--json", "--wait", wait_s, *arguments)
+            assert checked.returncode == 1
             finding = json.loads(checked.stdout)["findings"][-1]
             if finding["name"] == name and word in finding["cause"]:
-                assert checked.returncode == 1
                 return
         raise AssertionError(finding)
 
