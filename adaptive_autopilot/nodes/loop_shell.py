@@ -25,8 +25,9 @@ class LoopShell(Shell):
         self.bus.advertise((output, m.Gains))
         if self._agent.sends:
             self.bus.advertise((m.Heartbeat, m.Command, *m.SETPOINTS[self.settings.text("level")]))
-        self._unheard = {m.Status, m.Directive, *inputs}
-        for kind in self._unheard:
+        needed = (m.Status, m.Directive, *inputs)
+        self._unheard = set(needed)
+        for kind in needed:
             self.bus.subscribe(kind, self._take)
         self.bus.subscribe(m.Odometry, self._step)
         self.allow_changes(("alpha_p", *(f"adaptation.{loop}.p0" for loop in loops)), self._retune)
