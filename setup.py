@@ -12,16 +12,8 @@ from setuptools import Extension, find_packages, setup
 PACKAGE = "adaptive_autopilot"
 NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
 
-# Everything that runs for each sample, as folder and modules.
-HOT_PATH = {
-    "control": "adaptation allocation attitude bounds filters hover noise oscillation position "
-    "rate rcac regressors rls rotations signals tuning vectors velocity",
-    "flight": "agent attitude_stage authority envelope ground link_monitor loops messages "
-    "navigator phases position_stage readiness rows samples site sortie stage supervisor takeover "
-    "trajectory",
-    "sim": "autopilot body closed_loop commander estimator land_detector link noise onboard "
-    "scenarios trace vehicle",
-}
+# Every module directly in these folders is compiled: they hold all that runs for each sample.
+COMPILED = ("control", "messages", "missions", "loops", "supervisor", "sim")
 
 ROS_TOOLS = ["catkin_pkg", "cmake>=3.20,<4", "ninja"]
 ROS_MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std"]
@@ -75,12 +67,15 @@ def compiled_core() -> list[Extension]:
     from mypyc.build import mypycify
 
     sources = [
-        f"{PACKAGE}/{folder}/{module}.py"
-        for folder, modules in HOT_PATH.items()
-        for module in modules.split()
+        path
+        for folder in COMPILED
+        for path in sorted(glob(f"{PACKAGE}/{folder}/*.py"))
+        if not path.endswith("__init__.py")
     ]
     options = ["--ignore-missing-imports", "--follow-imports=silent", "--config-file="]
-    extensions = mypycify([*options, *sources], group_name=f"{PACKAGE}._core", opt_level="2")
+    extensions = mypycify(
+        [*options, *sources], group_name=f"{PACKAGE}._core", opt_level="2", debug_level="0"
+    )
     for extension in extensions:
         # Fused multiply-adds, the default on ARM, would round differently from plain Python.
         extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
@@ -136,7 +131,7 @@ setup(
     extras_require={
         "ros": KILTED,
         "ros-jazzy": JAZZY,
-        "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
+        "lint": ["import-linter==2.18", "mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
         "dask": ["dask[distributed]"],
         "benchmarks": ["psutil", "rotorpy>=3"],
         "test": ["pytest", "scipy", "selenium"],

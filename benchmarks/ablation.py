@@ -11,8 +11,8 @@ from flights import AIRFRAMES, FIXED, Case, case, header, mean, row
 from joblib import Parallel, delayed, parallel_config
 from robustness import drift
 
-from adaptive_autopilot.parameters.resolve import resolve
 from adaptive_autopilot.parameters.schema import TERMS
+from adaptive_autopilot.settings.resolve import resolve
 
 
 def _every_loop(name: str, value: object) -> dict[str, Any]:

@@ -17,15 +17,15 @@ import numpy as np
 from flights import header, row
 from numpy_loops import NumpyLoops
 
+from adaptive_autopilot import messages as m
 from adaptive_autopilot.cli.main import is_compiled
-from adaptive_autopilot.flight import messages as m
-from adaptive_autopilot.flight.attitude_stage import AttitudeStage
-from adaptive_autopilot.flight.mission_files import load_mission
-from adaptive_autopilot.flight.position_stage import PositionStage
-from adaptive_autopilot.parameters.resolve import resolve
-from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.loops.attitude_controller import AttitudeController
+from adaptive_autopilot.loops.position_controller import PositionController
+from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.parameters.settings import Settings
 from adaptive_autopilot.parameters.tuning import tuning_from
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.closed_loop import ClosedLoop
 from adaptive_autopilot.sim.noise import STEP_S
 from adaptive_autopilot.sim.trace import simulate
@@ -44,7 +44,7 @@ def mission_steps(settings: Settings) -> list[m.Step]:
     loop, steps = ClosedLoop(load_mission("default"), settings), []
     while loop.supervisor.phase is not m.Phase.LANDING:
         steps += [each.step for each in loop.step() if isinstance(each, m.PositionOutput)]
-    return [step for step in steps if step.directive.phase is m.Phase.MISSION]
+    return [step for step in steps if step.guidance.phase is m.Phase.MISSION]
 
 
 def step_s(preset: str, in_numpy: bool = False) -> float:
@@ -53,14 +53,14 @@ def step_s(preset: str, in_numpy: bool = False) -> float:
     tuning, steps = tuning_from(settings), mission_steps(settings)
 
     def ours() -> None:
-        outer, inner = PositionStage(tuning, "torque"), AttitudeStage(tuning, "torque")
+        outer, inner = PositionController(tuning, "torque"), AttitudeController(tuning, "torque")
         for step in steps:
             inner.run(step, outer.run(step).thrust)
 
     def theirs() -> None:
         loops = NumpyLoops(tuning)
         for step in steps:
-            loops.update(step.state, step.directive.reference, step.dt)
+            loops.update(step.state, step.guidance.reference, step.dt)
 
     return least_cpu_s(theirs if in_numpy else ours) / len(steps)
 

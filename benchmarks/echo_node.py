@@ -7,7 +7,7 @@ import sys
 import rclpy
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from adaptive_autopilot.nodes.px4_msgs_package import load_px4_msgs
+from adaptive_autopilot.px4.msgs_package import load_px4_msgs
 
 
 def main() -> None:

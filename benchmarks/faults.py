@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 from joblib import Parallel, delayed
 
-from adaptive_autopilot.flight.messages import Event
-from adaptive_autopilot.flight.mission_files import load_mission
-from adaptive_autopilot.parameters.resolve import resolve
-from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.messages import Event
+from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.parameters.schema import LEVELS
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.closed_loop import ClosedLoop
 from adaptive_autopilot.sim.faults import FAULTS
 

@@ -11,9 +11,9 @@ from typing import Any
 from indi import Gains, fly_indi
 from joblib import Parallel, delayed
 
-from adaptive_autopilot.flight.mission_files import load_mission
-from adaptive_autopilot.parameters.resolve import resolve
-from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.missions.files.reader import load_mission
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.trace import simulate
 
 Case = Mapping[str, Any]

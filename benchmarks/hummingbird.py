@@ -24,10 +24,10 @@ from rotorpy.vehicles.multirotor import Multirotor
 
 from adaptive_autopilot.control.signals import Reference, State
 from adaptive_autopilot.control.vectors import Vec4
-from adaptive_autopilot.flight.messages import Phase
-from adaptive_autopilot.flight.mission_files import load_mission
-from adaptive_autopilot.parameters.resolve import resolve
-from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.messages import Phase
+from adaptive_autopilot.missions.files.reader import load_mission
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.closed_loop import ClosedLoop
 from adaptive_autopilot.sim.noise import STEP_S
 from adaptive_autopilot.sim.trace import Trace
@@ -70,10 +70,10 @@ class _Plant:
     def step(self, motors: Vec4, armed: bool) -> None:
         body, supervisor = self._body, self._loop.supervisor
         control = {"cmd_motor_speeds": _TOP_SPEED * np.array(motors)[_ORDER]}
-        if self._controller and supervisor.sortie and supervisor.phase is Phase.MISSION:
+        if self._controller and supervisor.active_mission and supervisor.phase is Phase.MISSION:
             estimate = _theirs(self._loop.vehicle.autopilot.estimator.state())
             control = self._controller.update(
-                0.0, estimate, _flat_output(supervisor.sortie.reference)
+                0.0, estimate, _flat_output(supervisor.active_mission.reference)
             )
         sink = body.velocity[2]
         state = self._state = self._model.step(

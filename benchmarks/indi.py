@@ -12,6 +12,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
+from adaptive_autopilot import messages as m
 from adaptive_autopilot.control.attitude import attitude_error
 from adaptive_autopilot.control.rotations import body_down, f2q, inverse, rotate
 from adaptive_autopilot.control.vectors import (
@@ -27,8 +28,7 @@ from adaptive_autopilot.control.vectors import (
     scale,
     sub,
 )
-from adaptive_autopilot.flight import messages as m
-from adaptive_autopilot.flight.mission_files import load_mission
+from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.parameters.settings import Settings
 from adaptive_autopilot.sim.airframes import load_airframe
 from adaptive_autopilot.sim.closed_loop import ClosedLoop
@@ -91,7 +91,7 @@ class Indi:
     def update(self, step: m.Step) -> None:
         state, reference, dt, speed = (
             step.state,
-            step.directive.reference,
+            step.guidance.reference,
             step.dt,
             self._gains.speed,
         )
@@ -105,7 +105,7 @@ class Indi:
         self._applied_torque.update(self._motor_torque, dt)
         self._gyro.update(state.rates, dt)
 
-        age = (step.stamp_us - step.directive.stamp_us) * 1e-6
+        age = (step.stamp_us - step.guidance.stamp_us) * 1e-6
         error = sub(add_scaled(reference.position, reference.velocity, age), state.position)
         wanted_velocity = add_scaled(reference.velocity, error, 0.5 * speed)
         wanted = add_scaled(reference.acceleration, sub(wanted_velocity, state.velocity), speed)
@@ -138,7 +138,7 @@ def fly_indi(settings: Settings, gains: Gains) -> dict[str, Any]:
         for output in sent:
             if (
                 isinstance(output, m.AttitudeOutput)
-                and output.step.directive.phase is m.Phase.MISSION
+                and output.step.guidance.phase is m.Phase.MISSION
             ):
                 indi = indi or Indi(gains, settings, output)
                 indi.update(output.step)

@@ -18,14 +18,14 @@ import psutil
 import rclpy
 from flights import header, row
 
-from adaptive_autopilot.flight import messages as m
-from adaptive_autopilot.flight.mission_files import load_mission
-from adaptive_autopilot.nodes import processes
+from adaptive_autopilot import messages as m
+from adaptive_autopilot.launching import processes
+from adaptive_autopilot.launching.isolation import isolated_environment
+from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.nodes.bus import Bus
-from adaptive_autopilot.nodes.isolation import isolated_environment
 from adaptive_autopilot.nodes.shell import make_executor
-from adaptive_autopilot.parameters.resolve import resolve
-from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.closed_loop import ClosedLoop
 
 _ECHO = str(Path(__file__).with_name("echo_node.py"))
@@ -46,7 +46,7 @@ def samples(hz: float) -> Iterator[tuple[m.Message, list[m.Message]]]:
     loop, waiting = ClosedLoop(load_mission("default"), settings), []
     while not loop.finished():
         sent = loop.step()
-        waiting += [each for each in sent if isinstance(each, m.Status | m.Directive)]
+        waiting += [each for each in sent if isinstance(each, m.Status | m.Guidance)]
         for odometry in (each for each in sent if isinstance(each, m.Odometry)):
             if loop.supervisor.phase is m.Phase.MISSION:
                 yield odometry, waiting
@@ -57,7 +57,7 @@ class Player:
     def __init__(self) -> None:
         node = rclpy.create_node("player")
         self._bus = Bus(node, resolve())
-        self._bus.advertise((m.Odometry, m.Status, m.Directive))
+        self._bus.advertise((m.Odometry, m.Status, m.Guidance))
         self._bus.subscribe_raw(m.RatesSetpoint, self._answer, 1)
         self._executor = make_executor()
         self._executor.add_node(node)

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from adaptive_autopilot.flight.mission_files import load_mission
 from adaptive_autopilot.logs import read_flights
-from adaptive_autopilot.parameters.resolve import resolve
-from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.missions.files.reader import load_mission
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.recording import record
 
 _FLIGHTS = {

@@ -11,10 +11,10 @@ from flights import AIRFRAMES, FIXED, INDI, LEVELS, Case, case, header, mean, ro
 from joblib import Parallel, delayed, parallel_config
 from targets import best_alpha, indi_gains, targets
 
-from adaptive_autopilot.flight.mission_files import load_mission
-from adaptive_autopilot.parameters.resolve import resolve
-from adaptive_autopilot.parameters.roles import simulated
+from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.parameters.schema import SCENARIOS
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.trace import simulate
 
 _LINKS = (("rates", 8), ("rates", 20), ("rates", 40), ("torque", 8), ("torque", 20))

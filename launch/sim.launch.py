@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from adaptive_autopilot.nodes.isolation import isolated_environment
-from adaptive_autopilot.nodes.launching import (
+from adaptive_autopilot.launching.actions import (
     Arguments,
     describe,
     launch_settings,
     node_actions,
     setting,
 )
-from adaptive_autopilot.parameters.roles import BUILT_IN_DEFAULTS, built_in
+from adaptive_autopilot.launching.isolation import isolated_environment
+from adaptive_autopilot.settings.overrides import BUILT_IN_DEFAULTS, built_in
 
 
 def _actions(arguments: Arguments) -> list[Any]:

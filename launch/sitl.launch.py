@@ -5,16 +5,20 @@ from typing import Any
 from launch.actions import Shutdown
 
 from adaptive_autopilot.errors import InputError
-from adaptive_autopilot.nodes.isolation import OLD_PROFILE_VARIABLE, PROFILE, isolated_environment
-from adaptive_autopilot.nodes.launching import (
+from adaptive_autopilot.launching.actions import (
     Arguments,
+    delayed_stop,
     describe,
     launch_settings,
     node_actions,
-    shielded,
 )
-from adaptive_autopilot.nodes.sitl import px4_build, px4_process
-from adaptive_autopilot.parameters.roles import SITL
+from adaptive_autopilot.launching.isolation import (
+    OLD_PROFILE_VARIABLE,
+    PROFILE,
+    isolated_environment,
+)
+from adaptive_autopilot.launching.sitl import px4_build, px4_process
+from adaptive_autopilot.settings.overrides import SITL
 
 _ARGUMENTS = {
     "px4_build": ("~/PX4-Autopilot/build/px4_sitl_default", "The folder that holds bin/px4."),
@@ -38,8 +42,8 @@ def _actions(arguments: Arguments) -> list[Any]:
     )
     agent = [arguments["agent"], "udp4", "-p", arguments["port"]]
     return [
-        shielded(agent, "agent", additional_env=isolation | {OLD_PROFILE_VARIABLE: PROFILE}),
-        shielded(px4, "px4", additional_env=environment | isolation, on_exit=Shutdown()),
+        delayed_stop(agent, "agent", additional_env=isolation | {OLD_PROFILE_VARIABLE: PROFILE}),
+        delayed_stop(px4, "px4", additional_env=environment | isolation, on_exit=Shutdown()),
         *nodes,
     ]
 

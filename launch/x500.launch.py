@@ -4,16 +4,16 @@ from pathlib import Path
 from typing import Any
 
 from adaptive_autopilot.errors import InputError
-from adaptive_autopilot.nodes.launching import (
+from adaptive_autopilot.launching.actions import (
     Arguments,
+    delayed_stop,
     describe,
     launch_settings,
     node_actions,
     setting,
-    shielded,
 )
 from adaptive_autopilot.parameters.files import read_parameter_file
-from adaptive_autopilot.parameters.roles import real_px4
+from adaptive_autopilot.settings.overrides import real_px4
 
 _ARGUMENTS = {
     "link": ("serial", "serial, udp, or none if the agent is already running."),
@@ -34,7 +34,7 @@ def _actions(arguments: Arguments) -> list[Any]:
     if arguments["link"] not in transports:
         raise InputError(f"link is {arguments['link']!r}; choose serial, udp or none")
     transport = transports[arguments["link"]]
-    agent = [shielded([arguments["agent"], *transport], "agent")] if transport else []
+    agent = [delayed_stop([arguments["agent"], *transport], "agent")] if transport else []
     cautious = read_parameter_file(Path(__file__).parents[1] / "config" / "x500.yaml")
     settings = launch_settings(arguments, cautious)
     return [

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 from flying import Flying
 
-from adaptive_autopilot.nodes import processes
-from adaptive_autopilot.nodes.isolation import OLD_PROFILE_VARIABLE, PROFILE, has_fast_dds_3
-from adaptive_autopilot.nodes.sitl import px4_build, px4_process
-from adaptive_autopilot.parameters.resolve import resolve
+from adaptive_autopilot.launching import processes
+from adaptive_autopilot.launching.isolation import OLD_PROFILE_VARIABLE, PROFILE, has_fast_dds_3
+from adaptive_autopilot.launching.sitl import px4_build, px4_process
+from adaptive_autopilot.settings.resolve import resolve
 
 BUILD = os.environ.get("ADAPTIVE_AUTOPILOT_PX4_BUILD")
 AGENT = os.environ.get("ADAPTIVE_AUTOPILOT_AGENT")

@@ -1,10 +1,10 @@
 """Short ways to fly the built-in vehicle in one process."""
 
-from adaptive_autopilot.flight.messages import Event
-from adaptive_autopilot.flight.mission import Mission, Waypoint
-from adaptive_autopilot.flight.mission_files import load_mission
-from adaptive_autopilot.parameters.resolve import resolve
-from adaptive_autopilot.parameters.roles import simulated, with_role
+from adaptive_autopilot.messages import Event
+from adaptive_autopilot.missions.files.reader import load_mission
+from adaptive_autopilot.missions.mission import Mission, Waypoint
+from adaptive_autopilot.settings.overrides import simulated, with_overrides
+from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.closed_loop import ClosedLoop
 from adaptive_autopilot.sim.trace import simulate
 
@@ -27,7 +27,7 @@ class Flight:
     """A closed loop that a test can step, watch and interfere with."""
 
     def __init__(self, mission=SHORT, auto_start=True, **values):
-        chosen = with_role(simulated(settings(**values)), {"mission.auto_start": auto_start})
+        chosen = with_overrides(simulated(settings(**values)), {"mission.auto_start": auto_start})
         self.loop = ClosedLoop(mission, chosen)
         self.vehicle, self.supervisor = self.loop.vehicle, self.loop.supervisor
         self.commander = self.vehicle.autopilot.commander
@@ -52,7 +52,9 @@ class Flight:
         return -self.vehicle.body.position[2]
 
     def gains(self, kind="theta"):
-        reports = (a.stage.gains(0) for a in (self.loop.position_loop, self.loop.attitude_loop))
+        reports = (
+            a.controller.gains(0) for a in (self.loop.position_loop, self.loop.attitude_loop)
+        )
         pairs = (
             pair for report in reports for pair in zip(report.names, report.values, strict=True)
         )

@@ -5,8 +5,8 @@ import struct
 
 import numpy as np
 
+from adaptive_autopilot import messages as m
 from adaptive_autopilot.control.signals import Reference, State
-from adaptive_autopilot.flight import messages as m
 from adaptive_autopilot.logs.bag_writer import BagWriter
 from adaptive_autopilot.logs.table import Flight, Series
 from adaptive_autopilot.parameters.settings import Settings
@@ -42,12 +42,12 @@ def own_messages(phases=ONE_FLIGHT, hz=20, truth=True, settings=None, events=Non
         t, stamp = n / hz, 5_000_000 + n * 1_000_000 // hz
         state = State((t, 0.0, -3.0), (1.0, 0.0, 0.0), attitude, rates)
         reference = Reference((t, 0.0, -2.0), yaw=math.radians(-175))
-        directive = m.Directive(stamp, phase, m.Adaptation.LEARNING, 0, 0, reference, 0.0)
-        step, thrust = m.Step(stamp, 1 / hz, 0, state, directive), (0.1, 0.0, -0.5)
+        guidance = m.Guidance(stamp, phase, m.Adaptation.LEARNING, 0, 0, reference, 0.0)
+        step, thrust = m.Step(stamp, 1 / hz, 0, state, guidance), (0.1, 0.0, -0.5)
         if truth:
             yield t, m.Truth(stamp, State((t - 0.3, -0.4, -2.0), state.velocity, attitude, rates))
         yield t, m.Odometry(stamp, state, 0)
-        yield t, directive
+        yield t, guidance
         yield t, m.PositionOutput(step, thrust, trace, trace)
         yield t, m.AttitudeOutput(step, thrust, rates, (0.1, 0.2, 0.3), trace, trace)
         if gains and n % 2 == 0:

@@ -12,8 +12,8 @@ from flying import environment
 
 import adaptive_autopilot
 from adaptive_autopilot.parameters.files import read_parameter_file
-from adaptive_autopilot.parameters.reference import page
-from adaptive_autopilot.parameters.resolve import resolve
+from adaptive_autopilot.settings.reference import page
+from adaptive_autopilot.settings.resolve import resolve
 
 ROOT = Path(__file__).parents[1]
 
@@ -37,7 +37,7 @@ def test_the_control_law_imports_nothing_else_of_ours_and_no_numpy():
 def test_only_the_nodes_import_ros():
     modules = [
         f"adaptive_autopilot.{name}"
-        for name in ("cli.main", "cli.outcome", "sim.recording", "nodes.table")
+        for name in ("cli.main", "cli.outcome", "sim.recording", "launching.graph")
     ]
     assert "rclpy" not in imported_by(*modules)
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..flight.messages import Adaptation
 from ..logs.table import Flight
+from ..messages import Adaptation
 from ..parameters.files import write_parameter_file
-from ..parameters.resolve import resolve
 from ..parameters.schema import FORMAT_VERSION, TERMS
+from ..settings.resolve import resolve
 from .flown_settings import flown_settings, was_simulated
 from .settling import AXES
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..logs.table import Array, Flight
+from ..logs.tracking import tracking_figures
 from .oscillation import oscillations
 from .saturation import saturation
-from .tracking import tracking_figures
 
 
 def summarise(flight: Flight) -> dict[str, Any]:

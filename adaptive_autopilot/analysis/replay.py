@@ -7,16 +7,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .. import messages as m
 from ..errors import InputError
-from ..flight import messages as m
-from ..flight import rows
-from ..flight.attitude_stage import AttitudeStage
-from ..flight.position_stage import PositionStage
 from ..logs.bag import bag_messages
-from ..parameters.resolve import resolve
+from ..loops.attitude_controller import AttitudeController
+from ..loops.position_controller import PositionController
+from ..messages import arrays
 from ..parameters.tuning import tuning_from
 from ..px4 import cdr
 from ..px4.wire import PREFIX
+from ..settings.resolve import resolve
 
 TOLERANCE = 1e-9
 _LOOPS = ("position_loop", "attitude_loop")
@@ -68,24 +68,26 @@ class _Player:
         }
         self._revision = min(self._settings)
         settings = self._settings[self._revision]
-        kind = PositionStage if node.endswith("position_loop") else AttitudeStage
-        self._stage: PositionStage | AttitudeStage = kind(
+        kind = PositionController if node.endswith("position_loop") else AttitudeController
+        self._controller: PositionController | AttitudeController = kind(
             tuning_from(settings), settings.text("level")
         )
         self._stamp_us = -1
 
     def step(self, data: bytes, time_s: float) -> None:
-        stage, result = self._stage, self.result
-        if isinstance(stage, PositionStage):
-            old = rows.read_position(cdr.unpack_row(data, len(rows.POSITION_COLUMNS)))
+        controller, result = self._controller, self.result
+        if isinstance(controller, PositionController):
+            old = arrays.read_position(cdr.unpack_row(data, len(arrays.POSITION_COLUMNS)))
             self._begin(old.step)
-            pairs = zip(rows.position_row(old), rows.position_row(stage.run(old.step)), strict=True)
+            pairs = zip(
+                arrays.position_row(old), arrays.position_row(controller.run(old.step)), strict=True
+            )
         else:
-            was = rows.read_attitude(cdr.unpack_row(data, len(rows.ATTITUDE_COLUMNS)))
+            was = arrays.read_attitude(cdr.unpack_row(data, len(arrays.ATTITUDE_COLUMNS)))
             self._begin(was.step)
             pairs = zip(
-                rows.attitude_row(was),
-                rows.attitude_row(stage.run(was.step, was.thrust)),
+                arrays.attitude_row(was),
+                arrays.attitude_row(controller.run(was.step, was.thrust)),
                 strict=True,
             )
         difference = max(abs(a - b) for a, b in pairs)
@@ -97,7 +99,7 @@ class _Player:
     def compare(self, stamp_us: int, recorded: Mapping[str, float]) -> None:
         """A node sends its gains right after the step they belong to."""
         if stamp_us == self._stamp_us:
-            gains, result = self._stage.gains(stamp_us), self.result
+            gains, result = self._controller.gains(stamp_us), self.result
             result.gains = dict(zip(gains.names, gains.values, strict=True))
             differences = (
                 abs(value - recorded[name])
@@ -110,4 +112,4 @@ class _Player:
         self._stamp_us = step.stamp_us
         if step.revision != self._revision and step.revision in self._settings:
             self._revision = step.revision
-            self._stage.retune(tuning_from(self._settings[step.revision]))
+            self._controller.retune(tuning_from(self._settings[step.revision]))

@@ -8,8 +8,8 @@ from typing import cast
 import numpy as np
 
 from ..control.vectors import Vec3
-from ..flight.messages import Adaptation
 from ..logs.table import Flight
+from ..messages import Adaptation
 from ..parameters.schema import SCHEMA
 from .oscillation import oscillations
 

@@ -30,9 +30,9 @@ def add_batch_options(parser: argparse.ArgumentParser, seeds: int) -> None:
 
 def base_values(args: argparse.Namespace) -> dict[str, Value]:
     """Return what the user set, checked. The preset's own values are left to each case."""
-    from ..parameters.resolve import resolve
-    from ..parameters.roles import simulated
-    from ..parameters.sources import checked_mission, with_absolute_paths
+    from ..settings.overrides import simulated
+    from ..settings.resolve import resolve
+    from ..settings.sources import checked_mission, with_absolute_paths
 
     layers = layers_from(args)
     settings = resolve(*layers)

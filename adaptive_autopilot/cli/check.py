@@ -38,8 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def findings_for(settings: Settings, args: argparse.Namespace) -> list[Finding]:
-    from ..nodes.px4_msgs_package import require_ros
-    from ..nodes.table import normal_namespace
+    from ..launching.graph import normal_namespace
+    from ..px4.msgs_package import require_ros
     from ..px4.parameter_files import read_px4_parameters
 
     findings = review(read_px4_parameters(args.px4_params), settings) if args.px4_params else []
@@ -64,7 +64,7 @@ def show(findings: list[Finding], to_stderr: bool) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..parameters.resolve import resolve
+    from ..settings.resolve import resolve
 
     if args.offline and not args.px4_params:
         raise InputError("--offline has nothing to check without --px4-params FILE")

@@ -39,10 +39,10 @@ def run(args: argparse.Namespace) -> int:
     from ..analysis.report import write_report
     from ..logs.folders import flight_folder
     from ..logs.reader import read_flights
-    from ..parameters.resolve import resolve
-    from ..parameters.roles import simulated
-    from ..parameters.sources import checked_mission
     from ..parameters.values import coerce
+    from ..settings.overrides import simulated
+    from ..settings.resolve import resolve
+    from ..settings.sources import checked_mission
     from ..sim.recording import record
 
     layers = layers_from(args)

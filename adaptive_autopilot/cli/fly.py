@@ -28,29 +28,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..launching.graph import normal_namespace, prepare
+    from ..launching.isolation import isolated_environment
+    from ..launching.runner import Runner
     from ..logs.folders import flight_folder
-    from ..nodes.isolation import isolated_environment
-    from ..nodes.px4_msgs_package import load_px4_msgs
-    from ..nodes.runner import Runner
-    from ..nodes.table import normal_namespace, prepare
-    from ..parameters import roles
-    from ..parameters.resolve import resolve
-    from ..parameters.sources import checked_mission
     from ..parameters.values import coerce
+    from ..px4.msgs_package import load_px4_msgs
+    from ..settings import overrides
+    from ..settings.resolve import resolve
+    from ..settings.sources import checked_mission
     from ..sim.airframes import load_airframe
 
     built_in = args.vehicle == "builtin"
-    layers = [roles.BUILT_IN_DEFAULTS if built_in else {}, *layers_from(args)]
+    layers = [overrides.BUILT_IN_DEFAULTS if built_in else {}, *layers_from(args)]
     if args.speed is not None:
         layers.append({"vehicle.speed": coerce("vehicle.speed", args.speed, "--speed")})
     settings = resolve(*layers)
     if not built_in and (args.fault or args.speed or vars(args)["vehicle.scenario"]):
         raise InputError("--fault, --scenario and --speed are for the built-in vehicle; drop them")
-    role = roles.built_in(settings) if built_in else roles.real_px4(args.arm)
+    forced = overrides.built_in(settings) if built_in else overrides.real_px4(args.arm)
     if args.allow_torque:
-        role["safety.allow_torque"] = True
-    flown = roles.with_role(settings, role)
-    roles.check_level(flown)
+        forced["safety.allow_torque"] = True
+    flown = overrides.with_overrides(settings, forced)
+    overrides.check_level(flown)
     checked_mission(flown)
     load_airframe(settings.text("vehicle.airframe"))
     namespace = normal_namespace(args.namespace)
@@ -69,5 +69,5 @@ def run(args: argparse.Namespace) -> int:
             return 1
     folder = flight_folder(args.out)
     isolation = isolated_environment() if built_in else {}
-    Runner(prepare(settings, role, folder, isolation, built_in), namespace).run()
+    Runner(prepare(settings, forced, folder, isolation, built_in), namespace).run()
     return conclude(folder, args.json)

@@ -97,7 +97,7 @@ def values_set(texts: Iterable[str]) -> dict[str, Value]:
 
 def layers_from(args: argparse.Namespace) -> list[Mapping[str, object]]:
     """Return the user's files and flags, to be resolved in this order."""
-    from ..parameters.sources import user_layers
+    from ..settings.sources import user_layers
     from ..sim.faults import parse_faults
 
     given = vars(args)

@@ -14,9 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..logs.folders import BAG, flight_folder
-    from ..parameters.resolve import resolve
-    from ..parameters.roles import simulated
-    from ..parameters.sources import checked_mission, save_parameters
+    from ..settings.overrides import simulated
+    from ..settings.resolve import resolve
+    from ..settings.sources import checked_mission, save_parameters
     from ..sim.airframes import load_airframe
     from ..sim.recording import record
     from .outcome import conclude

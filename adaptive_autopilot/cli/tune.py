@@ -25,8 +25,8 @@ def run(args: argparse.Namespace) -> int:
     from ..analysis.sweeps.batch import Batch, workers
     from ..analysis.sweeps.tuner import tune
     from ..parameters.files import write_parameter_file
-    from ..parameters.resolve import resolve
     from ..parameters.schema import FORMAT_VERSION
+    from ..settings.resolve import resolve
 
     base = base_values(args)
     start = resolve(base)

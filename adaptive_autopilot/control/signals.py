@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .rotations import Quat
-from .vectors import ZERO, Vec3
+from .vectors import ZERO, Vec3, add, is_finite
 
 
 class State:
@@ -32,3 +32,9 @@ class Reference:
         self.acceleration = acceleration
         self.yaw = yaw
         self.yaw_rate = yaw_rate
+
+
+def is_usable(state: State) -> bool:
+    w, x, y, z = state.attitude
+    unit = abs(w * w + x * x + y * y + z * z - 1.0) < 0.01
+    return unit and is_finite(add(add(state.position, state.velocity), state.rates))

@@ -1,1 +1,1 @@
-"""Missions, trajectories, the supervisor and the loops' flight logic. Knows no ROS."""
+"""Released import paths. What was here is in `messages/`, `missions/`, `loops/`, `supervisor/`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..flight.messages import Phase
+from ..messages import Phase
 from .attitude import euler_angles, wrap
 from .px4_signals import odometry_in_ned
 from .px4_status import infer_crash, mode_spans

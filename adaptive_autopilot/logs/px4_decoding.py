@@ -8,7 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from ..px4.layouts import MESSAGES, RELEASES, layouts
+from ..parameters.schema import RELEASES
+from ..px4.layouts import MESSAGES, layouts
 from .table import Array
 from .topic import Topic
 

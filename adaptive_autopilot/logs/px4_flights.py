@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..flight.messages import NAV_LAND, NAV_OFFBOARD
+from ..messages import NAV_LAND, NAV_OFFBOARD
 from ..px4.layouts import ARMED
 from .attitude import wrap
 from .px4_signals import STATE_TOPICS, Topics, held, px4_columns

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..flight import rows
+from ..messages import arrays
 from ..px4 import cdr
 from ..px4.wire import BAG_FORMAT_VERSION, PREFIX
 from .bag import Bag
@@ -25,10 +25,10 @@ from .table import Array, FlightEvent, Series
 from .topic import Topic
 
 _ROWS = {
-    "reference": rows.DIRECTIVE_COLUMNS,
-    "position_loop": rows.POSITION_COLUMNS,
-    "attitude_loop": rows.ATTITUDE_COLUMNS,
-    "truth": rows.TRUTH_COLUMNS,
+    "reference": arrays.GUIDANCE_COLUMNS,
+    "position_loop": arrays.POSITION_COLUMNS,
+    "attitude_loop": arrays.ATTITUDE_COLUMNS,
+    "truth": arrays.TRUTH_COLUMNS,
 }
 _OWN = re.compile(rf"(.*?)/?{PREFIX}/({'|'.join(_ROWS)}|gains|events|parameters)", re.DOTALL)
 _PX4 = re.compile(r"(.*?)/?fmu/(?:in|out)/(\w+?)(?:_v\d+)?", re.DOTALL)

@@ -1,1 +1,1 @@
-"""The rclpy shells and the table of nodes that launch files and `fly` both read."""
+"""The five rclpy shells and what they share."""

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from ..flight.loops import AttitudeAgent
-from ..flight.messages import AttitudeOutput, PositionOutput
+from ..loops.logic import AttitudeLoopLogic
+from ..messages import AttitudeOutput, PositionOutput
 from .loop_shell import LoopShell
 from .shell import run
 
 
 def main() -> None:
     loops = ("attitude", "rate")
-    run(lambda: LoopShell("attitude_loop", AttitudeAgent, loops, AttitudeOutput, (PositionOutput,)))
+    run(
+        lambda: LoopShell(
+            "attitude_loop", AttitudeLoopLogic, loops, AttitudeOutput, (PositionOutput,)
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -10,11 +10,11 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..flight.messages import Message
+from ..messages import Message
 from ..parameters.settings import Settings
 from ..px4.layouts import check_serves
+from ..px4.msgs_package import layouts_of, load_px4_msgs
 from ..px4.wire import Channel, channels
-from .px4_msgs_package import layouts_of, load_px4_msgs
 
 LATCHED = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -5,19 +5,18 @@ from __future__ import annotations
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from ..control.vectors import norm, sub
-from ..flight.messages import Phase
-from ..flight.phases import ALOFT
-from ..flight.supervisor import Supervisor
+from ..messages import ALOFT, Phase
+from ..supervisor.supervisor import Supervisor
 
 
 def health(supervisor: Supervisor) -> dict[str, str]:
     values = {"phase": supervisor.phase.name.lower()}
-    sortie = supervisor.sortie
+    active = supervisor.active_mission
     if supervisor.phase is Phase.WAITING:
         values["waiting_for"] = supervisor.objection or supervisor.waiting_for
-    elif sortie is not None and supervisor.phase in ALOFT:
-        error = norm(sub(sortie.reference.position, supervisor.guard.state.position))
-        values["waypoint"] = str(sortie.navigator.index)
+    elif active is not None and supervisor.phase in ALOFT:
+        error = norm(sub(active.reference.position, supervisor.guard.state.position))
+        values["waypoint"] = str(active.navigator.index)
         values["error_m"] = f"{error:.2f}"
         values["odometry_hz"] = f"{supervisor.link.rate_hz:.0f}"
     values["adaptation"] = supervisor.adaptation.name.lower()

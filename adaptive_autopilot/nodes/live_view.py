@@ -10,10 +10,9 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 
 from ..control.rotations import Quat, from_euler, multiply
+from ..control.signals import is_usable
 from ..control.vectors import Vec3
-from ..flight.messages import Step
-from ..flight.phases import ALOFT
-from ..flight.samples import is_usable
+from ..messages import ALOFT, Step
 from ..px4.wire import PREFIX
 
 _FRAME = "map"
@@ -41,14 +40,14 @@ class LiveView:
     def show(self, step: Step) -> None:
         if not is_usable(step.state):
             return
-        reference = step.directive.reference
+        reference = step.guidance.reference
         pose = self._stamped(step.state.position, step.state.attitude)
         self._pose.publish(pose)
         self._reference.publish(
             self._stamped(reference.position, from_euler(reference.yaw, 0.0, 0.0))
         )
         self._shown += 1
-        if self._shown % _POSES_PER_PATH_POINT == 0 and step.directive.phase in ALOFT:
+        if self._shown % _POSES_PER_PATH_POINT == 0 and step.guidance.phase in ALOFT:
             self._flown.append(pose)
             if self._path.get_subscription_count():
                 self._path.publish(Path(header=pose.header, poses=list(self._flown)))

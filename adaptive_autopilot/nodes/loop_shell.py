@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
-from ..flight import messages as m
-from ..flight.loops import LoopAgent
+from .. import messages as m
+from ..loops.logic import LoopLogic
 from ..parameters.settings import Settings
 from .shell import Shell
 
@@ -15,17 +15,17 @@ class LoopShell(Shell):
     def __init__(
         self,
         name: str,
-        make_agent: Callable[[Settings], LoopAgent],
+        make_logic: Callable[[Settings], LoopLogic],
         loops: tuple[str, str],
         output: type[m.Message],
         inputs: tuple[type[m.Message], ...] = (),
     ) -> None:
         super().__init__(name)
-        self._agent = make_agent(self.settings)
+        self._logic = make_logic(self.settings)
         self.bus.advertise((output, m.Gains))
-        if self._agent.sends:
+        if self._logic.sends:
             self.bus.advertise((m.Heartbeat, m.Command, *m.SETPOINTS[self.settings.text("level")]))
-        needed = (m.Status, m.Directive, *inputs)
+        needed = (m.Status, m.Guidance, *inputs)
         self._unheard = set(needed)
         for kind in needed:
             self.bus.subscribe(kind, self._take)
@@ -36,26 +36,26 @@ class LoopShell(Shell):
 
     def may_exit(self) -> bool:
         """Fly on while the supervisor, which was interrupted too, takes over."""
-        return not self._agent.in_command()
+        return not self._logic.in_command()
 
     def _take(self, message: m.Message) -> None:
         self._unheard.discard(type(message))
-        self._agent.receive(message, self.now())
+        self._logic.receive(message, self.now())
 
     def _step(self, odometry: m.Message) -> None:
         # DDS connects each pair of nodes in its own time; an answer says that this one is ready.
         if self._unheard:
             return
         began = time.perf_counter()
-        agent = self._agent
-        agent.receive(odometry, self.now())
-        answers, agent.outbox = agent.outbox, []
+        logic = self._logic
+        logic.receive(odometry, self.now())
+        answers, logic.outbox = logic.outbox, []
         for message in answers:
             if isinstance(message, m.PositionOutput | m.AttitudeOutput):
                 message.latency_s = time.perf_counter() - began
             self.send(message)
 
     def _retune(self, settings: Settings) -> None:
-        self._agent.retune(settings)
-        self.announce(settings, self._agent.revision)
+        self._logic.retune(settings)
+        self.announce(settings, self._logic.revision)
         self.send(m.Event("parameters-changed", self.node.get_name()))

@@ -9,15 +9,14 @@ from functools import partial
 from diagnostic_msgs.msg import DiagnosticArray
 from std_srvs.srv import SetBool, Trigger
 
-from ..flight import messages as m
-from ..flight.phases import IN_COMMAND
-from ..flight.supervisor import Supervisor
-from ..parameters.sources import checked_mission
+from .. import messages as m
+from ..messages import IN_COMMAND
 from ..px4.diagnosis import WATCHED
 from ..px4.wire import PREFIX
+from ..settings.sources import checked_mission
+from ..supervisor.supervisor import Supervisor
 from .health import diagnostic, health
-from .isolation import is_isolated
-from .notes import send_note
+from .launcher import is_isolated, tell_launcher
 from .probe import DISCOVERY_S, WINDOW_S, Probe
 from .shell import Shell, run
 
@@ -40,7 +39,7 @@ class MissionShell(Shell):
         self._announced = ""
         self._health_due = 0.0
         self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 1)
-        self.bus.advertise((m.Directive, m.Heartbeat, m.TrajectorySetpoint, m.Command))
+        self.bus.advertise((m.Guidance, m.Heartbeat, m.TrajectorySetpoint, m.Command))
         for kind in (m.PositionOutput, m.AttitudeOutput, m.LandDetected):
             self.bus.subscribe(kind, self._take)
         self.bus.subscribe(m.CommandAck, self._take, 10)
@@ -105,7 +104,7 @@ class MissionShell(Shell):
             supervisor.objection = objection
 
     def _report_health(self) -> None:
-        send_note(status=health(self._supervisor))
+        tell_launcher(status=health(self._supervisor))
         array = DiagnosticArray(
             status=[diagnostic(self._supervisor, self.node.get_fully_qualified_name())]
         )

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from ..flight.loops import PositionAgent
-from ..flight.messages import PositionOutput
+from ..loops.logic import PositionLoopLogic
+from ..messages import PositionOutput
 from .loop_shell import LoopShell
 from .shell import run
 
 
 def main() -> None:
-    run(lambda: LoopShell("position_loop", PositionAgent, ("position", "velocity"), PositionOutput))
+    run(
+        lambda: LoopShell(
+            "position_loop", PositionLoopLogic, ("position", "velocity"), PositionOutput
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from functools import partial
 
 from rclpy.node import Node
 
-from ..flight import messages as m
+from .. import messages as m
 from ..parameters.settings import Settings
 from ..px4.diagnosis import WATCHED, Observation, diagnose
 from ..px4.findings import Finding

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from ..flight import messages as m
-from ..flight.phases import IN_COMMAND
+from .. import messages as m
 from ..logs.bag_writer import BagWriter
 from ..logs.folders import BAG, new_folder
+from ..messages import IN_COMMAND
 from .live_view import LiveView
 from .shell import Shell, run
 
@@ -59,8 +59,8 @@ class RecorderShell(Shell):
 
     def may_exit(self) -> bool:
         """Stay for the hand-over."""
-        directive = self._take_latest(m.Directive)
-        if isinstance(directive, m.Directive) and directive.phase in IN_COMMAND:
+        guidance = self._take_latest(m.Guidance)
+        if isinstance(guidance, m.Guidance) and guidance.phase in IN_COMMAND:
             self._busy_at = time.monotonic()
         return time.monotonic() > max(self._busy_at + 1.0, (self.interrupted_at or 0.0) + 0.3)
 

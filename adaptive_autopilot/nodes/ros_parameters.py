@@ -10,10 +10,10 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ..errors import InputError
-from ..parameters.resolve import resolve
 from ..parameters.schema import SCHEMA
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
+from ..settings.resolve import resolve
 
 
 def declare(node: Node) -> Settings:

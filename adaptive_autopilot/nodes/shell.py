@@ -18,13 +18,12 @@ from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 
 from ..errors import InputError
-from ..flight.messages import Event, Message, ParametersInForce
-from ..parameters.roles import check_level
+from ..messages import Event, Message, ParametersInForce
 from ..parameters.settings import Settings
 from ..px4.wire import PREFIX
+from ..settings.overrides import check_level
 from .bus import Bus, best_effort
-from .isolation import is_isolated
-from .notes import send_note
+from .launcher import is_isolated, tell_launcher
 from .ros_parameters import declare, on_change
 
 CLOCK_TOPIC = f"{PREFIX}/clock"
@@ -80,7 +79,7 @@ class Shell:
         if isinstance(message, Event):
             self._events_read_at = time.monotonic() + _EVENT_READ_S
             text = f"{message.name}: {message.detail}" if message.detail else message.name
-            if not send_note(event=text):
+            if not tell_launcher(event=text):
                 self.node.get_logger().info(text)
 
     def announce(self, settings: Settings, revision: int = 0) -> None:
@@ -149,7 +148,7 @@ def run(make: Callable[[], Shell]) -> None:
     try:
         shell = make()
     except InputError as error:
-        if not send_note(error=str(error)):
+        if not tell_launcher(error=str(error)):
             print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     try:

@@ -8,16 +8,15 @@ from functools import partial
 
 from rosgraph_msgs.msg import Clock
 
+from .. import messages as m
+from ..control.signals import is_usable
 from ..errors import InputError
-from ..flight import messages as m
-from ..flight.samples import is_usable
 from ..px4.layouts import CDR_HEADER
 from ..sim.closed_loop import IDLE_LIMIT_S
 from ..sim.noise import STEP_S
 from ..sim.vehicle import Vehicle
 from .bus import best_effort
-from .isolation import is_isolated
-from .notes import send_note
+from .launcher import is_isolated, tell_launcher
 from .shell import CLOCK_TOPIC, Shell, run
 
 _INPUTS = (
@@ -28,7 +27,7 @@ _INPUTS = (
     m.ThrustSetpoint,
     m.TorqueSetpoint,
 )
-_ANSWERS = (m.Directive, m.PositionOutput, m.AttitudeOutput)
+_ANSWERS = (m.Guidance, m.PositionOutput, m.AttitudeOutput)
 _ANSWERS_BY_NODE = dict(zip(("mission", "position_loop", "attitude_loop"), _ANSWERS, strict=True))
 _ANSWER_TIMEOUT_S = 15.0
 _KILLED_TIMEOUT_S = 0.5
@@ -89,7 +88,7 @@ class VehicleShell(Shell):
             if self._answered.get(kind, self._stamp_us) != self._stamp_us
         ]
         if self.interrupted_at is not None:  # the loops may have ended already
-            late = [kind for kind in late if kind is m.Directive]
+            late = [kind for kind in late if kind is m.Guidance]
         for kind in late:
             if wall - self._asked_at > self._patience_s[kind]:
                 del self._answered[kind]
@@ -101,7 +100,7 @@ class VehicleShell(Shell):
         while vehicle.deaths:
             node = vehicle.deaths.pop()
             self._patience_s[_ANSWERS_BY_NODE[node]] = _KILLED_TIMEOUT_S
-            send_note(kill=node)
+            tell_launcher(kill=node)
         messages, vehicle.outbox = vehicle.outbox, []
         if self._lockstep and messages:
             seconds, fraction = divmod(vehicle.time, 1.0)
@@ -117,7 +116,7 @@ class VehicleShell(Shell):
             self.exit_status = 0
 
     def _on_answer(self, kind: type[m.Message], message: m.Message) -> None:
-        if isinstance(message, m.Directive):
+        if isinstance(message, m.Guidance):
             self._answered[kind] = message.stamp_us
             armed = self._vehicle.autopilot.commander.armed
             given_up = message.phase is m.Phase.RELEASED and not armed

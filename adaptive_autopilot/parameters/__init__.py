@@ -1,1 +1,1 @@
-"""The one parameter schema, and how files and flags are layered over it."""
+"""The schema, the check of one value, and parameter files."""

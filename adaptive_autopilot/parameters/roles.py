@@ -1,48 +1,5 @@
-"""What follows from the kind of vehicle being flown, whatever the parameter files say.
+"""A released import path."""
 
-These values are kept out of the parameter file saved with each flight, so that a file from a
-simulated flight cannot make a real aircraft arm itself.
-"""
+from ..settings.overrides import BUILT_IN_DEFAULTS, SITL, built_in, real_px4
 
-from __future__ import annotations
-
-from ..errors import InputError
-from .schema import Value
-from .settings import Settings
-
-Role = dict[str, Value]
-
-BUILT_IN_DEFAULTS: Role = {"vehicle.lockstep": True}
-"""Under the user's own values. A demo should not end because the machine was busy for a moment."""
-
-SITL: Role = {
-    "mission.auto_start": True,
-    "mission.true_coordinates": False,
-    "safety.allow_torque": True,
-    "vehicle.lockstep": False,
-}
-
-
-def built_in(settings: Settings) -> Role:
-    lockstep = settings.flag("vehicle.lockstep")
-    return SITL | {"vehicle.lockstep": lockstep, "px4.alpha_p": settings.number("alpha_p")}
-
-
-def real_px4(auto_start: bool) -> Role:
-    return {"mission.auto_start": auto_start, "vehicle.lockstep": False}
-
-
-def with_role(settings: Settings, role: Role) -> Settings:
-    return Settings(settings.values | role)
-
-
-def simulated(settings: Settings) -> Settings:
-    return with_role(settings, built_in(settings))
-
-
-def check_level(settings: Settings) -> None:
-    if settings.text("level") == "torque" and not settings.flag("safety.allow_torque"):
-        raise InputError(
-            "at level torque a lost link freezes the motors and can crash the vehicle; "
-            "use level rates, or accept that with safety.allow_torque (--allow-torque)"
-        )
+__all__ = ["BUILT_IN_DEFAULTS", "SITL", "built_in", "real_px4"]

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..control.vectors import Vec3
-from ..px4.layouts import DEFAULT_RELEASE, RELEASES
 
 Value = bool | int | float | str | Vec3
 
 FORMAT_VERSION = 1
 LEVELS = ("torque", "rates", "position")
+RELEASES = ("1.14", "1.15", "1.16", "1.17", "1.18")
+DEFAULT_RELEASE = "1.16"
 PRESETS = ("robust", "paper", "paper_x500", "printed")
 SCENARIOS = (
     "nominal",

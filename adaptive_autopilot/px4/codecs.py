@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from .. import messages as m
 from ..control.rotations import rotate
 from ..control.signals import Reference, State
-from ..flight import messages as m
-from ..flight.mission import GeoPoint
+from ..messages import GeoPoint
 from .layouts import ARMED, DISARMED, FRAME_BODY, FRAME_NED, Layout
 
 _COMPANION_COMPONENT = 191

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ..flight import messages as m
-from ..flight.samples import is_usable
+from .. import messages as m
+from ..control.signals import is_usable
 from ..parameters.settings import Settings
 from .findings import Finding
 from .wire import Channel

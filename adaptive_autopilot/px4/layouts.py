@@ -11,9 +11,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import InputError
-
-RELEASES = ("1.14", "1.15", "1.16", "1.17", "1.18")
-DEFAULT_RELEASE = "1.16"
+from ..parameters.schema import RELEASES
 
 CDR_HEADER = b"\x00\x01\x00\x00"
 

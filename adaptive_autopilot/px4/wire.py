@@ -1,4 +1,4 @@
-"""The topic, ROS type and bytes of each message in `flight.messages`.
+"""The topic, ROS type and bytes of each message in `messages/`.
 
 The nodes publish and subscribe in serialised form, and the simulator writes the same bytes to its
 bags, so this is the only place where messages are converted.
@@ -11,8 +11,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..flight import messages as m
-from ..flight import rows
+from .. import messages as m
+from ..messages import arrays
 from . import cdr
 from .codecs import CODECS
 from .layouts import Layout
@@ -64,7 +64,7 @@ def _own_channels() -> dict[type[m.Message], Channel]:
         topic: str,
         columns: tuple[str, ...],
         write: Callable[[Any], list[float]],
-        read: Callable[[rows.Row], m.Message] | None = None,
+        read: Callable[[arrays.Row], m.Message] | None = None,
     ) -> Channel:
         return Channel(
             f"{PREFIX}/{topic}",
@@ -76,16 +76,16 @@ def _own_channels() -> dict[type[m.Message], Channel]:
 
     text = "std_msgs/msg/String"
     return {
-        m.Directive: row(
-            "reference", rows.DIRECTIVE_COLUMNS, rows.directive_row, rows.read_directive
+        m.Guidance: row(
+            "reference", arrays.GUIDANCE_COLUMNS, arrays.guidance_row, arrays.read_guidance
         ),
         m.PositionOutput: row(
-            "position_loop", rows.POSITION_COLUMNS, rows.position_row, rows.read_position
+            "position_loop", arrays.POSITION_COLUMNS, arrays.position_row, arrays.read_position
         ),
         m.AttitudeOutput: row(
-            "attitude_loop", rows.ATTITUDE_COLUMNS, rows.attitude_row, rows.read_attitude
+            "attitude_loop", arrays.ATTITUDE_COLUMNS, arrays.attitude_row, arrays.read_attitude
         ),
-        m.Truth: row("truth", rows.TRUTH_COLUMNS, rows.truth_row),
+        m.Truth: row("truth", arrays.TRUTH_COLUMNS, arrays.truth_row),
         m.Gains: Channel(
             f"{PREFIX}/gains",
             "sensor_msgs/msg/JointState",

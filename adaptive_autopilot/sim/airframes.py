@@ -9,9 +9,10 @@ from typing import Any
 from ..control.vectors import Vec3
 from ..errors import InputError
 from ..text import read_yaml
+from ..text.built_in import DATA
 from ..text.fields import as_list, as_mapping, as_number, check_format_version, suggest
 
-_BUILT_IN = Path(__file__).parents[1] / "data" / "airframes"
+_BUILT_IN = DATA / "airframes"
 _FORMAT_VERSION = 1
 _VECTORS = ("inertia_kg_m2", "gyro_noise_rad_s")
 

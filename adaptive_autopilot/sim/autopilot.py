@@ -8,7 +8,7 @@ from typing import Final
 from ..control.rotations import yaw_of
 from ..control.signals import Reference, State
 from ..control.vectors import Vec4, add, add_scaled
-from ..flight.messages import (
+from ..messages import (
     NAV_LAND,
     NAV_OFFBOARD,
     Command,

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..flight.agent import Agent
-from ..flight.loops import AttitudeAgent, PositionAgent
-from ..flight.messages import (
+from ..loops.logic import AttitudeLoopLogic, PositionLoopLogic
+from ..messages import (
     AttitudeOutput,
-    Directive,
     Event,
     Gains,
+    Guidance,
     Message,
+    NodeLogic,
     Odometry,
     Phase,
     PositionOutput,
     Status,
     Truth,
 )
-from ..flight.mission import Mission
-from ..flight.supervisor import Supervisor
+from ..missions.mission import Mission
 from ..parameters.settings import Settings
+from ..supervisor.supervisor import Supervisor
 from .vehicle import Vehicle
 
 _TICK_STEPS: Final = 5
@@ -36,9 +36,9 @@ class ClosedLoop:
     def __init__(self, mission: Mission, settings: Settings) -> None:
         self.vehicle = Vehicle(settings)
         self.supervisor = Supervisor(mission, settings)
-        self.position_loop = PositionAgent(settings)
-        self.attitude_loop = AttitudeAgent(settings)
-        self._alive: list[Agent] = [self.attitude_loop, self.position_loop, self.supervisor]
+        self.position_loop = PositionLoopLogic(settings)
+        self.attitude_loop = AttitudeLoopLogic(settings)
+        self._alive: list[NodeLogic] = [self.attitude_loop, self.position_loop, self.supervisor]
         self._supervised = True
         self._steps = 0
         self._phase = Phase.WAITING
@@ -57,16 +57,16 @@ class ClosedLoop:
         sent, vehicle.outbox = vehicle.outbox, []
         for message in sent:
             if isinstance(message, (Odometry, Status)):
-                for agent in self._alive:
-                    agent.receive(message, now)
+                for logic in self._alive:
+                    logic.receive(message, now)
             elif self._supervised and not isinstance(message, (Truth, Event)):
                 supervisor.receive(message, now)
         self._steps += 1
         if self._supervised and self._steps % _TICK_STEPS == 0:
             supervisor.tick(now)
-        for agent in self._alive:
-            if agent.outbox:
-                answers, agent.outbox = agent.outbox, []
+        for logic in self._alive:
+            if logic.outbox:
+                answers, logic.outbox = logic.outbox, []
                 for message in answers:
                     self._deliver(message, now)
                 sent.extend(answers)
@@ -76,7 +76,7 @@ class ClosedLoop:
         return sent
 
     def _deliver(self, message: Message, now: float) -> None:
-        if isinstance(message, Directive):
+        if isinstance(message, Guidance):
             self.position_loop.receive(message, now)
             self.attitude_loop.receive(message, now)
         elif isinstance(message, PositionOutput):
@@ -94,12 +94,12 @@ class ClosedLoop:
         return 1e9 if flying else _LONGEST_DESCENT_S
 
     def _kill(self, node: str) -> None:
-        agents: dict[str, Agent] = {
+        nodes: dict[str, NodeLogic] = {
             "mission": self.supervisor,
             "position_loop": self.position_loop,
             "attitude_loop": self.attitude_loop,
         }
-        self._alive = [agent for agent in self._alive if agent is not agents[node]]
+        self._alive = [logic for logic in self._alive if logic is not nodes[node]]
         if node == "mission":
             self._supervised = False
             self._limit = self.vehicle.time + _LONGEST_DESCENT_S

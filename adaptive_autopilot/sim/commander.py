@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..flight.authority import MODE_HOLD, MODE_LAND, MODE_OFFBOARD
-from ..flight.messages import (
+from ..messages import (
     CMD_ARM,
     CMD_SET_MODE,
+    MODE_HOLD,
+    MODE_LAND,
+    MODE_OFFBOARD,
     NAV_HOLD,
     NAV_LAND,
     NAV_OFFBOARD,

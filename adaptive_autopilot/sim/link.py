@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..flight.messages import Message
+from ..messages import Message
 from .noise import Noise
 
 

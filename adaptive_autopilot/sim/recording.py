@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..flight.messages import Message, ParametersInForce
-from ..flight.mission import Mission
 from ..logs.bag_writer import BagWriter
+from ..messages import Message, ParametersInForce
+from ..missions.mission import Mission
 from ..parameters.settings import Settings
 from ..px4.layouts import layouts
 from ..px4.wire import channels

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.tracking import tracking_figures
 from ..control.rotations import yaw_of
 from ..control.vectors import sub
-from ..flight.messages import Directive, Event, Message, Phase, Truth
-from ..flight.mission import Mission
 from ..logs.table import Array
+from ..logs.tracking import tracking_figures
+from ..messages import Event, Guidance, Message, Phase, Truth
+from ..missions.mission import Mission
 from ..parameters.settings import Settings
 from .closed_loop import ClosedLoop
 
@@ -28,8 +28,8 @@ class Trace:
         for message in messages:
             if isinstance(message, Truth):
                 self._truths.append(message)
-            elif isinstance(message, Directive):
-                self._on_directive(message, now)
+            elif isinstance(message, Guidance):
+                self._on_guidance(message, now)
             elif isinstance(message, Event):
                 self.events.append(
                     {
@@ -59,18 +59,18 @@ class Trace:
             "events": self.events,
         }
 
-    def _on_directive(self, directive: Directive, now: float) -> None:
+    def _on_guidance(self, guidance: Guidance, now: float) -> None:
         truth = self._truths.pop(0)
-        while truth.stamp_us != directive.stamp_us:
+        while truth.stamp_us != guidance.stamp_us:
             truth = self._truths.pop(0)
-        phase = directive.phase
+        phase = guidance.phase
         if phase is Phase.LANDING:
             self._ended = now
         elif phase is Phase.MISSION or phase is Phase.PAUSED:
             self._ended = now
             if self._began < 0.0:
                 self._began = now
-            state, reference = truth.state, directive.reference
+            state, reference = truth.state, guidance.reference
             north, east, down = sub(reference.position, state.position)
             yaw = reference.yaw - yaw_of(state.attitude)
             self._rows.extend((now, north, east, down, yaw, state.rates[0], state.rates[1]))

@@ -6,14 +6,14 @@ import math
 from typing import Final
 
 from ..control.signals import State
-from ..flight.agent import Agent
-from ..flight.messages import (
+from ..messages import (
     NAV_LAND,
     NAV_OFFBOARD,
     NAV_POSITION,
     Event,
     LocalFrame,
     Message,
+    NodeLogic,
     Odometry,
     Truth,
 )
@@ -32,7 +32,7 @@ _LINGER_S: Final = 0.5
 _NAN = (math.nan, math.nan, math.nan)
 
 
-class Vehicle(Agent):
+class Vehicle(NodeLogic):
     """A stand-in pilot lands it after PX4 has held it for 5 s, so that every flight ends."""
 
     def __init__(self, settings: Settings) -> None:

@@ -6,9 +6,9 @@ from adaptive_autopilot.analysis.learned import write_learned_gains
 from adaptive_autopilot.analysis.px4_gains import px4_gains
 from adaptive_autopilot.analysis.settling import unsafe, unsettled
 from adaptive_autopilot.parameters.files import read_parameter_file
-from adaptive_autopilot.parameters.resolve import resolve
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 from adaptive_autopilot.px4.parameter_map import to_settings
+from adaptive_autopilot.settings.resolve import resolve
 
 DETUNED = {"alpha_p": 0.3, "px4.alpha_p": 0.3}
 

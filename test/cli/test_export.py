@@ -4,7 +4,7 @@ import pytest
 from synthetic_logs import own_messages, write_bag
 
 from adaptive_autopilot.cli.main import run
-from adaptive_autopilot.flight.messages import Event, Phase
+from adaptive_autopilot.messages import Event, Phase
 from adaptive_autopilot.parameters.files import read_parameter_file
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 

@@ -6,7 +6,7 @@ import pytest
 from synthetic_logs import HOSTILE, own_messages, ulog_bytes, write_bag
 
 from adaptive_autopilot.cli.main import run
-from adaptive_autopilot.flight.messages import Event
+from adaptive_autopilot.messages import Event
 
 FORMULA = "=HYPERLINK(1)"
 

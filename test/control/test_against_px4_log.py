@@ -14,9 +14,9 @@ from adaptive_autopilot.control.rotations import f2q
 from adaptive_autopilot.control.signals import Reference
 from adaptive_autopilot.control.vectors import GRAVITY, ZERO
 from adaptive_autopilot.control.velocity import VelocityLoop
-from adaptive_autopilot.parameters.resolve import resolve
 from adaptive_autopilot.parameters.tuning import tuning_from
 from adaptive_autopilot.px4.parameter_map import to_settings
+from adaptive_autopilot.settings.resolve import resolve
 
 
 class Log:

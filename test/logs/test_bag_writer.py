@@ -9,8 +9,8 @@ from mcap.reader import make_reader
 from rosbags.highlevel import AnyReader
 from synthetic_logs import EPOCH_NS, own_messages, write_bag
 
-from adaptive_autopilot.flight.messages import Event
 from adaptive_autopilot.logs.bag_writer import BagWriter
+from adaptive_autopilot.messages import Event
 from adaptive_autopilot.px4.cdr import pack_text
 
 TEXT = "std_msgs/msg/String"

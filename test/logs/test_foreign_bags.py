@@ -18,7 +18,8 @@ from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.logs.bag import bag_messages
 from adaptive_autopilot.logs.px4_decoding import decode_px4
 from adaptive_autopilot.logs.topic import Topic
-from adaptive_autopilot.px4.layouts import RELEASES, Layout
+from adaptive_autopilot.parameters.schema import RELEASES
+from adaptive_autopilot.px4.layouts import Layout
 
 TABLES = """
 CREATE TABLE topics(id INTEGER PRIMARY KEY, name TEXT, type TEXT, serialization_format TEXT);

@@ -5,8 +5,8 @@ import pytest
 from bad_input import refusal
 from synthetic_logs import ONE_FLIGHT, own_messages, write_bag
 
+from adaptive_autopilot import messages as m
 from adaptive_autopilot.analysis.metrics import summarise
-from adaptive_autopilot.flight import messages as m
 from adaptive_autopilot.logs.reader import read_flights
 from adaptive_autopilot.px4 import wire
 
@@ -58,7 +58,7 @@ def test_a_real_flight_that_ends_upside_down_has_crashed(read):
 def test_truth_is_matched_by_stamp_when_it_comes_late_and_stamps_repeat(read):
     messages = list(own_messages())
     for seconds, message in messages:
-        if isinstance(message, m.Truth | m.Directive) and seconds >= 5:
+        if isinstance(message, m.Truth | m.Guidance) and seconds >= 5:
             message.stamp_us -= 300_000
     delayed = [(t + 0.12 * isinstance(message, m.Truth), message) for t, message in messages]
     (flight,) = read(sorted(delayed, key=lambda entry: entry[0]))
@@ -117,5 +117,5 @@ def test_a_bag_from_a_later_release_is_refused(read, monkeypatch):
 
 def test_a_bag_that_never_heard_px4_is_refused_with_the_error_it_recorded(read):
     assert "is it running?" in refusal(
-        read, [(0.0, m.Event("no-agent", "is it running?", "error"))]
+        read, [(0.0, m.Event("no-logic", "is it running?", "error"))]
     )

@@ -13,8 +13,8 @@ from rosbags.highlevel import AnyReader
 from simulated import ERROR, summary
 
 from adaptive_autopilot.analysis.replay import replay
+from adaptive_autopilot.launching import processes
 from adaptive_autopilot.logs import read_flights
-from adaptive_autopilot.nodes import processes
 
 pytestmark = pytest.mark.usefixtures("px4_msgs")
 FAST = ("--speed", 20)

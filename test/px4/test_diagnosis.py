@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 from simulated import settings
 
+from adaptive_autopilot import messages as m
 from adaptive_autopilot.control.rotations import IDENTITY
 from adaptive_autopilot.control.signals import State
 from adaptive_autopilot.control.vectors import ZERO
-from adaptive_autopilot.flight import messages as m
 from adaptive_autopilot.px4.diagnosis import Observation, diagnose
 from adaptive_autopilot.px4.layouts import layouts
 from adaptive_autopilot.px4.wire import channels

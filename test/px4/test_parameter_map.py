@@ -1,10 +1,10 @@
 import pytest
 from bad_input import refusal
 
-from adaptive_autopilot.parameters.resolve import resolve
 from adaptive_autopilot.parameters.schema import SCHEMA
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 from adaptive_autopilot.px4.parameter_map import to_settings
+from adaptive_autopilot.settings.resolve import resolve
 
 
 def test_only_what_the_file_holds_is_set_and_other_axes_keep_their_defaults():

@@ -6,11 +6,12 @@ import pytest
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from simulated import Flight
 
+from adaptive_autopilot import messages as m
 from adaptive_autopilot.control.rotations import from_euler
 from adaptive_autopilot.errors import InputError
-from adaptive_autopilot.flight import messages as m
+from adaptive_autopilot.parameters.schema import RELEASES
 from adaptive_autopilot.px4 import cdr
-from adaptive_autopilot.px4.layouts import RELEASES, layouts
+from adaptive_autopilot.px4.layouts import layouts
 from adaptive_autopilot.px4.wire import channels
 
 LAYOUTS = layouts("1.16")

@@ -1,5 +1,4 @@
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,12 +8,12 @@ from scipy.spatial.transform import Rotation
 from adaptive_autopilot.control.vectors import GRAVITY
 from adaptive_autopilot.errors import InputError
 from adaptive_autopilot.parameters import schema
-from adaptive_autopilot.sim import airframes
 from adaptive_autopilot.sim.airframes import load_airframe
 from adaptive_autopilot.sim.body import Body
 from adaptive_autopilot.sim.estimator import Estimator
 from adaptive_autopilot.sim.noise import STEP_S, Noise
 from adaptive_autopilot.sim.scenarios import SCENARIOS
+from adaptive_autopilot.text.built_in import DATA
 
 
 def aloft(name="x500"):
@@ -147,7 +146,7 @@ def test_the_gps_estimate_wanders_as_px4_sitl_was_measured_to():
     ],
 )
 def test_a_bad_airframe_file_is_refused_with_its_cause(tmp_path, old, new, cause):
-    good = Path(airframes.__file__).parents[1] / "data" / "airframes" / "x500.yaml"
+    good = DATA / "airframes" / "x500.yaml"
     (tmp_path / "mine.yaml").write_text(good.read_text().replace(old, new))
     with pytest.raises(InputError, match=cause):
         load_airframe(str(tmp_path / "mine.yaml"))

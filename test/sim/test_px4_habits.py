@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from simulated import settings
 
+from adaptive_autopilot import messages as m
 from adaptive_autopilot.control.signals import Reference
 from adaptive_autopilot.control.vectors import ZERO
-from adaptive_autopilot.flight import messages as m
-from adaptive_autopilot.flight.authority import MODE_OFFBOARD
+from adaptive_autopilot.messages import MODE_OFFBOARD
 from adaptive_autopilot.sim.vehicle import Vehicle
 
 OFFBOARD = m.Command(m.CMD_SET_MODE, MODE_OFFBOARD, 1)

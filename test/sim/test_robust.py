@@ -7,8 +7,8 @@ from robustness import drift
 from simulated import Flight
 from targets import Target, stock_targets
 
-from adaptive_autopilot.flight.messages import Phase
-from adaptive_autopilot.flight.mission_files import load_mission
+from adaptive_autopilot.messages import Phase
+from adaptive_autopilot.missions.files.reader import load_mission
 
 DRAW = [
     ("x500", "rates", "α_p 0.3"),

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ...flight.mission_files import load_mission
-from ...parameters.resolve import resolve
-from ...parameters.roles import simulated
+from ...missions.files.reader import load_mission
 from ...parameters.schema import TERMS, Value
 from ...parameters.settings import Settings
+from ...settings.overrides import simulated
+from ...settings.resolve import resolve
 from ...sim.trace import simulate
 
 Case = dict[str, Value]

@@ -1,0 +1,1 @@
+"""Starts a flight's processes, for the launch files and for `fly`."""

@@ -1,0 +1,140 @@
+"""What the three launch files share: their arguments, and the table of nodes as launch actions."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
+from launch.launch_description import LaunchDescription
+from launch_ros.actions import Node
+
+from ..errors import InputError
+from ..logs.folders import BAG, flight_folder
+from ..parameters.settings import Settings
+from ..parameters.values import coerce
+from ..px4.msgs_package import load_px4_msgs
+from ..settings.overrides import Overrides, check_level, with_overrides
+from ..settings.resolve import resolve
+from ..settings.sources import checked_mission, user_layers
+from .graph import PACKAGE, VEHICLE_NODE, normal_namespace, prepare
+
+Arguments = Mapping[str, str]
+
+# Each of these launch arguments sets one parameter, unless it is left empty.
+_PARAMETERS = {
+    "mission": "mission.source",
+    "preset": "preset",
+    "level": "level",
+    "alpha_p": "alpha_p",
+    "adapt": "adaptation.enabled",
+    "duration": "mission.duration_s",
+    "system_id": "px4.system_id",
+    "allow_torque": "safety.allow_torque",
+    "airframe": "vehicle.airframe",
+    "scenario": "vehicle.scenario",
+    "seed": "vehicle.seed",
+}
+
+
+def setting(*names: str) -> dict[str, tuple[str, str]]:
+    """Return the default and the description of launch arguments that set a parameter."""
+    return {name: ("", f"Sets {_PARAMETERS[name]}.") for name in names}
+
+
+_COMMON = {
+    **setting("mission", "preset", "level", "alpha_p", "adapt", "duration", "system_id"),
+    "params": ("", "Parameter files, separated by colons; later ones win."),
+    "px4_params": ("", "PX4's parameters, from QGroundControl or a ULog."),
+    "namespace": ("", "The vehicle's namespace."),
+    "out": ("", "The flight's folder; by default a new one in ./flights."),
+}
+
+
+def describe(own: Mapping[str, tuple[str, str]], actions: Callable[[Arguments], list[Any]]) -> Any:
+    """Return a launch description. `own` gives each further argument's default and description."""
+    declared = {**_COMMON, **own}
+
+    def begin(context: Any) -> list[Any]:
+        return actions({name: context.launch_configurations[name] for name in declared})
+
+    declarations = [
+        DeclareLaunchArgument(name, default_value=default, description=text)
+        for name, (default, text) in declared.items()
+    ]
+    return LaunchDescription([*declarations, OpaqueFunction(function=begin)])
+
+
+def launch_settings(arguments: Arguments, base: Mapping[str, object]) -> Settings:
+    """`base` holds the launch file's own values, which all that the user gives overrides."""
+    flags = {
+        parameter: coerce(parameter, arguments[name], f"launch argument {name}")
+        for name, parameter in _PARAMETERS.items()
+        if arguments.get(name)
+    }
+    files = list(filter(None, arguments["params"].split(":")))
+    layers = user_layers(arguments["px4_params"], files, flags)
+    return resolve(base, *layers)
+
+
+def node_actions(
+    arguments: Arguments,
+    settings: Settings,
+    forced: Overrides,
+    isolation: dict[str, str],
+    vehicle: bool,
+) -> tuple[Path, list[Any]]:
+    """Check everything that can be checked now; return the flight's folder and the nodes."""
+    flown = with_overrides(settings, forced)
+    check_level(flown)
+    checked_mission(flown)
+    namespace = normal_namespace(arguments["namespace"])
+    load_px4_msgs(settings.text("px4.release"))
+    folder = flight_folder(Path(arguments["out"]) if arguments["out"] else None).resolve()
+    graph = prepare(settings, forced, folder, isolation, vehicle)
+
+    def on_exit(name: str) -> Callable[[Any, Any], list[Any]]:
+        # A node that is killed ends nothing: the others are needed to hand the vehicle over.
+        def react(event: Any, context: Any) -> list[Any]:
+            finished = name == "mission" and event.returncode == 0
+            ends = name == VEHICLE_NODE or finished or event.returncode in (2, 3)
+            return [Shutdown(reason=f"{name} ended")] if ends and not context.is_shutdown else []
+
+        return react
+
+    nodes = [
+        Node(
+            package=PACKAGE,
+            executable=name,
+            namespace=namespace or "/",
+            parameters=list(graph.parameter_files),
+            ros_arguments=list(graph.ros_arguments),
+            additional_env=graph.environment,
+            output="screen",
+            on_exit=on_exit(name),
+        )
+        for name in graph.nodes
+    ]
+    hints = [f"After the flight: ros2 run {PACKAGE} adaptive-autopilot report {folder / BAG}"]
+    if isolation:
+        hints.append(f"To see this flight from another terminal: source {folder / 'domain.sh'}")
+    return folder, [*(LogInfo(msg=hint) for hint in hints), *nodes]
+
+
+def delayed_stop(command: Sequence[str], name: str, **options: Any) -> Any:
+    """Return a process that outlives Ctrl-C for as long as the hand-over takes."""
+    program = shutil.which(command[0])
+    if program is None:
+        raise InputError(
+            f"{command[0]}: no such program; see https://docs.px4.io/main/en/ros2/user_guide"
+        )
+    wrapper = [
+        sys.executable,
+        "-m",
+        f"{PACKAGE}.launching.delayed_stop",
+        str(Path(program).absolute()),
+    ]
+    return ExecuteProcess(cmd=[*wrapper, *command[1:]], name=name, output="screen", **options)

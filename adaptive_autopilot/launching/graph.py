@@ -1,0 +1,51 @@
+"""The one table of nodes, which the launch files and `fly` both read."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..parameters.files import write_parameter_file
+from ..parameters.settings import Settings
+from ..settings.overrides import Overrides
+from ..settings.sources import save_parameters
+
+PACKAGE = "adaptive_autopilot"
+FLIGHT_NODES = ("recorder", "attitude_loop", "position_loop", "mission")
+"""Each is a node's name, its executable and its module in `nodes/`."""
+VEHICLE_NODE = "vehicle"
+
+
+@dataclass(frozen=True)
+class Graph:
+    nodes: tuple[str, ...]
+    parameter_files: tuple[Path, ...]
+    environment: dict[str, str]
+    # A full disk must not be able to stall a node that logs.
+    ros_arguments: tuple[str, ...] = ("--disable-external-lib-logs",)
+
+
+def normal_namespace(text: str) -> str:
+    """Return it empty, or with one leading slash."""
+    parts = text.strip("/").split("/") if text.strip("/") else []
+    if not all(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", part) for part in parts):
+        raise InputError(f"namespace {text!r} is not a ROS name; use letters, digits and _")
+    return "".join(f"/{part}" for part in parts)
+
+
+def prepare(
+    settings: Settings, forced: Overrides, folder: Path, isolation: dict[str, str], vehicle: bool
+) -> Graph:
+    """Write the nodes' parameters into the flight's folder. `vehicle` adds the built-in one."""
+    folder = folder.resolve()
+    write_parameter_file(folder / ".overrides.yaml", forced | {"recorder.directory": str(folder)})
+    files = (save_parameters(settings, folder), folder / ".overrides.yaml")
+    if isolation:
+        exports = (f"export {name}={shlex.quote(value)}\n" for name, value in isolation.items())
+        (folder / "domain.sh").write_text("".join(exports))
+    nodes = (*FLIGHT_NODES, VEHICLE_NODE) if vehicle else FLIGHT_NODES
+    # BLAS would start a thread for each core in every node.
+    return Graph(nodes, files, isolation | {"OPENBLAS_NUM_THREADS": "1"})

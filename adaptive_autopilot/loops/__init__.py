@@ -1,0 +1,1 @@
+"""The two loop nodes' logic: the controllers through every phase, and when they may send."""

@@ -1,0 +1,65 @@
+"""What the two halves of the controller share: each is a pure function of the steps it is fed."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..control.adaptation import AdaptiveTerm
+from ..control.noise import VelocityNoise
+from ..control.tuning import Tuning
+from ..control.vectors import ZERO
+from ..messages import ALOFT, Adaptation, Gains, Guidance, LoopTrace, Phase, Step
+from ..parameters.schema import TERMS
+
+IDLE: Final = LoopTrace(ZERO, ZERO, ZERO, ZERO)
+
+
+class Controller:
+    """Two cascaded loops, and the control of their adaptation."""
+
+    def __init__(self, tuning: Tuning, level: str, terms: dict[str, AdaptiveTerm]) -> None:
+        self.tuning = tuning
+        self.level = level
+        self._terms = terms
+        self._noise = VelocityNoise()
+        self._epoch = 0
+        self._mode = Adaptation.OFF
+        self._learning = False
+
+    def retune(self, tuning: Tuning) -> None:
+        raise NotImplementedError
+
+    def gains(self, stamp_us: int) -> Gains:
+        names: list[str] = []
+        values: list[float] = []
+        for loop, term in self._terms.items():
+            for letter, axis in (("x", term.x), ("y", term.y), ("z", term.z)):
+                totals, theta = axis.totals(term.share), axis.rls.theta
+                for slot, name in enumerate(TERMS[loop]):
+                    names += [f"{loop}/{name}/{letter}/theta", f"{loop}/{name}/{letter}/total"]
+                    values += [0.0 if term.is_iir and slot in (1, 2) else theta[slot], totals[slot]]
+                if term.is_iir:
+                    names += [f"{loop}/lag/{letter}/theta", f"{loop}/pole/{letter}/theta"]
+                    values += [theta[1], theta[2]]
+                if axis.bounds is not None:
+                    names.append(f"{loop}/p/{letter}/max")
+                    values.append(axis.bounds.ceiling())
+        return Gains(stamp_us, tuple(names), values)
+
+    def _headroom(self, step: Step) -> float:
+        """Both halves measure the noise from the same samples, so their bounds move together."""
+        self._noise.update(step.state.velocity, step.dt if step.guidance.phase in ALOFT else 0.0)
+        return self._noise.headroom(self.tuning.noise_limit)
+
+    def _steer_adaptation(self, guidance: Guidance) -> None:
+        """Nothing is learned in the final descent, since the ground may come at any moment."""
+        mode = guidance.adaptation
+        learning = mode is Adaptation.LEARNING and guidance.phase is not Phase.LANDING
+        reset = guidance.adaptation_epoch != self._epoch
+        if reset or mode is not self._mode or learning != self._learning:
+            self._epoch, self._mode, self._learning = guidance.adaptation_epoch, mode, learning
+            for term in self._terms.values():
+                term.applied = mode is not Adaptation.OFF
+                term.learning = learning
+                if reset:
+                    term.reset()

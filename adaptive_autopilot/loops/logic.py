@@ -1,0 +1,222 @@
+"""The position-loop and attitude-loop nodes' logic: when to run, and when to send."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..control.signals import Reference
+from ..control.vectors import ZERO, Vec3, add, add_scaled, norm
+from ..messages import (
+    ALOFT,
+    LOOPS_COMMAND,
+    NAV_OFFBOARD,
+    Adaptation,
+    AttitudeOutput,
+    Event,
+    Guidance,
+    Message,
+    NodeLogic,
+    Odometry,
+    Phase,
+    PositionOutput,
+    RatesSetpoint,
+    Status,
+    Step,
+    ThrustSetpoint,
+    TorqueSetpoint,
+    TrajectorySetpoint,
+)
+from ..parameters.settings import Settings
+from ..parameters.tuning import tuning_from
+from .attitude_controller import AttitudeController
+from .authority import Authority, ModeRequest, Stream
+from .controller import Controller
+from .position_controller import PositionController
+from .samples import GAP, GOOD, SampleGuard
+from .watchdog import Watchdog
+
+_GAINS_PERIOD_S: Final = 0.1
+_SUPERVISOR_PATIENCE: Final = 4.0  # in loop timeouts: a stale reference does little harm
+_BRAKING_S: Final = 0.5
+
+
+class LoopLogic(NodeLogic):
+    """The last loop in the level's chain sends setpoints and the heartbeat with them, so the
+    heartbeat cannot outlive them. If the supervisor falls silent, that loop asks PX4 to take over.
+    """
+
+    def __init__(self, controller: Controller, settings: Settings, sends: bool) -> None:
+        super().__init__()
+        self.controller = controller
+        self.revision = 0
+        self.reports_gains = True
+        self.sends = sends
+        self._system_id = settings.integer("px4.system_id")
+        self._hold = settings.text("safety.after_handover") == "hold"
+        self._patience = _SUPERVISOR_PATIENCE * settings.number("safety.loop_timeout_s")
+        self._guard = SampleGuard()
+        self._authority = Authority(settings)
+        self._supervisor = Watchdog(self._patience)
+        self._guidance = Guidance(0, Phase.WAITING, Adaptation.OFF, 0, 0, Reference(ZERO), 0.0)
+        self._stream: Stream | None = None
+        self._yielding: ModeRequest | None = None
+        self._barred = False  # from sending, until the supervisor begins a new stretch of control
+        self._gains_due = 0.0
+
+    def retune(self, settings: Settings) -> None:
+        self.controller.retune(tuning_from(settings))
+        self.revision += 1
+
+    def in_command(self) -> bool:
+        return self._guidance.phase in LOOPS_COMMAND and not self._barred
+
+    def receive(self, message: Message, now: float) -> None:
+        if isinstance(message, Odometry):
+            self._on_odometry(message, now)
+        elif isinstance(message, Guidance):
+            self._supervisor.on_answer()
+            if message.phase not in LOOPS_COMMAND:
+                self._stream = self._yielding = None
+                self._barred = False
+            if self._yielding is None:
+                self._guidance = message
+        elif isinstance(message, Status):
+            self._authority.on_status(message, now)
+            if self._stream is not None and message.nav_state != NAV_OFFBOARD:
+                self._barred = True
+
+    def _on_odometry(self, odometry: Odometry, now: float) -> None:
+        guard = self._guard
+        held = self._authority.held(now)
+        self._authority.on_sample(now)
+        if self._stream is not None and not held:
+            self._barred = True
+        verdict = guard.judge(odometry, now)
+        if verdict < GOOD:
+            return
+        self._supervisor.on_sample(now, verdict == GAP)
+        in_command = self._guidance.phase in LOOPS_COMMAND
+        if in_command and held and not self._barred:
+            self._watch(now)
+        guidance = self._guidance
+        if in_command and (self._barred or not held):
+            guidance = self._with_phase(Phase.RELEASED, guidance.reference)
+        elif guidance.reset_counter != guard.reset_counter:
+            guidance = self._shifted(guidance)
+        step = Step(guard.stamp_us, guard.dt, self.revision, guard.state, guidance)
+        # After a gap this node may have been the one held up, and have missed a take-over.
+        allowed = in_command and held and not self._barred and verdict != GAP
+        self._run(step, self.sends and allowed, now)
+        if self.reports_gains and now >= self._gains_due:
+            self._gains_due = now + _GAINS_PERIOD_S - 1e-3
+            self.outbox.append(self.controller.gains(guard.stamp_us))
+
+    def _watch(self, now: float) -> None:
+        request = self._yielding
+        if request is None:
+            if self._is_supervised(now):
+                return
+            hold = self._hold and self._guidance.phase in (Phase.MISSION, Phase.PAUSED)
+            request = self._yielding = ModeRequest(hold, self._system_id, now)
+            self._guidance = self._own_guidance()
+            if self.sends:
+                self.outbox.append(Event("mission-dies", "the loops yield to PX4", "error"))
+        if request.ignored(now):
+            self._barred = True
+        elif self.sends:
+            request.repeat(now, self.outbox)
+
+    def _shifted(self, old: Guidance) -> Guidance:
+        """Move a reference from before an estimator reset, until the supervisor's own comes."""
+        guard, was = self._guard, old.reference
+        position, yaw = add(was.position, guard.jump), was.yaw + guard.yaw_jump
+        reference = Reference(position, was.velocity, was.acceleration, yaw, was.yaw_rate)
+        return self._with_phase(old.phase, reference)
+
+    def _own_guidance(self) -> Guidance:
+        """Stop nearby, with adaptation frozen, for the moment that PX4 needs to take over."""
+        state, last = self._guard.state, self._guidance
+        stop = add_scaled(state.position, state.velocity, _BRAKING_S)
+        return self._with_phase(last.phase, Reference(stop, yaw=last.reference.yaw))
+
+    def _with_phase(self, phase: Phase, reference: Reference) -> Guidance:
+        last = self._guidance
+        return Guidance(
+            last.stamp_us,
+            phase,
+            Adaptation.OFF if last.adaptation is Adaptation.OFF else Adaptation.FROZEN,
+            last.adaptation_epoch,
+            self._guard.reset_counter,
+            reference,
+            last.ground_thrust,
+        )
+
+    def _beat(self, now: float) -> None:
+        if self._stream is None:
+            self._stream = Stream(self.controller.level, self._system_id)
+        self._stream.beat(now, self.outbox)
+
+    def _is_supervised(self, now: float) -> bool:
+        return self._supervisor.alive(now)
+
+    def _run(self, step: Step, send: bool, now: float) -> None:
+        raise NotImplementedError
+
+
+class PositionLoopLogic(LoopLogic):
+    def __init__(self, settings: Settings) -> None:
+        level = settings.text("level")
+        self._loops = PositionController(tuning_from(settings), level)
+        super().__init__(self._loops, settings, level == "position")
+
+    def _run(self, step: Step, send: bool, now: float) -> None:
+        output = self._loops.run(step)
+        if send and is_sound(output):
+            self.outbox.append(TrajectorySetpoint(self._loops.trajectory_setpoint(output)))
+            self._beat(now)
+        self.outbox.append(output)
+
+
+class AttitudeLoopLogic(LoopLogic):
+    """Follows the position loop's latest thrust vector rather than wait for this sample's."""
+
+    def __init__(self, settings: Settings) -> None:
+        level = settings.text("level")
+        self._loops = AttitudeController(tuning_from(settings), level)
+        super().__init__(self._loops, settings, level != "position")
+        self.reports_gains = level != "position"
+        self._thrust: Vec3 = ZERO
+        self._position_loop = Watchdog(self._patience)
+
+    def receive(self, message: Message, now: float) -> None:
+        if not isinstance(message, PositionOutput):
+            super().receive(message, now)
+        elif is_sound(message):
+            self._thrust = message.thrust
+            self._position_loop.on_answer()
+
+    def _is_supervised(self, now: float) -> bool:
+        """A supervisor that leaves a dead position loop in command is as good as dead."""
+        return super()._is_supervised(now) and self._position_loop.alive(now)
+
+    def _run(self, step: Step, send: bool, now: float) -> None:
+        if step.guidance.phase in ALOFT:
+            self._position_loop.on_sample(now, step.dt == 0.0)
+        output = self._loops.run(step, self._thrust)
+        if send and is_sound(output):
+            if self._loops.level == "rates":
+                self.outbox.append(RatesSetpoint(output.rates, norm(output.thrust)))
+            else:  # PX4's allocator runs on the torque, so the thrust goes first
+                self.outbox.append(ThrustSetpoint(norm(output.thrust)))
+                self.outbox.append(TorqueSetpoint(output.torque))
+            self._beat(now)
+        self.outbox.append(output)
+
+
+def is_sound(output: PositionOutput | AttitudeOutput) -> bool:
+    """Tell whether all that could be sent to PX4 is finite, and would be so as a 32-bit float."""
+    if isinstance(output, PositionOutput):
+        size = norm(output.position.adaptive) + norm(output.velocity.adaptive)
+    else:
+        size = norm(output.rates) + norm(output.torque)
+    return size + norm(output.thrust) < 1e30

@@ -1,0 +1,132 @@
+"""The paper's position controller, G_r and G_v, through every phase of a flight."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from ..control.filters import Differentiator
+from ..control.hover import HoverEstimator
+from ..control.position import PositionLoop
+from ..control.rotations import body_down
+from ..control.signals import Reference, State
+from ..control.tuning import Tuning
+from ..control.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, norm, scale, sub
+from ..control.velocity import VelocityLoop
+from ..messages import ALOFT, LOOPS_COMMAND, LoopTrace, Phase, PositionOutput, Step
+from .controller import IDLE, Controller
+
+_OLDEST_S: Final = 0.1
+_GROUND_SPEED_M_S: Final = 1.0
+_LIFT_OFF_EXCESS: Final = 1.15  # the ramp's thrust over hover thrust, by the time lift-off shows
+_BLEND_S: Final = 0.5  # from the pilot's thrust vector to the loop's
+
+
+def _brought_forward(step: Step) -> Reference:
+    """The supervisor answers a sample as this loop does, so its reference is one sample old."""
+    reference = step.guidance.reference
+    age = (step.stamp_us - step.guidance.stamp_us) * 1e-6
+    if not 0.0 < age <= _OLDEST_S:
+        return reference
+    return Reference(
+        add_scaled(reference.position, reference.velocity, age),
+        add_scaled(reference.velocity, reference.acceleration, age),
+        reference.acceleration,
+    )
+
+
+class PositionController(Controller):
+    def __init__(self, tuning: Tuning, level: str) -> None:
+        self._position = PositionLoop(tuning)
+        self._velocity = VelocityLoop(tuning)
+        terms = {"position": self._position.adaptation, "velocity": self._velocity.adaptation}
+        super().__init__(tuning, level, terms)
+        self._hover = HoverEstimator(tuning.hover_thrust)
+        self._motion = Differentiator(0.0, 2.0)
+        self._thrust = self._inherited = ZERO
+        self._blend = 0.0
+        self._phase = Phase.WAITING
+
+    def retune(self, tuning: Tuning) -> None:
+        self.tuning = self._position.tuning = self._velocity.tuning = tuning
+        self._position.adaptation.retune(tuning.position)
+        self._velocity.adaptation.retune(tuning.velocity)
+
+    def run(self, step: Step) -> PositionOutput:
+        guidance, state, dt = step.guidance, step.state, step.dt
+        before, self._phase = self._phase, guidance.phase
+        self._steer_adaptation(guidance)
+        headroom = self._headroom(step)
+        self._position.adaptation.allow(headroom, math.inf)
+        self._velocity.adaptation.allow(headroom, math.inf)
+        if guidance.phase not in ALOFT:
+            self._motion.update(state.velocity, dt)
+            self._thrust = self._resting_thrust(step)
+            return PositionOutput(step, self._thrust, IDLE, IDLE)
+        position, velocity = self._position, self._velocity
+        if before not in ALOFT:
+            self._engage(state, before)
+            dt = 0.0
+        if self.level != "position":
+            upward = norm(self._thrust) * body_down(state.attitude)[2]
+            velocity.hover_thrust = self._hover.update(upward, state.velocity[2], dt)
+        reference = _brought_forward(step)
+        setpoint = position.update(state.position, reference, dt)
+        self._thrust = velocity.update(
+            state.velocity, setpoint, self._feedforward(reference), reference.velocity, dt
+        )
+        if self._blend > 0.0:
+            self._blend = max(self._blend - dt / _BLEND_S, 0.0)
+            north, east, _ = add_scaled(
+                self._thrust, sub(self._inherited, self._thrust), self._blend
+            )
+            self._thrust = (north, east, self._thrust[2])
+        return PositionOutput(
+            step,
+            self._thrust,
+            LoopTrace(reference.position, position.error, position.fixed, position.adaptive),
+            LoopTrace(setpoint, velocity.error, velocity.fixed, velocity.adaptive),
+        )
+
+    def trajectory_setpoint(self, output: PositionOutput) -> Reference:
+        """Return what the position level sends: u_r and u_v ride on PX4's feedforward inputs.
+
+        On the ground only a vertical speed is given, and PX4 ramps or cuts thrust itself.
+        """
+        guidance = output.step.guidance
+        reference = guidance.reference
+        if guidance.phase in ALOFT:
+            return Reference(
+                output.position.setpoint,
+                add(reference.velocity, output.position.adaptive),
+                add(self._feedforward(reference), output.velocity.adaptive),
+                reference.yaw,
+                reference.yaw_rate,
+            )
+        sink = -_GROUND_SPEED_M_S if guidance.phase is Phase.SPOOL_UP else _GROUND_SPEED_M_S
+        free = (math.nan, math.nan, math.nan)
+        return Reference(free, (0.0, 0.0, sink), free, reference.yaw)
+
+    def _feedforward(self, reference: Reference) -> Vec3:
+        return reference.acceleration if self.tuning.acceleration_feedforward else ZERO
+
+    def _resting_thrust(self, step: Step) -> Vec3:
+        """Out of command, offer the thrust that keeps the present attitude and height."""
+        if step.guidance.phase in LOOPS_COMMAND:
+            return (0.0, 0.0, -step.guidance.ground_thrust)
+        down = body_down(step.state.attitude)
+        return scale(down, -self._hover.value / max(down[2], 0.5))
+
+    def _engage(self, state: State, before: Phase) -> None:
+        velocity = self._velocity
+        velocity.integral = ZERO
+        if before is Phase.SPOOL_UP:
+            if self.level != "position":
+                self._hover = HoverEstimator(clamp(-self._thrust[2] / _LIFT_OFF_EXCESS, 0.1, 0.9))
+        elif before is not Phase.TOUCHDOWN:
+            # From the pilot: the tilt that is not accelerating the vehicle leans on the wind.
+            self._hover = HoverEstimator(self._hover.value)
+            down, speeding = body_down(state.attitude), self._motion.derivative
+            lean = scale(down, -GRAVITY / max(down[2], 0.5))
+            velocity.integral = (lean[0] - speeding[0], lean[1] - speeding[1], 0.0)
+            self._inherited, self._blend = self._thrust, 1.0

@@ -1,0 +1,164 @@
+"""This package's own messages as rows of numbers: the payload of its Float64MultiArray topics.
+
+Columns may be appended in later releases, but never moved or removed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..control.signals import Reference, State
+from ..control.vectors import Vec3
+from .nodes import AttitudeOutput, Guidance, LoopTrace, PositionOutput, Step, Truth
+from .phases import Adaptation, Phase
+
+Row = Sequence[float]
+
+
+def _vectors(*names: str) -> tuple[str, ...]:
+    return tuple(f"{name}.{axis}" for name in names for axis in "xyz")
+
+
+def _trace_columns(loop: str) -> tuple[str, ...]:
+    return _vectors(*(f"{loop}.{part}" for part in ("setpoint", "error", "fixed", "adaptive")))
+
+
+_STATE = (
+    *_vectors("state.position", "state.velocity"),
+    *(f"state.attitude.{part}" for part in "wxyz"),
+    *_vectors("state.rates"),
+)
+GUIDANCE_COLUMNS = (
+    "reference.stamp_us",
+    "phase",
+    "adaptation",
+    "adaptation_epoch",
+    "reset_counter",
+    *_vectors("reference.position", "reference.velocity", "reference.acceleration"),
+    "reference.yaw",
+    "reference.yaw_rate",
+    "ground_thrust",
+)
+_STEP = ("stamp_us", "dt", "revision", "latency_s", *_STATE, *GUIDANCE_COLUMNS)
+POSITION_COLUMNS = (
+    *_STEP,
+    *_vectors("thrust"),
+    *_trace_columns("position"),
+    *_trace_columns("velocity"),
+)
+ATTITUDE_COLUMNS = (
+    *_STEP,
+    *_vectors("thrust", "rates", "torque"),
+    *_trace_columns("attitude"),
+    *_trace_columns("rate"),
+)
+TRUTH_COLUMNS = ("stamp_us", *_STATE)
+
+_AFTER_STEP = len(_STEP)
+_PHASES = tuple(Phase)
+_ADAPTATIONS = tuple(Adaptation)
+
+
+def guidance_row(guidance: Guidance) -> list[float]:
+    reference = guidance.reference
+    return [
+        float(guidance.stamp_us),
+        float(guidance.phase),
+        float(guidance.adaptation),
+        float(guidance.adaptation_epoch),
+        float(guidance.reset_counter),
+        *reference.position,
+        *reference.velocity,
+        *reference.acceleration,
+        reference.yaw,
+        reference.yaw_rate,
+        guidance.ground_thrust,
+    ]
+
+
+def position_row(output: PositionOutput) -> list[float]:
+    return [
+        *_step_row(output.step, output.latency_s),
+        *output.thrust,
+        *_trace_row(output.position),
+        *_trace_row(output.velocity),
+    ]
+
+
+def attitude_row(output: AttitudeOutput) -> list[float]:
+    return [
+        *_step_row(output.step, output.latency_s),
+        *output.thrust,
+        *output.rates,
+        *output.torque,
+        *_trace_row(output.attitude),
+        *_trace_row(output.rate),
+    ]
+
+
+def truth_row(truth: Truth) -> list[float]:
+    return [float(truth.stamp_us), *_state_row(truth.state)]
+
+
+def read_guidance(row: Row, at: int = 0) -> Guidance:
+    return Guidance(
+        int(row[at]),
+        _PHASES[int(row[at + 1])],
+        _ADAPTATIONS[int(row[at + 2])],
+        int(row[at + 3]),
+        int(row[at + 4]),
+        Reference(
+            _vector(row, at + 5),
+            _vector(row, at + 8),
+            _vector(row, at + 11),
+            row[at + 14],
+            row[at + 15],
+        ),
+        row[at + 16],
+    )
+
+
+def read_position(row: Row) -> PositionOutput:
+    at = _AFTER_STEP
+    return PositionOutput(_step(row), _vector(row, at), _trace(row, at + 3), _trace(row, at + 15))
+
+
+def read_attitude(row: Row) -> AttitudeOutput:
+    at = _AFTER_STEP
+    return AttitudeOutput(
+        _step(row),
+        _vector(row, at),
+        _vector(row, at + 3),
+        _vector(row, at + 6),
+        _trace(row, at + 9),
+        _trace(row, at + 21),
+    )
+
+
+def _state_row(state: State) -> list[float]:
+    return [*state.position, *state.velocity, *state.attitude, *state.rates]
+
+
+def _step_row(step: Step, latency_s: float) -> list[float]:
+    head = [float(step.stamp_us), step.dt, float(step.revision), latency_s]
+    return head + _state_row(step.state) + guidance_row(step.guidance)
+
+
+def _trace_row(trace: LoopTrace) -> list[float]:
+    return [*trace.setpoint, *trace.error, *trace.fixed, *trace.adaptive]
+
+
+def _vector(row: Row, at: int) -> Vec3:
+    return (row[at], row[at + 1], row[at + 2])
+
+
+def _step(row: Row) -> Step:
+    attitude = (row[10], row[11], row[12], row[13])
+    state = State(_vector(row, 4), _vector(row, 7), attitude, _vector(row, 14))
+    return Step(int(row[0]), row[1], int(row[2]), state, read_guidance(row, 17))
+
+
+def _trace(row: Row, at: int) -> LoopTrace:
+    return LoopTrace(
+        _vector(row, at), _vector(row, at + 3), _vector(row, at + 6), _vector(row, at + 9)
+    )

@@ -1,0 +1,124 @@
+"""What the nodes say to each other. `stamp_us` is that of the odometry sample that caused it."""
+
+from __future__ import annotations
+
+from ..control.signals import Reference, State
+from ..control.vectors import Vec3
+from .base import Message
+from .phases import Adaptation, Phase
+
+
+class Guidance(Message):
+    """The supervisor's word to the loops: the reference, and what they may do with it."""
+
+    def __init__(
+        self,
+        stamp_us: int,
+        phase: Phase,
+        adaptation: Adaptation,
+        adaptation_epoch: int,
+        reset_counter: int,
+        reference: Reference,
+        ground_thrust: float,
+    ) -> None:
+        self.stamp_us = stamp_us
+        self.phase = phase
+        self.adaptation = adaptation
+        self.adaptation_epoch = adaptation_epoch  # a change resets the adaptive gains
+        self.reset_counter = reset_counter  # the estimator frame that the reference is in
+        self.reference = reference
+        self.ground_thrust = ground_thrust  # collective thrust in GROUND, SPOOL_UP and TOUCHDOWN
+
+
+class LoopTrace:
+    """One loop's step. `fixed` and `adaptive` are the two shares of its output."""
+
+    def __init__(self, setpoint: Vec3, error: Vec3, fixed: Vec3, adaptive: Vec3) -> None:
+        self.setpoint = setpoint
+        self.error = error
+        self.fixed = fixed
+        self.adaptive = adaptive
+
+
+class Step:
+    """All that one step of a loop node depended on, so that it can be run again from a bag."""
+
+    def __init__(
+        self, stamp_us: int, dt: float, revision: int, state: State, guidance: Guidance
+    ) -> None:
+        self.stamp_us = stamp_us
+        self.dt = dt  # 0 when the sample follows a gap or a reset and is not to be integrated
+        self.revision = revision  # of the node's parameters
+        self.state = state
+        self.guidance = guidance
+
+
+class PositionOutput(Message):
+    """`thrust` is the normalised NED thrust vector that the attitude loop follows."""
+
+    def __init__(self, step: Step, thrust: Vec3, position: LoopTrace, velocity: LoopTrace) -> None:
+        self.step = step
+        self.thrust = thrust
+        self.position = position
+        self.velocity = velocity
+        self.latency_s = 0.0  # from the sample's arrival until the command was published
+
+
+class AttitudeOutput(Message):
+    """`thrust` is the vector that was followed. `torque` is sent at the torque level only."""
+
+    def __init__(
+        self,
+        step: Step,
+        thrust: Vec3,
+        rates: Vec3,
+        torque: Vec3,
+        attitude: LoopTrace,
+        rate: LoopTrace,
+    ) -> None:
+        self.step = step
+        self.thrust = thrust
+        self.rates = rates
+        self.torque = torque
+        self.attitude = attitude
+        self.rate = rate
+        self.latency_s = 0.0
+
+
+class Gains(Message):
+    """Gains by name, `LOOP/TERM/AXIS/KIND`, at about 10 Hz from each loop node.
+
+    KIND is `theta` (the adaptive coefficient), `total` (fixed plus adaptive, in PX4's units, with
+    MC_*RATE_K as 1) or `max` (the bound on `total` now in force, where there is one).
+    """
+
+    def __init__(self, stamp_us: int, names: tuple[str, ...], values: list[float]) -> None:
+        self.stamp_us = stamp_us
+        self.names = names
+        self.values = values
+
+
+class Event(Message):
+    """Something the user should know. `severity` is info, warning or error."""
+
+    def __init__(self, name: str, detail: str = "", severity: str = "info") -> None:
+        self.name = name
+        self.detail = detail
+        self.severity = severity
+
+
+class ParametersInForce(Message):
+    """A node's parameters, sent at start (revision 0) and after each live change."""
+
+    def __init__(self, node: str, revision: int, values: dict[str, object]) -> None:
+        self.node = node
+        self.revision = revision
+        self.values = values
+
+
+class Truth(Message):
+    """The built-in vehicle's true state, in the estimator's frame, at an odometry sample."""
+
+    def __init__(self, stamp_us: int, state: State) -> None:
+        self.stamp_us = stamp_us
+        self.state = state

@@ -1,0 +1,1 @@
+"""What to fly: waypoints, their place on the field, the geofence and the trajectory."""

@@ -1,0 +1,1 @@
+"""Mission files: this package's YAML, and QGroundControl's plans."""

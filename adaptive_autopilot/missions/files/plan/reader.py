@@ -1,0 +1,70 @@
+"""A whole plan: its header, home, route and fence."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from ....errors import InputError
+from ....messages import GeoPoint
+from ....text import read_json
+from ....text.fields import as_list, as_mapping, show
+from ...mission import Mission
+from .coordinates import as_altitude, as_degrees
+from .fence import read_fence
+from .items import read_items
+from .route import Route
+
+_LISTED_ITEMS = 12
+
+
+def read_plan(path: Path) -> Mission:
+    source = str(path)
+    plan = as_mapping(read_json(path), source)
+    if plan.get("fileType") != "Plan":
+        raise InputError(
+            f"{source}: fileType is {show(plan.get('fileType'))}, not 'Plan'; open it in "
+            "QGroundControl and save it as a .plan"
+        )
+    if plan.get("version", 1) != 1:
+        raise InputError(
+            f"{source}: version is {show(plan['version'])}, and only 1 is known; save the plan "
+            "with another QGroundControl"
+        )
+    mission = as_mapping(plan.get("mission"), f"{source}: mission")
+    home, has_altitude = _home(mission, source)
+    route = Route(home)
+    for item in read_items(as_list(mission.get("items"), f"{source}: mission.items"), source):
+        route.add(item)
+    if not route.waypoints:
+        raise InputError(f"{source} has no waypoints; add a take-off or a waypoint")
+    for waypoint in route.waypoints:
+        if waypoint.above_sea and not has_altitude:
+            raise InputError(
+                f"{source}: {waypoint.label} is given above sea level, but plannedHomePosition has "
+                "no altitude; set the launch altitude, or use altitudes relative to launch"
+            )
+    notices = []
+    if route.skipped:
+        listed = ", ".join(map(str, route.skipped[:_LISTED_ITEMS]))
+        more = len(route.skipped) - _LISTED_ITEMS
+        notices.append(
+            f"{path.name}: skipped camera, gimbal, payload and marker items: {listed}"
+            + (f" and {more} more" if more > 0 else "")
+        )
+    if route.ended_by is None:
+        route.return_to_launch("the return to launch")
+        notices.append(f"{path.name} has no landing, so the vehicle returns to launch and lands")
+    fence = read_fence(plan.get("geoFence"), source, home)
+    return Mission(path.stem, tuple(route.waypoints), home, tuple(notices), fence)
+
+
+def _home(mission: dict[str, Any], source: str) -> tuple[GeoPoint, bool]:
+    """Return the planned home, and whether the file gives its altitude."""
+    where = f"{source}: plannedHomePosition"
+    raw: Any = mission.get("plannedHomePosition")
+    if isinstance(raw, dict):  # the oldest plans write it as an item
+        raw = raw.get("coordinate")
+    latitude, longitude = as_degrees(raw, where)
+    altitude = raw[2] if len(raw) == 3 else None
+    return GeoPoint(latitude, longitude, as_altitude(altitude or 0, where)), altitude is not None

@@ -1,0 +1,1 @@
+"""Puts defaults, presets, airframes, PX4's parameters and the user's flags together."""

@@ -1,0 +1,61 @@
+"""Layers of parameter values, merged into one checked set."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ..errors import InputError
+from ..parameters.files import read_parameter_file
+from ..parameters.schema import Value
+from ..parameters.settings import Settings
+from ..parameters.values import coerce
+from ..px4.layouts import check_serves, layouts
+from ..sim.airframes import load_airframe
+from ..text.built_in import DATA
+
+_PRESETS = DATA / "presets"
+_SOURCE = "parameters"
+# The first of each row must stay below the second.
+_BELOW = (
+    ("limits.thrust_min", "hover_thrust", "the vehicle could not descend"),
+    ("hover_thrust", "limits.thrust_max", "the vehicle could not climb"),
+    ("limits.thrust_margin", "limits.thrust_max", "no thrust would be left to hold height"),
+    ("limits.tilt_deg", "safety.max_tilt_deg", "a commanded tilt could end the flight"),
+)
+_SPEED_LIMITS = {
+    "mission.speed_m_s": "limits.horizontal_speed_m_s",
+    "mission.climb_speed_m_s": "limits.climb_speed_m_s",
+    "mission.descent_speed_m_s": "limits.descent_speed_m_s",
+    "mission.landing_speed_m_s": "limits.descent_speed_m_s",
+}
+
+
+def resolve(*layers: Mapping[str, object]) -> Settings:
+    """Lay the preset, the airframe's hover thrust and then each layer over the defaults."""
+    given: dict[str, Value] = {}
+    for layer in layers:
+        given |= {name: coerce(name, raw, _SOURCE) for name, raw in layer.items()}
+    values = read_parameter_file(_PRESETS / f"{Settings(given).text('preset')}.yaml") | given
+    if "hover_thrust" not in given:
+        airframe = Settings(values).text("vehicle.airframe")
+        thrust = load_airframe(airframe).px4_hover_thrust
+        values["hover_thrust"] = coerce("hover_thrust", thrust, airframe)
+    settings = Settings(values)
+    check_serves(layouts(settings.text("px4.release")), settings.text("level"))
+    for lower, upper, reason in _BELOW:
+        if settings.number(lower) >= settings.number(upper):
+            raise _conflict(settings, lower, upper, reason)
+    for speed, limit in _SPEED_LIMITS.items():
+        if settings.number(speed) > settings.number(limit):
+            if speed in given:
+                raise _conflict(settings, speed, limit, "the vehicle could not keep up")
+            # A speed that nobody chose gives way to a slow vehicle's limit.
+            values[speed] = coerce(speed, settings.number(limit), f"{_SOURCE}, {limit}")
+    return Settings(values)
+
+
+def _conflict(settings: Settings, lower: str, upper: str, reason: str) -> InputError:
+    return InputError(
+        f"{_SOURCE}: {lower} is {settings.number(lower):g} and {upper} is "
+        f"{settings.number(upper):g}, so {reason}; lower the first or raise the second"
+    )

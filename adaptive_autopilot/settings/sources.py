@@ -1,0 +1,53 @@
+"""The user's files and flags: read in the order in which they override, checked, and saved."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from ..missions.files.reader import load_mission
+from ..missions.mission import Mission
+from ..missions.placement import place
+from ..parameters.files import read_parameter_file, write_parameter_file
+from ..parameters.schema import Value
+from ..parameters.settings import Settings
+from ..px4.parameter_files import read_px4_parameters
+from ..px4.parameter_map import to_settings
+
+
+def user_layers(
+    px4_params: Path | str | None, params: Sequence[Path | str], flags: Mapping[str, object]
+) -> list[Mapping[str, object]]:
+    layers: list[Mapping[str, object]] = []
+    if px4_params:
+        layers.append(to_settings(read_px4_parameters(Path(px4_params)), str(px4_params)))
+        if not layers[0]:
+            raise InputError(
+                f"{px4_params}: holds no multicopter gain or limit; save all of PX4's parameters"
+            )
+    return [*layers, *map(read_parameter_file, params), flags]
+
+
+def with_absolute_paths(values: Mapping[str, Value]) -> dict[str, Value]:
+    """Return the values so that they mean the same files in any process and folder."""
+    found = dict(values)
+    for name in ("mission.source", "vehicle.airframe"):
+        path = Path(str(values.get(name, "")))
+        if path.suffix and path.is_file():
+            found[name] = str(path.absolute())
+    return found
+
+
+def save_parameters(settings: Settings, folder: Path) -> Path:
+    """Save the user's settings with the flight, as a file that flies it again."""
+    write_parameter_file(folder / "parameters.yaml", with_absolute_paths(settings.values))
+    return folder / "parameters.yaml"
+
+
+def checked_mission(settings: Settings) -> Mission:
+    """Load the mission, and refuse now what the supervisor would refuse on the ground."""
+    mission = load_mission(settings.text("mission.source"))
+    if mission.home is None or not settings.flag("mission.true_coordinates"):
+        place(mission, (0.0, 0.0, 0.0), 0.0, None, settings)
+    return mission

@@ -1,0 +1,1 @@
+"""The mission node's logic: readiness, take-off, landing, limits and take-over."""

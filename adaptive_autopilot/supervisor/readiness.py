@@ -1,0 +1,81 @@
+"""What the supervisor knows of PX4 and the loops, and whether that is enough to fly."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..loops.logic import is_sound
+from ..loops.samples import GAP, GOOD
+from ..loops.watchdog import Watchdog
+from ..messages import AttitudeOutput, LandDetected, LocalFrame, Message, PositionOutput, Status
+from ..parameters.settings import Settings
+
+_UNKNOWN: Final = Status(False, -1, -1, False, False, False, 0)
+
+
+class Readiness:
+    def __init__(self, settings: Settings) -> None:
+        timeout = settings.number("safety.loop_timeout_s")
+        self.status = _UNKNOWN
+        self.frame = LocalFrame(False, None)
+        self.upward_thrust = 0.0  # that the position loop last asked for
+        self._system_id = settings.integer("px4.system_id")
+        self._landed: bool | None = None
+        self._position_loop = Watchdog(timeout)
+        self._attitude_loop = Watchdog(timeout)
+        self._state = Watchdog(timeout)
+        self._position_sound = self._attitude_sound = True
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, PositionOutput):
+            self._position_loop.on_answer()
+            self._position_sound = is_sound(message)
+            self.upward_thrust = -message.thrust[2]
+        elif isinstance(message, AttitudeOutput):
+            self._attitude_loop.on_answer()
+            self._attitude_sound = is_sound(message)
+        elif isinstance(message, LocalFrame):
+            self.frame = message
+        elif isinstance(message, Status):
+            self.status = message
+        elif isinstance(message, LandDetected):
+            self._landed = message.landed
+
+    def on_sample(self, verdict: int, now: float) -> None:
+        if verdict < GOOD:
+            self._state.on_sample(now, False)
+        else:
+            self._state.on_answer()
+            self._position_loop.on_sample(now, verdict == GAP)
+            self._attitude_loop.on_sample(now, verdict == GAP)
+
+    def on_ground(self) -> bool:
+        """Before 1.16 the land detector is not bridged, and only the take-off time tells."""
+        if not self.status.armed:
+            return True
+        return not self.status.has_taken_off if self._landed is None else self._landed
+
+    def failure(self, now: float) -> tuple[str, str] | None:
+        """Return the event's name and detail, if the loops cannot fly the vehicle."""
+        if not self._state.alive(now):
+            return "nan-state", "odometry is not usable"
+        if not self._position_loop.alive(now):
+            return "position-loop-dies", "the position loop does not answer"
+        if not self._attitude_loop.alive(now):
+            return "attitude-loop-dies", "the attitude loop does not answer"
+        if not self._position_sound:
+            return "position-loop-dies", "the position loop's output is not finite"
+        if not self._attitude_sound:
+            return "attitude-loop-dies", "the attitude loop's output is not finite"
+        if not self.frame.valid:
+            return "position-invalid", "PX4 has no valid position estimate"
+        return None
+
+    def obstacle(self, now: float) -> str:
+        """Return why a flight cannot begin, or nothing."""
+        if self.status is _UNKNOWN:
+            return "no vehicle status from PX4"
+        if self.status.system_id != self._system_id:
+            return f"PX4 is system {self.status.system_id}; set px4.system_id to that"
+        failure = self.failure(now)
+        return failure[1] if failure is not None else ""

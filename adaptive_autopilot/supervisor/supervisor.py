@@ -1,0 +1,364 @@
+"""The mission node's logic. `TRANSITIONS` is its state machine; this fires the triggers."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..control.rotations import yaw_of
+from ..control.signals import Reference
+from ..loops.authority import Authority, ModeRequest, status_request
+from ..loops.samples import GAP, GOOD, RESET, SampleGuard
+from ..messages import (
+    ALOFT,
+    IN_COMMAND,
+    LOOPS_COMMAND,
+    NAV_OFFBOARD,
+    Adaptation,
+    CommandAck,
+    Event,
+    Guidance,
+    Heartbeat,
+    Message,
+    NodeLogic,
+    Odometry,
+    Phase,
+    Status,
+)
+from ..missions.mission import Mission
+from ..parameters.settings import Settings
+from .active_mission import ActiveMission
+from .command_retry import ATTEMPTS, CommandRetry
+from .ground import ContactDetector, SpoolUp, ThrustCut
+from .link_monitor import LinkMonitor
+from .readiness import Readiness
+from .takeoff_point import TakeoffPoint
+from .takeover import Takeover
+from .transitions import TRANSITIONS, Trigger
+
+_STANDBY_BEAT_S: Final = 0.1
+_SETTLE_S: Final = 1.0  # of heartbeats before asking for offboard
+_HOLD_BEFORE_LANDING_S: Final = 2.0
+
+
+class Supervisor(NodeLogic):
+    """In STANDBY it sends a position-level heartbeat and no setpoints. That lets the pilot select
+    offboard, and PX4 then holds by itself until the loops begin; setpoints would fight the pilot.
+    """
+
+    def __init__(self, mission: Mission, settings: Settings) -> None:
+        super().__init__()
+        self.phase = Phase.WAITING
+        self.waiting_for = "no odometry from PX4"
+        self.objection = ""  # from checks made outside; no flight begins while there is one
+        self.completed = False
+        self.adaptation = (
+            Adaptation.LEARNING if settings.flag("adaptation.enabled") else Adaptation.OFF
+        )
+        self.guard = SampleGuard()
+        self.link = LinkMonitor()
+        self.known = Readiness(settings)
+        self.active_mission: ActiveMission | None = None
+        self._takeoff = TakeoffPoint(mission, settings)
+        self._settings = settings
+        self._system_id = settings.integer("px4.system_id")
+        self._wants_hold = settings.text("safety.after_handover") == "hold"
+        self._patience = settings.number("mission.waypoint_timeout_s")
+        self._auto_start = settings.flag("mission.auto_start")
+        self._authority = Authority(settings)
+        self._start_asked = False
+        self._retry: CommandRetry | None = None
+        self._ground: SpoolUp | ContactDetector | ThrustCut | None = None
+        self._takeover: Takeover | None = None
+        self._epoch = 0
+        self._steady_thrust = settings.number("hover_thrust")
+        self._beat_due = self._now = 0.0
+
+    # Requests. Each returns whether it was accepted.
+
+    def start(self, now: float) -> bool:
+        """Enter offboard, and arm and take off if on the ground; or resume; or get ready again."""
+        self._now = now
+        if self.phase is Phase.STANDBY or self.phase is Phase.GROUND:
+            self._start_asked = True
+            return True
+        return self._fire(
+            Trigger.START, Event("resumed" if self.phase is Phase.PAUSED else "restarted")
+        )
+
+    def pause(self, now: float) -> bool:
+        self._now = now
+        return self._fire(Trigger.PAUSE, Event("paused"))
+
+    def land(self, now: float) -> bool:
+        self._now = now
+        self._wants_hold = self._wants_hold and self.phase is not Phase.HOLDING
+        return self._fire(Trigger.LAND, Event("landing", "on request"))
+
+    def shut_down(self, now: float) -> None:
+        """Begin to hand the vehicle over. The node may exit once `phase` is not in IN_COMMAND."""
+        self._now = now
+        self.objection = "shutting down"
+        if self.phase in LOOPS_COMMAND:
+            self._fire(Trigger.FAULT, Event("shutdown", "handing over to PX4", "warning"))
+        self._fire(Trigger.YIELD)
+
+    def enable_adaptation(self, enabled: bool) -> None:
+        self.adaptation = Adaptation.LEARNING if enabled else Adaptation.OFF
+        self.outbox.append(Event("adaptation-on" if enabled else "adaptation-off", "on request"))
+
+    def freeze_adaptation(self) -> bool:
+        if self.adaptation is Adaptation.OFF:
+            return False
+        self.adaptation = Adaptation.FROZEN
+        self.outbox.append(Event("adaptation-frozen", "on request"))
+        return True
+
+    def reset_adaptation(self) -> bool:
+        self._epoch += 1
+        self.outbox.append(Event("adaptation-reset", "on request"))
+        return True
+
+    # Inputs
+
+    def receive(self, message: Message, now: float) -> None:
+        self._now = now
+        if isinstance(message, Odometry):
+            self._on_odometry(message, now)
+        elif isinstance(message, Status):
+            self._on_status(message, now)
+        elif isinstance(message, CommandAck):
+            if self._retry is not None:
+                self._retry.on_ack(message)
+        else:
+            self.known.receive(message)
+
+    def tick(self, now: float) -> None:
+        """Call often: it notices that PX4 has fallen silent."""
+        self._now = now
+        if self._authority.link_up(now):
+            return
+        if self.phase in IN_COMMAND:
+            detail = "PX4 is silent; its offboard failsafe must take the vehicle"
+            self._fire(Trigger.AUTHORITY_LOST, Event("link-loss", detail, "error"))
+        self._fire(Trigger.UNREADY)
+
+    def _on_status(self, status: Status, now: float) -> None:
+        was_armed = self.known.status.armed
+        self.known.receive(status)
+        self._authority.on_status(status, now)
+        if status.armed and not was_armed:
+            self.outbox.append(Event("armed"))
+            self._start_asked = self._start_asked and self.phase is Phase.GROUND
+        if was_armed and not status.armed:
+            self.outbox.append(Event("disarmed"))
+            self.completed = self.completed and self.phase in (Phase.LANDING, Phase.TOUCHDOWN)
+            self._fire(Trigger.DISARMED, Event("mission-complete") if self.completed else None)
+        elif status.nav_state != NAV_OFFBOARD and self.phase in IN_COMMAND:
+            mode = f"PX4 is now in mode {status.nav_state}"
+            if status.failsafe:
+                event = Event("px4-failsafe", mode, "error")
+            elif self.phase is Phase.YIELDING:
+                event = Event("handed-over", mode)
+            else:
+                event = Event("pilot-takeover", mode, "warning")
+            self._fire(Trigger.AUTHORITY_LOST, event)
+
+    def _on_odometry(self, odometry: Odometry, now: float) -> None:
+        guard = self.guard
+        self.tick(now)
+        self._authority.on_sample(now)
+        verdict = guard.judge(odometry, now)
+        self.known.on_sample(verdict, now)
+        if self.phase in IN_COMMAND:
+            self.link.update(verdict, guard, now, self.outbox)
+            if verdict == GAP:  # a change of mode may have been lost with it
+                self.outbox.append(status_request(self._system_id))
+        if verdict == RESET:
+            self._takeoff.ground_down += guard.jump[2]
+            if isinstance(self._ground, SpoolUp):
+                self._ground.shift(guard.jump[2])
+            if self.active_mission is not None:
+                self.active_mission.shift(guard.jump, guard.yaw_jump)
+        if self.phase in LOOPS_COMMAND:
+            failure = self.known.failure(now)
+            if failure is not None:
+                self._fire(Trigger.FAULT, Event(failure[0], failure[1], "error"))
+            elif verdict >= GOOD:
+                self._fly(verdict, now)
+        elif self.phase is Phase.WAITING or self.phase is Phase.STANDBY:
+            self._stand_by(now)
+        # The loops hear of a take-over before PX4 does, so that their streams stop first.
+        self.outbox.append(self._guidance(odometry.stamp_us))
+        if self.phase is Phase.HOLDING or self.phase is Phase.YIELDING:
+            self._hold(verdict, now)
+
+    # Phases
+
+    def _stand_by(self, now: float) -> None:
+        status, on_ground = self.known.status, self.known.on_ground()
+        if on_ground and self.guard.reset_counter >= 0:
+            self._takeoff.ground_down = self.guard.state.position[2]
+        if (
+            self.phase is Phase.STANDBY
+            and status.nav_state == NAV_OFFBOARD
+            and self._authority.held(now)
+        ):
+            self._fire(
+                Trigger.ENGAGED_ON_GROUND if on_ground else Trigger.ENGAGED_IN_AIR, Event("engaged")
+            )
+            return
+        self.waiting_for = self._obstacle(now)
+        if self.waiting_for:
+            self._fire(Trigger.UNREADY, Event("not-ready", self.waiting_for, "warning"))
+            return
+        self._fire(Trigger.READY, Event("ready"))
+        if now >= self._beat_due:
+            self._beat_due = now + _STANDBY_BEAT_S
+            self.outbox.append(Heartbeat("position"))
+        if self._auto_start:  # once only, and never for a vehicle that someone else has armed
+            self._auto_start, self._start_asked = False, not status.armed
+        if self._start_asked:
+            # In the air ask once: a second request could undo the pilot's answer to the first.
+            self._ask(False, _SETTLE_S, 1 if status.armed else ATTEMPTS)
+
+    def _obstacle(self, now: float) -> str:
+        status = self.known.status
+        obstacle = self.objection or self.known.obstacle(now)
+        if obstacle:
+            return obstacle
+        if not self._authority.link_up(now):
+            return "no recent vehicle status from PX4"
+        selected = NAV_OFFBOARD in (status.nav_state, status.intended_nav_state)
+        if self.phase is Phase.WAITING and status.armed and selected:
+            return (
+                "offboard is still selected, so a heartbeat would take control; select another mode"
+            )
+        return self._takeoff.obstacle(self.guard.state.position, self.known.frame.origin, now)
+
+    def _ask(self, arm: bool, delay: float, attempts: int) -> None:
+        if self._retry is None:
+            self._retry = CommandRetry(arm, self._system_id, self._now + delay)
+        if not self._retry.ask(self._now, self.outbox, attempts):
+            self._fire(Trigger.REFUSED, self._retry.refusal(self.known.status))
+
+    def _fly(self, verdict: int, now: float) -> None:
+        state, dt, ground = self.guard.state, self.guard.elapsed, self._ground
+        if self.phase is Phase.GROUND:
+            if not self.known.status.armed:
+                if self._start_asked:
+                    self._ask(True, 0.5, ATTEMPTS)
+            elif self._start_asked or abs(state.velocity[2]) > 1.0:  # or it is not on the ground
+                self._fire(Trigger.TAKE_OFF)
+        elif isinstance(ground, SpoolUp):
+            ground.update(state, dt)
+            if ground.lifted:
+                self._fire(Trigger.LIFT_OFF, Event("lift-off"))
+            elif ground.failed():
+                self._fire(
+                    Trigger.FAULT, Event("no-lift-off", "the vehicle does not rise", "error")
+                )
+        elif isinstance(ground, ThrustCut):
+            ground.update(state, dt)
+            if ground.falling:
+                self._fire(Trigger.FALLING, Event("false-touchdown", "descending again", "warning"))
+        elif self.active_mission is not None:
+            self._follow(self.active_mission, dt)
+
+    def _follow(self, active: ActiveMission, dt: float) -> None:
+        state, thrust, ground = self.guard.state, self.known.upward_thrust, self._ground
+        navigator, envelope = active.navigator, active.envelope
+        active.update(state, dt)
+        if envelope.broken and self.adaptation is not Adaptation.OFF:
+            self.adaptation = Adaptation.OFF
+            self.outbox.append(Event("adaptation-off", f"beyond {envelope.broken}", "warning"))
+        if envelope.hand_over:
+            self._fire(Trigger.FAULT, Event("limit", f"beyond {envelope.broken}", "error"))
+        elif isinstance(ground, ContactDetector):
+            ground.update(state, thrust, dt)
+            if ground.contact:
+                self._fire(Trigger.CONTACT, Event("touchdown"))
+        elif navigator.finished:
+            self.completed = self._fire(Trigger.LAND, Event("landing"))
+        elif navigator.waited > self._patience:
+            detail = f"waypoint {navigator.index} was not reached; landing"
+            self._fire(Trigger.LAND, Event("waypoint-timeout", detail, "error"))
+        else:
+            self._steady_thrust += (thrust - self._steady_thrust) * dt / (2.0 + dt)
+
+    def _hold(self, verdict: int, now: float) -> None:
+        takeover = self._takeover
+        if takeover is None:
+            return
+        if not self._wants_hold and now - takeover.began > _HOLD_BEFORE_LANDING_S:
+            self._fire(Trigger.YIELD)
+        if takeover.request is not None and takeover.request.ignored(now):
+            detail = "PX4 stayed in offboard; the stream stops, so that its failsafe acts"
+            self._fire(Trigger.AUTHORITY_LOST, Event("handover-refused", detail, "error"))
+        else:
+            takeover.update(verdict, self.guard, now, self.outbox)
+
+    def _guidance(self, stamp_us: int) -> Guidance:
+        state, ground = self.guard.state, self._ground
+        if self.active_mission is not None and self.phase in ALOFT:
+            reference = self.active_mission.reference
+        else:
+            reference = Reference(state.position, yaw=yaw_of(state.attitude))
+        thrust = ground.thrust if isinstance(ground, (SpoolUp, ThrustCut)) else 0.0
+        counter = self.guard.reset_counter
+        return Guidance(
+            stamp_us, self.phase, self.adaptation, self._epoch, counter, reference, thrust
+        )
+
+    # Transitions
+
+    def _fire(self, trigger: Trigger, event: Event | None = None) -> bool:
+        before, after = self.phase, TRANSITIONS[self.phase].get(trigger)
+        if after is None:
+            return False
+        if event is not None:
+            self.outbox.append(event)
+        self.phase = after
+        self._retry = self._ground = None
+        if after is not Phase.STANDBY and after is not Phase.GROUND:
+            waits_unarmed = after is Phase.WAITING and not self.known.status.armed
+            self._start_asked = self._start_asked and waits_unarmed
+        self._enter(after, before)
+        return True
+
+    def _enter(self, phase: Phase, before: Phase) -> None:
+        state, active = self.guard.state, self.active_mission
+        if phase is Phase.WAITING:
+            self.completed = False
+            self.active_mission = self._takeover = None
+        elif phase is Phase.SPOOL_UP:
+            self._takeoff.ground_down = state.position[2]
+            self._ground = SpoolUp(state, self._settings.number("limits.thrust_max"))
+        elif phase is Phase.MISSION and before is not Phase.PAUSED:
+            placed = self._takeoff.placed(state.position, self.known.frame.origin)
+            if placed is None:
+                self._fire(Trigger.FAULT, Event("mission-refused", self._takeoff.problem, "error"))
+            else:
+                self.active_mission = ActiveMission(
+                    placed, state, self._takeoff.ground_down, self._settings
+                )
+        elif phase is Phase.TOUCHDOWN:
+            self._ground = ThrustCut(state, self.known.upward_thrust)
+        elif phase is Phase.HOLDING or phase is Phase.YIELDING:
+            self.completed = False
+            takeover = self._takeover = self._takeover or Takeover(
+                self.guard, self._settings, self._now
+            )
+            if phase is Phase.YIELDING:
+                hold = self._wants_hold and before is Phase.HOLDING
+                takeover.request = ModeRequest(hold, self._system_id, self._now)
+        elif active is not None:
+            if phase is Phase.MISSION:
+                active.navigator.resume()
+            elif phase is Phase.PAUSED:
+                active.navigator.pause()
+            elif phase is Phase.LANDING:
+                self._ground = ContactDetector(state, self._steady_thrust)
+                if before is Phase.TOUCHDOWN:
+                    active.descend_from(state)
+                else:
+                    active.navigator.descend()
