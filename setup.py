@@ -104,7 +104,7 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
     package_data={
-        PACKAGE: ["py.typed", "data/*.xml", "data/*/*.yaml"],
+        PACKAGE: ["py.typed", "data/*.xml", "data/*/*"],
         "": ["*.css", "*.js", "*.html"],
     },
     data_files=[

@@ -14,7 +14,7 @@ from adaptive_autopilot.settings.overrides import BUILT_IN_DEFAULTS, built_in
 
 
 def _actions(arguments: Arguments) -> list[Any]:
-    settings = launch_settings(arguments, BUILT_IN_DEFAULTS)
+    settings = launch_settings(arguments, BUILT_IN_DEFAULTS, real_px4=False)
     return node_actions(
         arguments, settings, built_in(settings), isolated_environment(), vehicle=True
     )[1]

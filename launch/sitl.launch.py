@@ -1,5 +1,6 @@
 """The nodes with your PX4 SITL build and the micro-XRCE-DDS agent. It arms and takes off itself."""
 
+import os
 from typing import Any
 
 from launch.actions import Shutdown
@@ -17,12 +18,22 @@ from adaptive_autopilot.launching.isolation import (
     PROFILE,
     isolated_environment,
 )
-from adaptive_autopilot.launching.sitl import px4_build, px4_process
-from adaptive_autopilot.settings.overrides import SITL
+from adaptive_autopilot.launching.sitl import (
+    gazebo_isolation,
+    gazebo_scene,
+    px4_build,
+    px4_process,
+    users_parameters,
+)
+from adaptive_autopilot.px4.parameter_files import read_px4_parameters
+from adaptive_autopilot.px4.parameter_map import TUNING
+from adaptive_autopilot.settings.overrides import px4_sitl
 
 _ARGUMENTS = {
     "px4_build": ("~/PX4-Autopilot/build/px4_sitl_default", "The folder that holds bin/px4."),
     "simulator": ("gazebo", "gazebo for the x500, or sih for PX4's own quadrotor."),
+    "world": ("", "One of PX4's Gazebo worlds, such as windy; by default PX4_GZ_WORLD or default."),
+    "model": ("x500", "One of PX4's Gazebo multicopters."),
     "agent": ("MicroXRCEAgent", "The agent's executable."),
     "port": ("8888", "The agent's UDP port."),
 }
@@ -35,17 +46,29 @@ def _actions(arguments: Arguments) -> list[Any]:
     build = px4_build(arguments["px4_build"])
     settings = launch_settings({**arguments, "airframe": _AIRFRAMES[arguments["simulator"]]}, {})
     # These nodes arm what they find, so they must not find an aircraft on the network.
-    isolation = isolated_environment()
-    folder, nodes = node_actions(arguments, settings, SITL, isolation, vehicle=False)
+    isolation, scene = isolated_environment(), {}
+    if arguments["simulator"] == "gazebo":
+        world = arguments["world"] or os.environ.get("PX4_GZ_WORLD", "default")
+        scene = gazebo_scene(build, world, arguments["model"])
+        isolation |= gazebo_isolation()
+    users_parameters()  # refuse a bad one before the flight's folder is made
+    given = read_px4_parameters(arguments["px4_params"]) if arguments["px4_params"] else {}
+    tuning = {name: value for name, value in given.items() if name in TUNING}
+    folder, nodes = node_actions(arguments, settings, px4_sitl(settings), isolation, vehicle=False)
     px4, environment = px4_process(
-        build, folder, settings, arguments["port"], arguments["namespace"]
+        build, folder, settings, arguments["port"], arguments["namespace"], tuning
     )
     agent = [arguments["agent"], "udp4", "-p", arguments["port"]]
+    profile = {OLD_PROFILE_VARIABLE: PROFILE}
     return [
-        delayed_stop(agent, "agent", additional_env=isolation | {OLD_PROFILE_VARIABLE: PROFILE}),
-        delayed_stop(px4, "px4", additional_env=environment | isolation, on_exit=Shutdown()),
+        delayed_stop(agent, "agent", additional_env=isolation | profile, on_exit=_end),
+        delayed_stop(px4, "px4", additional_env=environment | scene | isolation, on_exit=_end),
         *nodes,
     ]
+
+
+def _end(event: Any, context: Any) -> list[Any]:
+    return [] if context.is_shutdown else [Shutdown(reason=f"{event.process_name} ended")]
 
 
 def generate_launch_description() -> Any:

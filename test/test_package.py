@@ -37,7 +37,7 @@ def test_the_control_law_imports_nothing_else_of_ours_and_no_numpy():
 def test_only_the_nodes_import_ros():
     modules = [
         f"adaptive_autopilot.{name}"
-        for name in ("cli.main", "cli.outcome", "sim.recording", "launching.graph")
+        for name in ("cli.main", "analysis.outcome", "sim.recording", "launching.graph")
     ]
     assert "rclpy" not in imported_by(*modules)
 

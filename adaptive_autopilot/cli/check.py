@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.offline and not args.px4_params:
         raise InputError("--offline has nothing to check without --px4-params FILE")
-    findings = findings_for(resolve(*layers_from(args)), args)
+    findings = findings_for(resolve(*layers_from(args, real_px4=True)), args)
     ready = show(findings, args.json)
     if args.json:
         print(json.dumps({"ready": ready, "findings": [asdict(finding) for finding in findings]}))

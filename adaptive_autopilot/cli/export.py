@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from .results import check_targets, printable
+from ..text.terminal import printable
+from .results import check_targets
 
 if TYPE_CHECKING:
     from ..analysis.px4_gains import Export

@@ -17,7 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_flight_options(parser)
     add_link_options(parser)
     add = parser.add_argument
-    add("--vehicle", choices=("builtin", "px4"), default="builtin", help="(default: builtin)")
+    add(
+        "--vehicle",
+        choices=("builtin", "px4", "sitl"),
+        default="builtin",
+        help="sitl is a running PX4 SITL, flown by its own time (default: builtin)",
+    )
     add("--arm", action="store_true", help="let it select offboard, arm and take off a real PX4")
     add("--allow-torque", action="store_true", help="allow level torque with a real PX4")
     add(
@@ -40,13 +45,19 @@ def run(args: argparse.Namespace) -> int:
     from ..sim.airframes import load_airframe
 
     built_in = args.vehicle == "builtin"
-    layers = [overrides.BUILT_IN_DEFAULTS if built_in else {}, *layers_from(args)]
+    layers = [overrides.BUILT_IN_DEFAULTS if built_in else {}, *layers_from(args, not built_in)]
     if args.speed is not None:
         layers.append({"vehicle.speed": coerce("vehicle.speed", args.speed, "--speed")})
     settings = resolve(*layers)
     if not built_in and (args.fault or args.speed or vars(args)["vehicle.scenario"]):
         raise InputError("--fault, --scenario and --speed are for the built-in vehicle; drop them")
-    forced = overrides.built_in(settings) if built_in else overrides.real_px4(args.arm)
+    forced = {
+        "builtin": overrides.built_in(settings),
+        "px4": overrides.real_px4(args.arm),
+        "sitl": overrides.px4_sitl(settings, args.arm),
+    }[args.vehicle]
+    if args.vehicle == "sitl":  # nothing proves that what answers is a simulator
+        forced["safety.allow_torque"] = settings.flag("safety.allow_torque")
     if args.allow_torque:
         forced["safety.allow_torque"] = True
     flown = overrides.with_overrides(settings, forced)
@@ -56,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     namespace = normal_namespace(args.namespace)
     load_px4_msgs(settings.text("px4.release"))
 
-    from .outcome import conclude, not_flown
+    from ..analysis.outcome import conclude, not_flown
 
     if not built_in:
         from .check import findings_for

@@ -95,7 +95,7 @@ def values_set(texts: Iterable[str]) -> dict[str, Value]:
     return {name: coerce(name, value, "--set") for name, value in pairs}
 
 
-def layers_from(args: argparse.Namespace) -> list[Mapping[str, object]]:
+def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mapping[str, object]]:
     """Return the user's files and flags, to be resolved in this order."""
     from ..settings.sources import user_layers
     from ..sim.faults import parse_faults
@@ -111,6 +111,10 @@ def layers_from(args: argparse.Namespace) -> list[Mapping[str, object]]:
         flags["adaptation.enabled"] = False
     if given.get("fault"):
         flags["vehicle.faults"] = ",".join(args.fault)
+    if real_px4:
+        from ..px4.msgs_package import installed_release
+
+        flags |= installed_release()
     layers = user_layers(args.px4_params, args.params, flags)
     for layer in layers:
         parse_faults(str(layer.get("vehicle.faults", "")))

@@ -1,4 +1,4 @@
-"""Write a whole copy of a bag that was cut off, and keep the original."""
+"""Write a copy of a bag that is whole and safe to play, and keep the original."""
 
 from __future__ import annotations
 

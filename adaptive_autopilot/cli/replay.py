@@ -11,8 +11,8 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
+from ..text.terminal import printable
 from .options import values_set
-from .results import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,8 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError
-from .results import check_targets, printable
+from ..text.terminal import printable
+from .results import check_targets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""Care for what the commands write: earlier results, the logs themselves, and the terminal."""
+"""Care for what the commands write: earlier results, and the logs themselves."""
 
 from __future__ import annotations
 
@@ -17,8 +17,3 @@ def check_targets(targets: Iterable[Path | None], logs: Sequence[Path], overwrit
             raise InputError(f"{target}: is the log being read; choose another name")
         if not overwrite and (target.is_file() or (target.is_dir() and any(target.iterdir()))):
             raise InputError(f"{target}: already exists; choose another name, or pass --overwrite")
-
-
-def printable(text: str) -> str:
-    """Spell out the control characters, which a log's text could use to command a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -13,13 +13,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..analysis.outcome import conclude
     from ..logs.folders import BAG, flight_folder
     from ..settings.overrides import simulated
     from ..settings.resolve import resolve
     from ..settings.sources import checked_mission, save_parameters
     from ..sim.airframes import load_airframe
     from ..sim.recording import record
-    from .outcome import conclude
 
     settings = resolve(*layers_from(args))
     mission = checked_mission(simulated(settings))

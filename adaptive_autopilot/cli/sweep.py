@@ -9,9 +9,9 @@ import argparse
 import json
 import sys
 
+from ..text.terminal import printable
 from .batch_options import add_batch_options, base_values, count
 from .options import assignment
-from .results import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    LogInfo,
+    OpaqueFunction,
+    Shutdown,
+    TimerAction,
+)
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
 from ..errors import InputError
 from ..logs.folders import BAG, flight_folder
+from ..nodes.launcher import PID_VARIABLE
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
-from ..px4.msgs_package import load_px4_msgs
+from ..px4.msgs_package import installed_release, load_px4_msgs
 from ..settings.overrides import Overrides, check_level, with_overrides
 from ..settings.resolve import resolve
 from ..settings.sources import checked_mission, user_layers
-from .graph import PACKAGE, VEHICLE_NODE, normal_namespace, prepare
+from .graph import PACKAGE, VEHICLE_NODE, YIELD_S, normal_namespace, prepare
 
 Arguments = Mapping[str, str]
 
@@ -68,13 +77,16 @@ def describe(own: Mapping[str, tuple[str, str]], actions: Callable[[Arguments], 
     return LaunchDescription([*declarations, OpaqueFunction(function=begin)])
 
 
-def launch_settings(arguments: Arguments, base: Mapping[str, object]) -> Settings:
+def launch_settings(
+    arguments: Arguments, base: Mapping[str, object], real_px4: bool = True
+) -> Settings:
     """`base` holds the launch file's own values, which all that the user gives overrides."""
     flags = {
         parameter: coerce(parameter, arguments[name], f"launch argument {name}")
         for name, parameter in _PARAMETERS.items()
         if arguments.get(name)
     }
+    flags |= installed_release() if real_px4 else {}
     files = list(filter(None, arguments["params"].split(":")))
     layers = user_layers(arguments["px4_params"], files, flags)
     return resolve(base, *layers)
@@ -96,12 +108,24 @@ def node_actions(
     folder = flight_folder(Path(arguments["out"]) if arguments["out"] else None).resolve()
     graph = prepare(settings, forced, folder, isolation, vehicle)
 
+    unattended = flown.flag("mission.auto_start")
+    running = set(graph.nodes)
+
     def on_exit(name: str) -> Callable[[Any, Any], list[Any]]:
-        # A node that is killed ends nothing: the others are needed to hand the vehicle over.
         def react(event: Any, context: Any) -> list[Any]:
+            running.discard(name)
+            if unattended and not running:
+                _conclude(folder)
+            if context.is_shutdown:
+                return []
+            end = Shutdown(reason=f"{name} ended")
             finished = name == "mission" and event.returncode == 0
-            ends = name == VEHICLE_NODE or finished or event.returncode in (2, 3)
-            return [Shutdown(reason=f"{name} ended")] if ends and not context.is_shutdown else []
+            if name == VEHICLE_NODE or finished or event.returncode in (2, 3):
+                return [end]
+            # A node that is killed ends nothing at once: the others hand the vehicle over.
+            if unattended and name == "mission" and not vehicle:
+                return [TimerAction(period=YIELD_S, actions=[end])]
+            return []
 
         return react
 
@@ -118,10 +142,19 @@ def node_actions(
         )
         for name in graph.nodes
     ]
-    hints = [f"After the flight: ros2 run {PACKAGE} adaptive-autopilot report {folder / BAG}"]
+    report = f"After the flight: ros2 run {PACKAGE} adaptive-autopilot report {folder / BAG}"
+    hints = [] if unattended else [report]
     if isolation:
         hints.append(f"To see this flight from another terminal: source {folder / 'domain.sh'}")
     return folder, [*(LogInfo(msg=hint) for hint in hints), *nodes]
+
+
+def _conclude(folder: Path) -> None:
+    """Write the report. An exception is the only way to make `ros2 launch` exit with 1."""
+    from ..analysis.outcome import conclude
+
+    if conclude(folder, as_json=False):
+        raise RuntimeError("the flight failed")
 
 
 def delayed_stop(command: Sequence[str], name: str, **options: Any) -> Any:
@@ -137,4 +170,8 @@ def delayed_stop(command: Sequence[str], name: str, **options: Any) -> Any:
         f"{PACKAGE}.launching.delayed_stop",
         str(Path(program).absolute()),
     ]
+    options["additional_env"] = {
+        **options.get("additional_env", {}),
+        PID_VARIABLE: str(os.getpid()),
+    }
     return ExecuteProcess(cmd=[*wrapper, *command[1:]], name=name, output="screen", **options)

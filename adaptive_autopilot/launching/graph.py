@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..nodes.launcher import PID_VARIABLE
 from ..parameters.files import write_parameter_file
 from ..parameters.settings import Settings
 from ..settings.overrides import Overrides
@@ -17,6 +19,8 @@ PACKAGE = "adaptive_autopilot"
 FLIGHT_NODES = ("recorder", "attitude_loop", "position_loop", "mission")
 """Each is a node's name, its executable and its module in `nodes/`."""
 VEHICLE_NODE = "vehicle"
+YIELD_S = 4.0
+"""For the loops to hand a real PX4 over after the supervisor has died."""
 
 
 @dataclass(frozen=True)
@@ -48,4 +52,5 @@ def prepare(
         (folder / "domain.sh").write_text("".join(exports))
     nodes = (*FLIGHT_NODES, VEHICLE_NODE) if vehicle else FLIGHT_NODES
     # BLAS would start a thread for each core in every node.
-    return Graph(nodes, files, isolation | {"OPENBLAS_NUM_THREADS": "1"})
+    own = {"OPENBLAS_NUM_THREADS": "1", PID_VARIABLE: str(os.getpid())}
+    return Graph(nodes, files, isolation | own)

@@ -8,9 +8,11 @@ import os
 import signal
 import subprocess
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 _PR_SET_PDEATHSIG = 1
+_PR_SET_CHILD_SUBREAPER = 36
 
 
 def start(command: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
@@ -34,3 +36,18 @@ def stop(processes: Sequence[subprocess.Popen[bytes]], patience_s: float) -> Non
         with contextlib.suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+
+
+def adopt_orphans() -> None:
+    """Make this process the parent of those that its descendants leave in the background."""
+    ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def command_lines(parent: int) -> list[str]:
+    """Return the command line of each living child."""
+    lines = []
+    with contextlib.suppress(OSError):
+        for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
+            with contextlib.suppress(OSError):
+                lines.append(Path(f"/proc/{child}/cmdline").read_bytes().replace(b"\0", b" "))
+    return [line.decode(errors="replace") for line in lines if line]

@@ -14,10 +14,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..nodes.launcher import PIPE_VARIABLE
-from .graph import PACKAGE, VEHICLE_NODE, Graph
+from .graph import PACKAGE, VEHICLE_NODE, YIELD_S, Graph
 from .processes import start, stop
 
-_YIELD_S = 4.0  # for the loops to hand a real vehicle over after the supervisor has died
 _START_UP_S = 120.0
 
 
@@ -80,7 +79,7 @@ class Runner:
                 self._show("" if self._error else f"the flight did not begin: {cause}")
                 return
             if "mission" in dead and not built_in:
-                give_up_at = min(give_up_at, now + _YIELD_S)
+                give_up_at = min(give_up_at, now + YIELD_S)
             if now > give_up_at:
                 return
 

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import InputError
 from ..parameters.settings import Settings
+from ..text.built_in import DATA
+from ..text.fields import as_number, suggest
 
-# By our airframe of the same name or hover thrust: PX4's airframe number and model.
-_MODELS = {"x500": ("4001", "gz_x500"), "sih": ("10040", "sihsim_quadx")}
+_VARIABLE = "PX4_PARAM_"
 
 
 def px4_build(text: str) -> Path:
@@ -20,30 +23,75 @@ def px4_build(text: str) -> Path:
     return build
 
 
+def gazebo_scene(build: Path, world: str, model: str) -> dict[str, str]:
+    """Return the variables that choose Gazebo's world and model, if this build has them."""
+    airframes = (build / "etc" / "init.d-posix" / "airframes").glob("*_gz_*")
+    models = sorted(path.name.partition("_gz_")[2] for path in airframes if not path.suffix)
+    if model not in models and "PX4_SYS_AUTOSTART" not in os.environ:
+        raise InputError(f"model {model!r} has no airframe in {build}; {suggest(model, models)}")
+    script = build / "rootfs" / "gz_env.sh"
+    found = script.is_file() and re.search(r"PX4_GZ_WORLDS=(.+)", script.read_text())
+    worlds = sorted(path.stem for path in Path(found[1]).glob("*.sdf")) if found else []
+    if worlds and world not in worlds and "PX4_GZ_STANDALONE" not in os.environ:
+        raise InputError(f"world {world!r} is not one of PX4's; {suggest(world, worlds)}")
+    return {"PX4_GZ_WORLD": world, "PX4_SIM_MODEL": f"gz_{model}"}
+
+
+def gazebo_isolation() -> dict[str, str]:
+    """Keep this flight's Gazebo on loopback and apart from any other, unless the user runs it."""
+    if "PX4_GZ_STANDALONE" in os.environ:
+        return {}
+    own = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"adaptive_autopilot_{os.getpid()}"}
+    return {name: os.environ.get(name, value) for name, value in own.items()}
+
+
 def px4_process(
-    build: Path, folder: Path, settings: Settings, port: str, namespace: str
+    build: Path,
+    folder: Path,
+    settings: Settings,
+    port: str,
+    namespace: str,
+    parameters: Mapping[str, float] | None = None,
 ) -> tuple[list[str], dict[str, str]]:
     """Return PX4's command and extra environment. Any PX4_PARAM_* of the user's wins.
 
     It runs in the flight's folder, so the parameters of the user's own SITL stay as they are.
     """
+    sih = settings.text("vehicle.airframe") == "sih"
+    ours = {
+        "NAV_DLL_ACT": 0.0,  # or the x500 will not arm without a ground station
+        "COM_OBL_RC_ACT": 5.0,
+        "COM_OF_LOSS_T": settings.number("px4.offboard_loss_s"),
+        "MAV_SYS_ID": settings.integer("px4.system_id"),
+        "UXRCE_DDS_SYNCT": 0.0,  # time sync would stretch the stamps towards wall time
+        **(parameters or {}),
+    }
+    if sih and settings.text("level") == "torque":
+        ours["SIH_T_TAU"] = 0.02  # SIH's motor lag doubles with 100 Hz commands
+    users = users_parameters()
     rootfs = folder / "px4"
-    rootfs.mkdir()
+    shutil.copytree(DATA / "sitl", rootfs / "hooks", copy_function=shutil.copyfile)
     if (build / "rootfs" / "gz_env.sh").is_file():
         shutil.copy(build / "rootfs" / "gz_env.sh", rootfs)
-    airframe = settings.text("vehicle.airframe")
-    defaults = {
-        "PX4_PARAM_NAV_DLL_ACT": "0",  # or the x500 will not arm without a ground station
-        "PX4_PARAM_COM_OBL_RC_ACT": "5",
-        "PX4_PARAM_COM_OF_LOSS_T": str(settings.number("px4.offboard_loss_s")),
-    }
-    if airframe == "sih" and settings.text("level") == "torque":
-        defaults["PX4_PARAM_SIH_T_TAU"] = "0.02"  # SIH's motor lag doubles with 100 Hz commands
-    number, model = _MODELS[airframe]
-    environment = {name: os.environ.get(name, value) for name, value in defaults.items()} | {
-        "PX4_SYS_AUTOSTART": number,
-        "PX4_SIM_MODEL": model,
+    lines = (
+        f"{name} {value:.10g} {'required' if name in users else 'optional'}\n"
+        for name, value in (ours | users).items()
+    )
+    (rootfs / "hooks" / "parameters.txt").write_text("".join(lines))
+    environment = {
+        "PX4_SIM_MODEL": "sihsim_quadx" if sih else "gz_x500",
         "PX4_UXRCE_DDS_PORT": port,
         "PX4_UXRCE_DDS_NS": namespace.strip("/"),
     }
-    return [str(build / "bin" / "px4"), "-d", "-w", str(rootfs), str(build / "etc")], environment
+    command = [str(build / "bin" / "px4"), "-d", "-s", "hooks/start.sh", "-w", str(rootfs)]
+    return [*command, str(build / "etc")], environment
+
+
+def users_parameters() -> dict[str, float]:
+    found = {}
+    for variable, text in os.environ.items():
+        if variable.startswith(_VARIABLE):
+            if not re.fullmatch(r"\w+", variable, re.ASCII):
+                raise InputError(f"{variable!r} names no PX4 parameter; unset it")
+            found[variable.removeprefix(_VARIABLE)] = as_number(text, variable)
+    return found

@@ -9,6 +9,7 @@ import re
 import tempfile
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import zstandard
@@ -17,7 +18,7 @@ from mcap.writer import MCAP0_MAGIC
 from ..errors import InputError
 from .mcap_reader import mcap_messages
 from .sqlite_reader import sqlite_messages
-from .topic import Topic
+from .topic import Topic, live_name
 
 _SQLITE_MAGIC = b"SQLite format 3\0"
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # no CDR payload begins like this
@@ -52,17 +53,24 @@ class Bag:
             raise InputError(f"{path}: {error.strerror}") from error
 
     def messages(self, wanted: Callable[[Topic], bool]) -> Iterator[tuple[Topic, int, bytes]]:
+        """Topics come under their live names, however they are stored."""
         decompressor = zstandard.ZstdDecompressor()
+        live: dict[str, Topic] = {}
+
+        def renamed(topic: Topic) -> Topic:
+            live[topic.name] = replace(topic, name=live_name(topic.name))
+            return live[topic.name]
+
         for file in self.files:
             try:
-                for topic, time_ns, data in self._file_messages(file, wanted):
+                for topic, time_ns, data in self._file_messages(file, lambda t: wanted(renamed(t))):
                     if data.startswith(_ZSTD_MAGIC):
                         try:
                             data = decompressor.decompressobj().decompress(data)
                         except zstandard.ZstdError:
                             self._note(file, "has a damaged part, which was skipped")
                             continue
-                    yield topic, time_ns, data
+                    yield live[topic.name], time_ns, data
             except OSError as error:
                 raise InputError(f"{file}: {error.strerror}") from error
 

@@ -1,14 +1,15 @@
-"""Copy what can be read of a damaged bag into a whole one."""
+"""Copy what can be read of a bag into a whole one that is inert when played."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
 from ..errors import InputError
 from .bag import Bag
 from .bag_writer import BagWriter
+from .topic import recorded_name
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,12 @@ def repair_bag(bag: Bag, target: Path) -> Repair:
     if first is None:
         raise InputError(f"{bag.files[0]}: holds no readable message, so nothing can be saved")
     count, earliest, latest = 0, first[1], first[1]
+    names: dict[str, str] = {}
     with BagWriter(target) as writer:
         for topic, time_ns, data in chain([first], messages):
-            writer.copy_topic(topic)
-            writer.write(topic.name, time_ns, data)
+            if topic.name not in names:
+                names[topic.name] = recorded_name(topic.name)
+                writer.copy_topic(replace(topic, name=names[topic.name]))
+            writer.write(names[topic.name], time_ns, data)
             count, earliest, latest = count + 1, min(earliest, time_ns), max(latest, time_ns)
     return Repair(count, (latest - earliest) / 1e9, bag.damage)

@@ -5,13 +5,16 @@ from __future__ import annotations
 import importlib
 import struct
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..messages import Message
+from ..loops.stamp_clock import StampClock
+from ..messages import Message, Odometry
 from ..parameters.settings import Settings
+from ..px4.codecs import sample_stamp_us
 from ..px4.layouts import check_serves
 from ..px4.msgs_package import layouts_of, load_px4_msgs
 from ..px4.wire import Channel, channels
@@ -29,12 +32,19 @@ def _ros_type(channel: Channel) -> Any:
     return getattr(importlib.import_module(f"{package}.msg"), name)
 
 
+def _after_tick(clock: StampClock, take: Callable[[bytes], None], data: bytes) -> None:
+    clock.on_sample(sample_stamp_us(data))
+    take(data)
+
+
 class Bus:
     def __init__(self, node: Node, settings: Settings) -> None:
         layouts = layouts_of(load_px4_msgs(settings.text("px4.release")))
         check_serves(layouts, settings.text("level"))
         self.channels = channels(layouts, settings.flag("px4.topic_suffixes"))
         self._node = node
+        self.clock = StampClock() if settings.flag("px4.simulated_time") else None
+        """Set in SITL, and driven by any subscription to odometry."""
         self._senders: dict[
             type[Message], tuple[Callable[[bytes], None], Callable[[Any], bytes]]
         ] = {}
@@ -57,6 +67,8 @@ class Bus:
     def subscribe_raw(self, kind: type[Message], take: Callable[[bytes], None], depth: int) -> None:
         channel = self.channels[kind]
         qos = LATCHED if channel.latched else best_effort(depth)
+        if kind is Odometry and self.clock is not None:
+            take = partial(_after_tick, self.clock, take)
         self._node.create_subscription(_ros_type(channel), channel.topic, take, qos, raw=True)
 
     def subscribe(

@@ -8,6 +8,20 @@ import os
 
 ISOLATED_VARIABLE = "ADAPTIVE_AUTOPILOT_ISOLATED"
 PIPE_VARIABLE = "ADAPTIVE_AUTOPILOT_STATUS_FD"
+PID_VARIABLE = "ADAPTIVE_AUTOPILOT_LAUNCHER_PID"
+
+
+class Launcher:
+    """`ros2 launch` dies of SIGTERM without passing it on, and its children must not fly on."""
+
+    def __init__(self) -> None:
+        self._parent = os.getppid()
+        # It may have died while this process was still importing.
+        named = os.environ.get(PID_VARIABLE, "")
+        self._missed = named.isdigit() and not os.path.exists(f"/proc/{named}")
+
+    def has_gone(self) -> bool:
+        return self._missed or os.getppid() != self._parent
 
 
 def is_isolated() -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -11,16 +12,19 @@ from std_srvs.srv import SetBool, Trigger
 
 from .. import messages as m
 from ..messages import IN_COMMAND
-from ..px4.diagnosis import WATCHED
+from ..px4.diagnosis import BOOTING, WATCHED
 from ..px4.wire import PREFIX
 from ..settings.sources import checked_mission
 from ..supervisor.supervisor import Supervisor
+from ..supervisor.unattended import Unattended
 from .health import diagnostic, health
 from .launcher import is_isolated, tell_launcher
 from .probe import DISCOVERY_S, WINDOW_S, Probe
 from .shell import Shell, run
 
 _HEALTH_PERIOD_S = 0.5
+_BOOT_S = 60.0  # of SITL, in which a missing topic or estimate is no cause for a warning
+_READY_S = 180.0
 
 
 class MissionShell(Shell):
@@ -36,6 +40,10 @@ class MissionShell(Shell):
         )
         self._check_due = time.monotonic() + (1.0 if is_isolated() else DISCOVERY_S)
         self._quiet_until = time.monotonic() + WINDOW_S  # while DDS finds its peers
+        self._began = time.monotonic()
+        self._ready_by = self._began + _READY_S
+        by_itself = self.bus.clock is not None and self.settings.flag("mission.auto_start")
+        self._unattended = Unattended() if by_itself else None
         self._announced = ""
         self._health_due = 0.0
         self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 1)
@@ -91,17 +99,36 @@ class MissionShell(Shell):
         supervisor = self._supervisor
         if supervisor.phase is m.Phase.DONE and self.settings.flag("mission.auto_start"):
             self.exit_status = 0 if supervisor.completed else 3
+        elif self._unattended and (reason := self._why_give_up(self._unattended)):
+            self.send(m.Event("given-up", reason, "error"))
+            self.exit_status = 3
         elif supervisor.phase not in IN_COMMAND:
             last = self._probe.findings()[-1]
             # A simulated link may be as bad as the user likes.
             objects = last.severity == "error" and not (last.name == "link" and is_isolated())
-            objection = f"{last.cause}; {last.mend}" if objects else ""
-            if objects and last.name != self._announced and time.monotonic() > self._quiet_until:
-                self._announced = last.name
-                self.send(m.Event("not-ready", objection, "warning"))
-            elif not objects:
+            supervisor.objection = f"{last.cause}; {last.mend}" if objects else ""
+            if not objects:
                 self._announced = ""
-            supervisor.objection = objection
+            elif self._booting() and last.name in BOOTING:
+                self._say_once("booting", m.Event("waiting", "for PX4 to start"))
+            elif time.monotonic() > self._quiet_until:
+                self._say_once(last.name, m.Event("not-ready", supervisor.objection, "warning"))
+
+    def _booting(self) -> bool:
+        return self.bus.clock is not None and time.monotonic() < self._began + _BOOT_S
+
+    def _why_give_up(self, unattended: Unattended) -> str:
+        supervisor = self._supervisor
+        if supervisor.phase is not m.Phase.WAITING:
+            self._ready_by = math.inf
+        if time.monotonic() > self._ready_by:
+            return f"PX4 did not become ready: {supervisor.objection or supervisor.waiting_for}"
+        return unattended.verdict(supervisor.phase, supervisor.known.status, self.now())
+
+    def _say_once(self, subject: str, event: m.Event) -> None:
+        if subject != self._announced:
+            self._announced = subject
+            self.send(event)
 
     def _report_health(self) -> None:
         tell_launcher(status=health(self._supervisor))

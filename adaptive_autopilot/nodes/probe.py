@@ -26,6 +26,7 @@ class Probe:
     ) -> None:
         """`own_nodes` may each publish the heartbeat once without being a rival."""
         self._node, self._bus, self._settings, self._own = node, bus, settings, own_nodes
+        self._now = bus.clock.now if bus.clock else time.monotonic
         self._seen = Observation(node.get_namespace().rstrip("/"))
 
     def subscribe(self) -> None:
@@ -37,7 +38,7 @@ class Probe:
         seen, decode = self._seen, self._bus.channels[kind].decode
         seen.sizes[kind] = len(data)
         if kind is m.Odometry and len(seen.arrivals_s) < 1000:
-            seen.arrivals_s.append(time.monotonic())
+            seen.arrivals_s.append(self._now())
         with contextlib.suppress(struct.error):
             if decode is not None:
                 seen.latest[kind] = decode(data)

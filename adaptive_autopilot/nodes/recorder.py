@@ -11,6 +11,7 @@ from pathlib import Path
 from .. import messages as m
 from ..logs.bag_writer import BagWriter
 from ..logs.folders import BAG, new_folder
+from ..logs.topic import recorded_name
 from ..messages import IN_COMMAND
 from .live_view import LiveView
 from .shell import Shell, run
@@ -30,14 +31,14 @@ class RecorderShell(Shell):
         self._latest: dict[type[m.Message], bytes] = {}
         self._flush_due = self._view_due = self._busy_at = 0.0
         self._time_ns: Callable[[], int]
-        if self.settings.flag("vehicle.lockstep"):
+        if self.now is not time.monotonic:
             self._time_ns = lambda: round(self.now() * 1e9)
         else:  # Unix time that does not jump when the companion's clock is set
             offset_ns = time.time_ns() - time.monotonic_ns()
             self._time_ns = lambda: time.monotonic_ns() + offset_ns
         namespace = self.node.get_namespace().rstrip("/")
         for kind, channel in self.bus.channels.items():
-            topic = f"{namespace}/{channel.topic}"
+            topic = recorded_name(f"{namespace}/{channel.topic}")
             self._writer.add_topic(topic, channel.type_name, channel.definition, channel.latched)
             self.bus.subscribe_raw(kind, partial(self._record, kind, topic), _QUEUE)
         self.allow_changes()

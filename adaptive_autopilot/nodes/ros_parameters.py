@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..parameters.schema import SCHEMA
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
+from ..px4.msgs_package import installed_release
 from ..settings.resolve import resolve
 
 
@@ -26,7 +27,7 @@ def declare(node: Node) -> Settings:
         for name, parameter in node.get_parameters_by_prefix("").items()
         if not _is_ros_own(name)
     }
-    settings = resolve(given)
+    settings = resolve(installed_release(), given)
     for name in given:
         node.undeclare_parameter(name)
     entries: list[Any] = [

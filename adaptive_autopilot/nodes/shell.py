@@ -23,7 +23,7 @@ from ..parameters.settings import Settings
 from ..px4.wire import PREFIX
 from ..settings.overrides import check_level
 from .bus import Bus, best_effort
-from .launcher import is_isolated, tell_launcher
+from .launcher import Launcher, is_isolated, tell_launcher
 from .ros_parameters import declare, on_change
 
 CLOCK_TOPIC = f"{PREFIX}/clock"
@@ -56,7 +56,9 @@ class Shell:
         self.interrupted_at: float | None = None
         self.now: Callable[[], float] = time.monotonic
         self._clock_s = self._events_read_at = 0.0
-        if self.settings.flag("vehicle.lockstep"):
+        if self.bus.clock is not None:
+            self.now = self.bus.clock.now
+        elif self.settings.flag("vehicle.lockstep"):
             if not is_isolated():
                 raise InputError("vehicle.lockstep is for the built-in vehicle only; turn it off")
             self.now = lambda: self._clock_s
@@ -108,7 +110,7 @@ class Shell:
                 f"({error}); name existing CPUs, as in 2,3, and raise `ulimit -r`"
             ) from error
 
-    def spin(self) -> int:
+    def spin(self, launcher: Launcher) -> int:
         executor = make_executor()
         executor.add_node(self.node)
         # The flight path makes no reference cycles. With all that start-up made frozen, a
@@ -117,6 +119,8 @@ class Shell:
         gc.freeze()
         while self.exit_status is None:
             executor.spin_once(timeout_sec=self.idle_s)
+            if self.interrupted_at is None and launcher.has_gone():
+                self.interrupted_at = time.monotonic()
             self.between()
             since = self.interrupted_at
             if since is not None and (self.may_exit() or time.monotonic() - since > _HANDOVER_S):
@@ -134,8 +138,9 @@ class Shell:
 
 
 def run(make: Callable[[], Shell]) -> None:
-    """Run one node as this process. On a signal it hands the vehicle over, then ends."""
+    """Run one node as this process. On a signal, or once orphaned, it hands over and ends."""
     shell: Shell | None = None
+    launcher = Launcher()
 
     def interrupt(*_: object) -> None:
         if shell is None:
@@ -152,7 +157,7 @@ def run(make: Callable[[], Shell]) -> None:
             print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     try:
-        status = shell.spin()
+        status = shell.spin(launcher)
     finally:
         shell.close()
     shell.leave()

@@ -111,7 +111,7 @@ _MISSION = (
 _SAFETY = (
     P("safety.after_handover", "land", "", "After a take-over, `land` or `hold` and wait for the pilot.", choices=("land", "hold")),
     P("safety.allow_torque", False, "", "Allow the torque level with a real PX4. A lost link can then crash the vehicle."),
-    P("safety.loop_timeout_s", 0.08, "s", "A loop that is silent this long while odometry flows is taken for dead.", 0.03, 1),
+    P("safety.loop_timeout_s", 0.08, "s", "A loop that is silent this long while odometry flows is taken for dead. In SITL, at least 0.25 s.", 0.03, 1),
     P("safety.max_tilt_deg", 60.0, "°", "Largest tilt.", 10, 90),
     P("safety.max_error_m", 10.0, "m", "Largest distance from the reference.", above=0, high=1000),
     P("safety.max_height_m", 120.0, "m", "Greatest height above the take-off point.", above=0, high=10000),
@@ -120,7 +120,8 @@ _SAFETY = (
 _PX4 = (
     P("px4.system_id", 1, "", "`MAV_SYS_ID`", 1, 250),
     P("px4.alpha_p", 1.0, "", "What PX4's own gains are, as a multiple of `gains.*`, for the loops that the level leaves on board. The built-in vehicle takes `alpha_p`.", above=0, high=10),
-    P("px4.release", DEFAULT_RELEASE, "", "The release for which px4_msgs is compiled when you have none.", choices=RELEASES),
+    P("px4.release", DEFAULT_RELEASE, "", "Sets the default gains, and the px4_msgs that is compiled if you have none. With a real PX4, your own px4_msgs decides.", choices=RELEASES),
+    P("px4.simulated_time", False, "", "Go by PX4's stamps, not the companion's clock. `sitl.launch.py` and `fly --vehicle sitl` turn it on, and an aircraft's launch turns it off."),
     P("px4.topic_suffixes", True, "", "Topics end in `_vN` when their type's version is above 0. Turn off under Zenoh."),
     P("px4.offboard_loss_s", 0.5, "s", "`COM_OF_LOSS_T`. Never set it above PX4's value: it decides after which link gaps the stream may resume.", 0, 60),
 )

@@ -46,6 +46,11 @@ def _decode_odometry(layout: Layout, data: bytes) -> m.Odometry:
     return m.Odometry(flat[at["timestamp_sample"]], state, flat[at["reset_counter"]])
 
 
+def sample_stamp_us(odometry: bytes) -> int:
+    """Return `timestamp_sample`, which has the same place in every release."""
+    return int.from_bytes(odometry[12:20], "little")
+
+
 def _encode_status(layout: Layout, status: m.Status) -> bytes:
     return layout.pack(
         arming_state=ARMED if status.armed else DISARMED,

@@ -17,6 +17,8 @@ from .wire import Channel
 LINK_NEEDS = {"torque": (80.0, 0.025), "rates": (45.0, 0.05), "position": (10.0, 0.2)}
 WATCHED = (m.Odometry, m.Status, m.LocalFrame)
 _MATCHING_MSGS = "install the px4_msgs branch of your PX4 release, or without one set px4.release"
+BOOTING = ("agent", "topics", "level", "position", "link")
+"""The findings that a healthy PX4 passes through while it starts."""
 
 
 @dataclass
@@ -90,6 +92,10 @@ def _bridge(seen: Observation) -> Finding:
 def _messages(
     seen: Observation, table: Mapping[type[m.Message], Channel], settings: Settings
 ) -> Finding:
+    """A booting PX4 creates its topics one by one, and its estimator starts last. So only a wrong
+    name or size is a mismatch; silence is not.
+    """
+    silent = []
     for kind in WATCHED:
         channel = table[kind]
         assert channel.layout is not None
@@ -100,18 +106,22 @@ def _messages(
             if not settings.flag("px4.topic_suffixes") or twins[0] == _unversioned(topic):
                 mend += "; px4.topic_suffixes must be false under Zenoh, and true otherwise"
             return Finding("suffix", "error", f"PX4 publishes {twins[0]}, not {topic}", mend)
-        if not twins:
-            mend = "add it to dds_topics.yaml, as in stock PX4"
-            return Finding("topics", "error", f"PX4 does not publish {topic}", mend)
         size, wanted = seen.sizes.get(kind), channel.layout.struct.size
-        if size is None and not seen.sizes:
-            cause = "PX4's topics exist, but nothing arrives"
-            return Finding("agent", "error", cause, "check that PX4 runs and its link is up")
-        if size is None or not wanted <= size < wanted + 4:  # DDS may pad to four bytes
-            got = "never arrives" if size is None else f"has {size} bytes, not {wanted}"
-            cause = f"px4_msgs does not match the firmware: {topic} {got}"
+        if not twins or size is None:
+            silent.append(topic)
+        elif not wanted <= size < wanted + 4:  # DDS may pad to four bytes
+            cause = f"px4_msgs does not match the firmware: {topic} has {size} bytes, not {wanted}"
             return Finding("px4_msgs", "error", cause, _MATCHING_MSGS)
-    return Finding("px4_msgs", "ok", "topic names and message sizes match the firmware", "")
+    if not silent:
+        return Finding("px4_msgs", "ok", "topic names and message sizes match the firmware", "")
+    if silent[0] not in seen.published:
+        mend = "wait for PX4 to start; if this lasts, add it to dds_topics.yaml, as in stock PX4"
+        return Finding("topics", "error", f"PX4 does not publish {silent[0]} yet", mend)
+    if not seen.sizes:
+        cause = "PX4's topics exist, but nothing arrives"
+        return Finding("agent", "error", cause, "check that PX4 runs and its link is up")
+    mend = f"wait for PX4 to start; if this lasts, {_MATCHING_MSGS}"
+    return Finding("topics", "error", f"nothing has arrived on {silent[0]} yet", mend)
 
 
 def _level(seen: Observation, table: Mapping[type[m.Message], Channel], level: str) -> Finding:

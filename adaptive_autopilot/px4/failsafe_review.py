@@ -16,6 +16,7 @@ _NO_STICKS = 4  # COM_RC_IN_MODE
 _TERMINATION_OFF = 121212  # CBRK_FLIGHTTERM
 _MOTORS_STOP = (5, 6)  # NAV_RCL_ACT and NAV_DLL_ACT
 _ESSENTIAL = ("COM_OF_LOSS_T", "COM_OBL_RC_ACT", "COM_RC_OVERRIDE", "MAV_SYS_ID")
+_SUCCESSORS = {"COM_RC_OVERRIDE": "MAN_OVERRIDE_SPD"}  # from 1.18
 
 
 def review(px4: Mapping[str, float], settings: Settings) -> list[Finding]:
@@ -23,7 +24,7 @@ def review(px4: Mapping[str, float], settings: Settings) -> list[Finding]:
     findings = []
     for name, rule in _RULES.items():
         if name not in px4:
-            if name in _ESSENTIAL:
+            if name in _ESSENTIAL and _SUCCESSORS.get(name) not in px4:
                 mend = "save all of the vehicle's parameters and check again"
                 findings.append(Finding(name, "warning", f"{name} is not in the file", mend))
         elif not math.isfinite(px4[name]):
@@ -54,9 +55,13 @@ def _offboard_loss_time(value: float, px4: _Px4, settings: Settings) -> _Verdict
 
 
 def _offboard_loss_action(value: float, px4: _Px4, settings: Settings) -> _Verdict:
-    mend = "set it to 5 (hold) or 4 (land), or to 0 (position mode) with a pilot on RC"
-    if value in (4, 5):
-        return _ok(f"after a lost link PX4 {'lands' if value == 4 else 'holds position'}")
+    mend = "set it to 5 (hold), or to 0 (position mode) with a pilot on RC"
+    if value == 5:
+        return _ok("after a lost link PX4 holds position")
+    if value == 4:
+        # Our stream stops at any failsafe, so this one fires too, and Land outranks Return.
+        effect = "a low battery, a geofence or lost RC ends in a landing on the spot, not a return"
+        return "warning", effect, mend
     if value == 3:
         return "warning", "after a lost link PX4 climbs and flies home, whatever is between", mend
     if value in (6, 7):
@@ -78,6 +83,12 @@ def _stick_override(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if not int(value) & 1:
         return "warning", "moving the sticks does not end PX4's hold or landing", "set it to 3"
     return _ok("moving the sticks gives the pilot control")
+
+
+def _stick_override_speed(value: float, px4: _Px4, settings: Settings) -> _Verdict:
+    if value < 0:
+        return "warning", "moving the sticks does not end offboard", "set it to 1"
+    return _ok("moving the sticks quickly gives the pilot control")
 
 
 def _stick_input(value: float, px4: _Px4, settings: Settings) -> _Verdict:
@@ -209,6 +220,7 @@ _RULES: dict[str, Callable[[float, _Px4, Settings], _Verdict]] = {
     "COM_OF_LOSS_T": _offboard_loss_time,
     "COM_OBL_RC_ACT": _offboard_loss_action,
     "COM_RC_OVERRIDE": _stick_override,
+    "MAN_OVERRIDE_SPD": _stick_override_speed,
     "COM_RC_IN_MODE": _stick_input,
     "NAV_RCL_ACT": _rc_loss_action,
     "COM_RCL_EXCEPT": _rc_loss_exceptions,

@@ -19,7 +19,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..parameters.schema import Value
 from .layouts import MESSAGES, Layout, layouts
+from .releases import release_of
 
 _ROS_TYPES = {"boolean": "bool", "float": "float32", "double": "float64"}
 _CMAKE = """\
@@ -62,6 +64,15 @@ def load_px4_msgs(release: str) -> Any:
         ctypes.CDLL(str(library))
     sys.path.insert(0, str(next(prefix.glob("**/px4_msgs/__init__.py")).parents[1]))
     return importlib.import_module("px4_msgs.msg")
+
+
+def installed_release() -> dict[str, Value]:
+    """Return `px4.release` as the user's own px4_msgs implies it, or nothing without one."""
+    try:
+        module = importlib.import_module("px4_msgs.msg")
+    except ModuleNotFoundError:
+        return {}
+    return {"px4.release": release_of(layouts_of(module))}
 
 
 def layouts_of(module: Any) -> dict[str, Layout]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import cast
 
 from ..control.vectors import GRAVITY, Vec3
-from ..parameters.schema import SCHEMA, Value
+from ..parameters.schema import DEFAULT_RELEASE, SCHEMA, Value
 from ..parameters.values import coerce
+from .releases import DEFAULTS
 
 _AXES = ("ROLL", "PITCH", "YAW")
 _DIRECTIONS = ("XY", "XY", "Z")
@@ -43,10 +45,18 @@ _VECTORS = {
     "limits.rate_integral": [f"MC_{axis[0]}R_INT_LIM" for axis in _AXES],
 }
 _RATE_FACTORS = {f"MC_{axis}RATE_{term}": f"MC_{axis}RATE_K" for axis in _AXES for term in "PID"}
+TUNING = frozenset((*chain(*_VECTORS.values()), *_RATE_FACTORS.values(), *_SCALARS.values())) - {
+    "MAV_SYS_ID",
+    "COM_OF_LOSS_T",
+    "MPC_THR_HOVER",
+}
+"""PX4's names for the gains, limits and filters that the loops mirror."""
 
 
-def to_settings(px4: Mapping[str, float], source: str = "PX4 parameters") -> dict[str, Value]:
-    """Return the values that `px4` sets. An axis that it leaves out keeps PX4's default."""
+def to_settings(
+    px4: Mapping[str, float], source: str = "PX4 parameters", release: str = DEFAULT_RELEASE
+) -> dict[str, Value]:
+    """Return the values that `px4` sets. An axis that it leaves out keeps the release's default."""
     px4 = _older_names(px4, source) | dict(px4)
     values = {
         ours: coerce(ours, px4[name], f"{source}, {name}")
@@ -56,9 +66,10 @@ def to_settings(px4: Mapping[str, float], source: str = "PX4 parameters") -> dic
     for ours, names in _VECTORS.items():
         used = [each for name in names for each in (name, _RATE_FACTORS.get(name)) if each in px4]
         if used:
+            defaults = cast(Vec3, DEFAULTS[release].get(ours, SCHEMA[ours].default))
             axes = [
                 px4.get(name, default) * px4.get(_RATE_FACTORS.get(name, ""), 1.0)
-                for name, default in zip(names, cast(Vec3, SCHEMA[ours].default), strict=True)
+                for name, default in zip(names, defaults, strict=True)
             ]
             values[ours] = coerce(ours, axes, f"{source}, {'/'.join(dict.fromkeys(used))}")
     return values

@@ -17,7 +17,7 @@ from . import cdr
 from .codecs import CODECS
 from .layouts import Layout
 
-BAG_FORMAT_VERSION = 1
+BAG_FORMAT_VERSION = 2
 PREFIX = "adaptive_autopilot"
 
 

@@ -20,16 +20,31 @@ SITL: Overrides = {
     "mission.true_coordinates": False,
     "safety.allow_torque": True,
     "vehicle.lockstep": False,
+    "px4.simulated_time": True,
 }
+# SITL does not wait for the nodes, and a laptop that runs it may starve one for a moment.
+_SITL_LOOP_TIMEOUT_S = 0.25
 
 
 def built_in(settings: Settings) -> Overrides:
-    lockstep = settings.flag("vehicle.lockstep")
-    return SITL | {"vehicle.lockstep": lockstep, "px4.alpha_p": settings.number("alpha_p")}
+    return SITL | {
+        "vehicle.lockstep": settings.flag("vehicle.lockstep"),
+        "px4.alpha_p": settings.number("alpha_p"),
+        "px4.simulated_time": False,
+    }
+
+
+def px4_sitl(settings: Settings, auto_start: bool = True) -> Overrides:
+    timeout = max(settings.number("safety.loop_timeout_s"), _SITL_LOOP_TIMEOUT_S)
+    return SITL | {"mission.auto_start": auto_start, "safety.loop_timeout_s": timeout}
 
 
 def real_px4(auto_start: bool) -> Overrides:
-    return {"mission.auto_start": auto_start, "vehicle.lockstep": False}
+    return {
+        "mission.auto_start": auto_start,
+        "vehicle.lockstep": False,
+        "px4.simulated_time": False,
+    }
 
 
 def with_overrides(settings: Settings, forced: Overrides) -> Settings:

@@ -10,6 +10,7 @@ from ..parameters.schema import Value
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
 from ..px4.layouts import check_serves, layouts
+from ..px4.releases import DEFAULTS
 from ..sim.airframes import load_airframe
 from ..text.built_in import DATA
 
@@ -31,11 +32,13 @@ _SPEED_LIMITS = {
 
 
 def resolve(*layers: Mapping[str, object]) -> Settings:
-    """Lay the preset, the airframe's hover thrust and then each layer over the defaults."""
+    """Lay the preset, the airframe's hover thrust and each layer over the release's defaults."""
     given: dict[str, Value] = {}
     for layer in layers:
         given |= {name: coerce(name, raw, _SOURCE) for name, raw in layer.items()}
-    values = read_parameter_file(_PRESETS / f"{Settings(given).text('preset')}.yaml") | given
+    chosen = Settings(given)
+    preset = read_parameter_file(_PRESETS / f"{chosen.text('preset')}.yaml")
+    values = DEFAULTS[chosen.text("px4.release")] | preset | given
     if "hover_thrust" not in given:
         airframe = Settings(values).text("vehicle.airframe")
         thrust = load_airframe(airframe).px4_hover_thrust

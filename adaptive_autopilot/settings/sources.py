@@ -10,7 +10,7 @@ from ..missions.files.reader import load_mission
 from ..missions.mission import Mission
 from ..missions.placement import place
 from ..parameters.files import read_parameter_file, write_parameter_file
-from ..parameters.schema import Value
+from ..parameters.schema import DEFAULT_RELEASE, Value
 from ..parameters.settings import Settings
 from ..px4.parameter_files import read_px4_parameters
 from ..px4.parameter_map import to_settings
@@ -19,14 +19,17 @@ from ..px4.parameter_map import to_settings
 def user_layers(
     px4_params: Path | str | None, params: Sequence[Path | str], flags: Mapping[str, object]
 ) -> list[Mapping[str, object]]:
-    layers: list[Mapping[str, object]] = []
-    if px4_params:
-        layers.append(to_settings(read_px4_parameters(Path(px4_params)), str(px4_params)))
-        if not layers[0]:
-            raise InputError(
-                f"{px4_params}: holds no multicopter gain or limit; save all of PX4's parameters"
-            )
-    return [*layers, *map(read_parameter_file, params), flags]
+    layers = [*map(read_parameter_file, params), flags]
+    if not px4_params:
+        return layers
+    release = [DEFAULT_RELEASE, *(each["px4.release"] for each in layers if "px4.release" in each)]
+    px4 = read_px4_parameters(Path(px4_params))
+    values = to_settings(px4, str(px4_params), str(release[-1]))
+    if not values:
+        raise InputError(
+            f"{px4_params}: holds no multicopter gain or limit; save all of PX4's parameters"
+        )
+    return [values, *layers]
 
 
 def with_absolute_paths(values: Mapping[str, Value]) -> dict[str, Value]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..logs.bag_writer import BagWriter
+from ..logs.topic import recorded_name
 from ..messages import Message, ParametersInForce
 from ..missions.mission import Mission
 from ..parameters.settings import Settings
@@ -17,18 +18,16 @@ def record(mission: Mission, settings: Settings, bag: Path) -> None:
     table = channels(layouts(settings.text("px4.release")))
     loop = ClosedLoop(mission, settings)
     with BagWriter(bag) as writer:
-        for channel in table.values():
-            writer.add_topic(
-                f"/{channel.topic}", channel.type_name, channel.definition, channel.latched
-            )
+        names = {kind: recorded_name(f"/{channel.topic}") for kind, channel in table.items()}
+        for kind, channel in table.items():
+            writer.add_topic(names[kind], channel.type_name, channel.definition, channel.latched)
         messages: list[Message] = [
             ParametersInForce(node, 0, dict(settings.values))
             for node in ("mission", "position_loop", "attitude_loop")
         ]
         while not loop.finished():
             for message in messages:
-                channel = table[type(message)]
-                writer.write(
-                    f"/{channel.topic}", round(loop.vehicle.time * 1e9), channel.encode(message)
-                )
+                kind = type(message)
+                time_ns = round(loop.vehicle.time * 1e9)
+                writer.write(names[kind], time_ns, table[kind].encode(message))
             messages = loop.step()

@@ -1,4 +1,4 @@
-"""What `sim` and `fly` do with the bag: the report, the learned gains and the figures."""
+"""What `sim`, `fly` and a launch do with the bag: the report, the learned gains and the figures."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..analysis.learned import write_learned_gains
-from ..analysis.metrics import summarise
-from ..analysis.report import write_report
-from ..analysis.settling import learning_span
 from ..errors import InputError
 from ..logs.folders import BAG
 from ..logs.reader import read_flights
-from .results import printable
+from ..text.terminal import printable
+from .learned import write_learned_gains
+from .metrics import summarise
+from .report import write_report
+from .settling import learning_span
 
 _FIGURES = {
     "duration_s": "mission time, s",
