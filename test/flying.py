@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -80,3 +81,8 @@ def is_running(pid):
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
     except FileNotFoundError:
         return False
+
+
+def is_built():
+    prefix = ["ros2", "pkg", "prefix", "adaptive_autopilot"]
+    return shutil.which("ros2") and subprocess.run(prefix, capture_output=True).returncode == 0

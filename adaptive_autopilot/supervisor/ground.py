@@ -9,21 +9,31 @@ from __future__ import annotations
 from typing import Final
 
 from ..control.signals import State
+from ..control.vectors import GRAVITY
 
 _IDLE_S: Final = 1.0  # for the motors to start, as COM_SPOOLUP_TIME
 _RAMP_PER_S: Final = 0.35
 _LIFT_OFF_M_S: Final = 0.3
-_CLEAR_M: Final = 0.6  # a slow climb shows only in the height
+_SUDDEN_S: Final = 0.5  # an estimate drifts over seconds; the ramp lifts a vehicle within this
+_LEAST_THRUST: Final = 0.18  # PX4's least hover thrust, 0.1, and the ramp until a climb shows
+_CLIMBING_M_S: Final = 0.6
+_CLEAR_M: Final = 0.3
+_HIGH_M: Final = 2.0  # beyond any drift
 _FALLING_M_S: Final = 0.6
 _NO_LIFT_S: Final = 20.0  # PX4's own ramp takes most of this when its gains are low
 _STILL_M_S: Final = 0.25
 _UNLOADED: Final = 0.85
-_CONTACT_S: Final = 0.4
+_CONTACT_S: Final = 0.8  # three times the lag of the slowest motors
+_MISSING_M_S: Final = 2.0
 _CUT_PER_S: Final = 0.8
 
 
 class SpoolUp:
-    """Raises thrust until the vehicle moves, so a wrong hover thrust cannot keep it down."""
+    """Raises thrust until the vehicle moves, so a wrong hover thrust cannot keep it down.
+
+    On the ground the estimated height and speed drift. So only a sudden climb counts while thrust
+    is still rising. A slow one, of a heavy vehicle or under PX4's own ramp, must show in both.
+    """
 
     def __init__(self, state: State, thrust_max: float) -> None:
         self.thrust = 0.0
@@ -31,16 +41,19 @@ class SpoolUp:
         self._thrust_max = thrust_max
         self._time = 0.0
         self._down = state.position[2]
-        self._bias = state.velocity[2]  # of the estimate, while the vehicle stands still
+        self._at_rest = self._recent = self._slow = state.velocity[2]
 
     def update(self, state: State, dt: float) -> None:
         self._time += dt
         self.thrust = min(max(self._time - _IDLE_S, 0.0) * _RAMP_PER_S, self._thrust_max)
-        sink = state.velocity[2] - self._bias
-        self._bias += sink * dt / 2.0
-        rising = sink < -_LIFT_OFF_M_S or state.position[2] < self._down - _CLEAR_M
+        sink, height = state.velocity[2], self._down - state.position[2]
+        self._recent += (sink - self._recent) * dt / (_SUDDEN_S + dt)
+        self._slow += (sink - self._slow) * dt / 2.0
+        sudden = self.thrust > _LEAST_THRUST and self._recent - sink > _LIFT_OFF_M_S
+        steady = height > (_CLEAR_M if self._at_rest - sink > _CLIMBING_M_S else _HIGH_M)
         # Falling means it was never on the ground, and it needs the loops at once.
-        self.lifted = sink > _FALLING_M_S or (self.thrust > 0.0 and rising)
+        falling = sink - self._slow > _FALLING_M_S
+        self.lifted = sudden or falling or (steady and self.thrust >= self._thrust_max)
 
     def shift(self, jump_down: float) -> None:
         self._down += jump_down
@@ -50,13 +63,17 @@ class SpoolUp:
 
 
 class ContactDetector:
-    """Something carries the vehicle when it does not sink on much less thrust than held it up."""
+    """Something carries the vehicle when it does not sink on much less thrust than held it up.
+
+    Slow motors keep a vehicle still for a moment in the air too. So the thrust must have been
+    missing for long enough to have made it fall fast.
+    """
 
     def __init__(self, state: State, hover_thrust: float) -> None:
         self.contact = False
         self._hover_thrust = hover_thrust
         self._down = state.position[2]
-        self._unloaded = 0.0
+        self._unloaded = self._missing = 0.0
 
     def update(self, state: State, upward_thrust: float, dt: float) -> None:
         # From height, because a velocity estimate can be off by as much as the threshold.
@@ -64,9 +81,10 @@ class ContactDetector:
         self._down += sink * dt
         if abs(sink) < _STILL_M_S and upward_thrust < _UNLOADED * self._hover_thrust:
             self._unloaded += dt
+            self._missing += GRAVITY * (1.0 - upward_thrust / self._hover_thrust) * dt
         else:
-            self._unloaded = 0.0
-        self.contact = self._unloaded > _CONTACT_S
+            self._unloaded = self._missing = 0.0
+        self.contact = self._unloaded > _CONTACT_S and self._missing > _MISSING_M_S
 
 
 class ThrustCut:

@@ -1,20 +1,15 @@
 """The launch files under the real `ros2 launch`, where it and this package's build are sourced."""
 
 import functools
-import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
+from flying import is_built, is_running
 
 from adaptive_autopilot.logs import read_flights
-
-
-def is_built():
-    prefix = ["ros2", "pkg", "prefix", "adaptive_autopilot"]
-    return shutil.which("ros2") and subprocess.run(prefix, capture_output=True).returncode == 0
-
 
 pytestmark = [
     pytest.mark.skipif(not is_built(), reason="needs `ros2 launch`, with this package built"),
@@ -41,7 +36,11 @@ def test_the_sim_launch_file_flies_with_the_users_yaml(tmp_path):
         "    gains.attitude.p: 6\n    vehicle: {speed: 20}\n"
     )
     arguments = ("mission:=hover", "params:=p.yaml", "namespace:=uav", "out:=flight")
-    printed = launch("sim", *arguments, cwd=tmp_path).communicate(timeout=300)[0]
+    process = launch("sim", *arguments, cwd=tmp_path)
+    printed = process.communicate(timeout=300)[0]
+    assert process.returncode == 0
+    assert "position error RMS" in printed
+    assert (tmp_path / "flight" / "report.html").is_file()
     (flight,) = read_flights(tmp_path / "flight" / "bag")
     assert flight.completed, printed
     assert flight.parameters["adaptation.rate.p0"] == 0.0005
@@ -70,3 +69,26 @@ def test_the_x500_launch_file_waits_and_says_why(tmp_path, domain):
     printed = process.communicate(timeout=60)[0]
     assert "no agent" in printed
     assert printed.count("finished cleanly") == 4
+
+
+def test_a_launch_fails_when_its_flight_failed(tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "/**: {ros__parameters: {vehicle: {speed: 20, faults: nan-state@6}}}"
+    )
+    process = launch("sim", "params:=p.yaml", cwd=tmp_path)
+    assert "Flight not completed." in process.communicate(timeout=300)[0]
+    assert process.returncode == 1
+
+
+def test_nodes_hand_over_when_the_launch_is_terminated(tmp_path):
+    process = launch("sim", "mission:=hover", "duration:=600", "out:=flight", cwd=tmp_path)
+    assert any("lift-off" in line for line in process.stdout)
+    nodes = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    process.terminate()
+    process.communicate(timeout=60)
+    deadline = time.monotonic() + 30
+    while any(map(is_running, nodes)):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    assert len(nodes) == 5
+    assert read_flights(tmp_path / "flight" / "bag")[0].events[-1].name == "handed-over"

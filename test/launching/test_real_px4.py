@@ -1,8 +1,7 @@
 """Real PX4 SITL through the real agent, in real time. `pytest -s` shows the figures."""
 
-import json
+import itertools
 import os
-import shutil
 import signal
 import subprocess
 import time
@@ -10,7 +9,7 @@ import time
 import numpy as np
 import pytest
 from flying import COMMAND, environment, event_names, needs_ros
-from real_px4 import AGENT, BUILD, Network, Sitl, detuned, needs_px4
+from real_px4 import Launch, Sitl, console, detuned, needs_launch, needs_px4
 
 from adaptive_autopilot import messages as m
 from adaptive_autopilot.logs import read_flights
@@ -21,15 +20,15 @@ from adaptive_autopilot.px4.wire import channels
 
 pytestmark = [needs_ros, needs_px4]
 LEVELS = ("torque", "rates", "position")
+NAV_RETURN = 5
 ERROR = "position_rms_second_half_m"
 CHANNELS = channels(layouts("1.16"))
 
 
 def flown(folder, level, alpha_p, *arguments, px4_parameters=None):
-    """These flights are about tracking, so a stall of a busy machine is not taken for a death."""
-    parameters, flags = detuned(level, alpha_p)
-    parameters = (px4_parameters or parameters) | {"COM_OF_LOSS_T": 5.0}
-    flags += ["--set", "safety.loop_timeout_s=1", "--set", "px4.offboard_loss_s=5"]
+    parameters, values = detuned(level, alpha_p)
+    flags = [f"--set={name}={value}" for name, value in values.items()]
+    parameters = (px4_parameters or parameters) | {"COM_OBL_RC_ACT": 4}  # land, and end the test
     with (
         Sitl(folder, level, parameters) as sitl,
         sitl.fly("--arm", *flags, *arguments) as flying,
@@ -78,7 +77,10 @@ def test_adaptation_recovers_detuned_gains(tmp_path, level):
 @pytest.mark.parametrize("level", LEVELS)
 def test_killing_a_node_loses_little_height(tmp_path, level, node):
     hold = ("--set", "safety.after_handover=hold")
-    with Sitl(tmp_path, level) as sitl, sitl.fly("figure-eight", "--arm", *hold) as flying:
+    with (
+        Sitl(tmp_path, level) as sitl,
+        sitl.fly("figure-eight", "--arm", *hold, vehicle="px4") as flying,
+    ):
         flying.wait_for("lift-off")
         time.sleep(11)
         os.kill(flying.nodes()[node], signal.SIGKILL)
@@ -110,16 +112,16 @@ def test_killing_a_node_loses_little_height(tmp_path, level, node):
 
 @pytest.mark.parametrize("level", LEVELS)
 def test_the_pilot_hands_over_and_takes_back(tmp_path, level):
-    with Sitl(tmp_path, level) as sitl, sitl.fly("hover") as flying:
+    with Sitl(tmp_path, level) as sitl, sitl.fly("hover", vehicle="px4") as flying:
         flying.wait_for("ready")
         time.sleep(6)
         assert "armed" not in flying.printed
-        sitl.commander("takeoff")
+        console("commander", "takeoff")
         time.sleep(12)
-        sitl.commander("mode", "offboard")
+        console("commander", "mode", "offboard")
         flying.wait_for("engaged", 5)
         time.sleep(6)
-        sitl.commander("mode", "auto:loiter")
+        console("commander", "mode", "auto:loiter")
         flying.wait_for("pilot-takeover", 5)
         time.sleep(3)
         flying.process.send_signal(signal.SIGINT)
@@ -165,12 +167,30 @@ def test_ten_minutes_end_calm_and_the_exported_gains_fly(tmp_path, stock, alpha_
     assert tuned[ERROR] < 1.2 * stock[ERROR]
 
 
-@pytest.mark.skipif(not shutil.which("ros2"), reason="needs `ros2 launch`, with this package built")
-def test_the_sitl_launch_file_flies_and_ends(tmp_path):
-    arguments = [f"px4_build:={BUILD}", f"agent:={AGENT}", "simulator:=sih", f"out:={tmp_path}/f"]
-    with Network() as network:
-        command = ["ros2", "launch", "adaptive_autopilot", "sitl.launch.py", *arguments]
-        assert network.start(command, tmp_path / "launch.txt").wait(300) == 0
-    report = [*COMMAND, "report", tmp_path / "f" / "bag", "--json", "--out", tmp_path]
-    (result,) = json.loads(subprocess.check_output(report, env=environment()))["flights"]
-    assert "mission-complete" in event_names(result)
+@pytest.mark.parametrize("loss_action", [5, 0, 4])
+@pytest.mark.parametrize("cause", ["battery", "geofence"])
+def test_px4s_return_survives_the_end_of_our_stream_unless_it_is_told_to_land(
+    tmp_path, cause, loss_action
+):
+    parameters = {"COM_OBL_RC_ACT": loss_action, "COM_LOW_BAT_ACT": 3, "GF_ACTION": 3}
+    with Sitl(tmp_path, "rates", parameters) as sitl, sitl.fly("--arm", vehicle="px4") as flying:
+        flying.wait_for("lift-off")
+        time.sleep(9)
+        if cause == "battery":
+            console("param", "set", "SIM_BAT_MIN_PCT", 6)
+            console("param", "set", "SIM_BAT_DRAIN", 2)
+        else:
+            console("param", "set", "GF_MAX_HOR_DIST", 5)
+        flying.wait_for("px4-failsafe", 30)
+        time.sleep(9)
+    modes = [status.nav_state for _, status in recorded(flying.bag, m.Status)]
+    print(f"\nFIGURES {cause} {loss_action}", [mode for mode, _ in itertools.groupby(modes)])
+    assert modes[-1] == (m.NAV_LAND if loss_action == 4 else NAV_RETURN)
+
+
+@needs_launch
+def test_the_sitl_launch_file_flies_sih_and_ends(tmp_path):
+    with Launch(tmp_path, "simulator:=sih") as launch:
+        result = launch.result()
+    assert result["completed"]
+    assert result["status"] == 0
