@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     from ..sim.recording import record
 
     settings = resolve(*layers_from(args))
-    mission = checked_mission(simulated(settings))
+    mission = checked_mission(simulated(settings), simulated=True)
     load_airframe(settings.text("vehicle.airframe"))
     for notice in mission.notices:
         print(notice, file=sys.stderr)

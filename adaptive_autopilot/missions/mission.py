@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..control.vectors import Vec3
 from ..messages import GeoPoint
+from ..parameters.settings import Settings
 from .geofence import Fence
 
 
@@ -27,8 +28,18 @@ class Waypoint:
     """The height was given above sea level, so it does not move with the take-off ground."""
     at_launch: bool = False
     """It is above wherever the mission begins, which need not be the plan's home."""
+    lands: bool = False
+    """The vehicle lands below it, stays armed, and takes off again for the next."""
     label: str = field(default="", compare=False)
     """What its file calls it, for messages: `item 4`."""
+
+
+@dataclass(frozen=True)
+class Shortcut:
+    """Something that is not flown as the file asks, which only a simulation may overlook."""
+
+    refusal: str
+    notice: str
 
 
 @dataclass(frozen=True)
@@ -43,3 +54,13 @@ class Mission:
     notices: tuple[str, ...] = ()
     """What the user should be told about how the file was read."""
     fence: Fence = field(default_factory=Fence)
+    shortcuts: tuple[Shortcut, ...] = ()
+    """It cannot be placed while it has one."""
+    raised_limits: tuple[tuple[str, float], ...] = ()
+    """Parameters that a simulation raises to make room for it."""
+
+    def under(self, settings: Settings) -> Settings:
+        """Return the settings whose limits apply to this mission."""
+        if not self.raised_limits:
+            return settings
+        return Settings(settings.values | dict(self.raised_limits))

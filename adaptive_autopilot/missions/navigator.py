@@ -14,6 +14,7 @@ from .mission import Waypoint
 from .trajectory import Move, MoveLimits, through, towards
 
 _NEEDS_HEADING_M: Final = 1.0
+_LEAST_CLIMB_M: Final = 1.0  # from ground that lies higher than the take-off point
 
 
 def move_limits(settings: Settings) -> MoveLimits:
@@ -35,6 +36,7 @@ class Navigator:
         first = waypoints[0].position_ned_m
         climb = Waypoint((start.position[0], start.position[1], first[2]), start.yaw)
         self._route = (climb, *waypoints)
+        self._target = climb
         self._limits = move_limits(settings)
         rate = math.radians(settings.number("mission.yaw_rate_deg_s"))
         self._yaw_limits = MoveLimits(rate, rate, rate, 2.0 * rate, 8.0 * rate)
@@ -45,6 +47,7 @@ class Navigator:
         self.reference = start
         self.index = 0  # of the waypoint being flown to, counted from 1; 0 is the first climb
         self.finished = False
+        self.stops_over = False  # it has reached a waypoint that lands, and waits for `climb`
         self.waited = 0.0  # for the vehicle, at the current waypoint
         self._flown = self._time = self._held = 0.0
         self._via: tuple[Vec3, ...] = ()
@@ -89,6 +92,15 @@ class Navigator:
             self.reference = Reference(start, yaw=self.reference.yaw)
         self._change_velocity((0.0, 0.0, self._landing_speed))
 
+    def climb(self, start: Reference) -> None:
+        """Go on after a stop on the ground: straight up to the next waypoint's height."""
+        north, east, down = start.position
+        height = min(self._route[self.index + 1].position_ned_m[2], down - _LEAST_CLIMB_M)
+        self._target, self._via = Waypoint((north, east, height), start.yaw), ()
+        self.reference, self.stops_over, self._held = start, False, 0.0
+        self._change_velocity(ZERO)
+        self.resume()
+
     def _change_velocity(self, velocity: Vec3) -> None:
         now = self.reference
         self._running = self._on_leg = False
@@ -102,7 +114,7 @@ class Navigator:
         self._time = self.waited = 0.0
 
     def _begin_leg(self) -> None:
-        waypoint, now = self._route[self.index], self.reference
+        waypoint, now = self._target, self.reference
         points = (now.position, *self._via, waypoint.position_ned_m)
         limits = replace(self._limits, speed=waypoint.speed_m_s or self._limits.speed)
         move, self._corners = through(points, limits)
@@ -116,7 +128,7 @@ class Navigator:
         self._on_leg = True
 
     def _wait(self, position: Vec3, yaw: float, dt: float) -> None:
-        waypoint = self._route[self.index]
+        waypoint = self._target
         if self._held == 0.0 and (
             norm(sub(waypoint.position_ned_m, position)) > (waypoint.radius_m or self._radius)
             or abs(wrap_angle(self.reference.yaw - yaw)) > self._yaw_tolerance
@@ -127,6 +139,9 @@ class Navigator:
         if self._held < waypoint.hold_s:
             return
         if self.index + 1 < len(self._route):
+            if waypoint.lands:
+                self.stops_over = True
+                return
             self.index += 1
         elif self._flown < self._duration:
             self.index = 1
@@ -134,5 +149,6 @@ class Navigator:
             self.finished = True
             return
         self._held = 0.0
-        self._via = self._route[self.index].via_ned_m
+        self._target = self._route[self.index]
+        self._via = self._target.via_ned_m
         self._begin_leg()

@@ -26,7 +26,8 @@ def place(
 
     `ground_down` is the z of the take-off ground, and `origin` the local frame's place on Earth.
     """
-    home = mission.home
+    refuse_shortcuts(mission)
+    home, settings = mission.home, mission.under(settings)
     if home is None or not settings.flag("mission.true_coordinates"):
         # A buried mission must not pass merely because it is raised to a vehicle in the air.
         for where, point in _points(mission):
@@ -56,6 +57,11 @@ def place(
     _check_limits(placed, position_ned, ground_down, settings)
     _check_fence(placed, position_ned)
     return _slowed(placed, settings.number("limits.horizontal_speed_m_s"))
+
+
+def refuse_shortcuts(mission: Mission) -> None:
+    if mission.shortcuts:
+        raise InputError(mission.shortcuts[0].refusal)
 
 
 def _slowed(mission: Mission, limit: float) -> Mission:

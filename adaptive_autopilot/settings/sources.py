@@ -8,7 +8,8 @@ from pathlib import Path
 from ..errors import InputError
 from ..missions.files.reader import load_mission
 from ..missions.mission import Mission
-from ..missions.placement import place
+from ..missions.placement import place, refuse_shortcuts
+from ..missions.simulation import for_simulation
 from ..parameters.files import read_parameter_file, write_parameter_file
 from ..parameters.schema import DEFAULT_RELEASE, Value
 from ..parameters.settings import Settings
@@ -48,9 +49,15 @@ def save_parameters(settings: Settings, folder: Path) -> Path:
     return folder / "parameters.yaml"
 
 
-def checked_mission(settings: Settings) -> Mission:
-    """Load the mission, and refuse now what the supervisor would refuse on the ground."""
+def checked_mission(settings: Settings, simulated: bool = False) -> Mission:
+    """Load the mission, and refuse now what the supervisor would refuse on the ground.
+
+    Pass `simulated` only where no aircraft can be listening.
+    """
     mission = load_mission(settings.text("mission.source"))
+    if simulated:
+        mission = for_simulation(mission, settings)
+    refuse_shortcuts(mission)
     if mission.home is None or not settings.flag("mission.true_coordinates"):
         place(mission, (0.0, 0.0, 0.0), 0.0, None, settings)
     return mission

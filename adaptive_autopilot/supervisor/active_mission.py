@@ -20,7 +20,7 @@ class ActiveMission:
         start = Reference(state.position, state.velocity, yaw=yaw_of(state.attitude))
         self.navigator = Navigator(placed.waypoints, start, settings)
         self.envelope = Envelope(
-            placed, (state.position[0], state.position[1], ground_down), settings
+            placed, (state.position[0], state.position[1], ground_down), placed.under(settings)
         )
         self.reference = start  # in the estimator's present frame
         self._offset = ZERO
@@ -48,3 +48,9 @@ class ActiveMission:
 
     def descend_from(self, state: State) -> None:
         self.navigator.descend(sub(state.position, self._offset))
+
+    def climb_from(self, state: State) -> None:
+        yaw = yaw_of(state.attitude)
+        self.reference = Reference(state.position, state.velocity, yaw=yaw)
+        position = sub(state.position, self._offset)
+        self.navigator.climb(Reference(position, state.velocity, yaw=yaw - self._yaw_offset))

@@ -38,6 +38,9 @@ from .transitions import TRANSITIONS, Trigger
 _STANDBY_BEAT_S: Final = 0.1
 _SETTLE_S: Final = 1.0  # of heartbeats before asking for offboard
 _HOLD_BEFORE_LANDING_S: Final = 2.0
+# From contact to the next spool-up. PX4 disarms 2 s after it detects the landing, and a vehicle
+# that it has disarmed is never armed again.
+_STOPOVER_S: Final = 1.0
 
 
 class Supervisor(NodeLogic):
@@ -66,12 +69,13 @@ class Supervisor(NodeLogic):
         self._auto_start = settings.flag("mission.auto_start")
         self._authority = Authority(settings)
         self._start_asked = False
+        self._goes_on = False  # after this landing
         self._retry: CommandRetry | None = None
         self._ground: SpoolUp | ContactDetector | ThrustCut | None = None
         self._takeover: Takeover | None = None
         self._epoch = 0
         self._steady_thrust = settings.number("hover_thrust")
-        self._beat_due = self._now = 0.0
+        self._beat_due = self._now = self._touched_at = 0.0
 
     # Requests. Each returns whether it was accepted.
 
@@ -92,6 +96,10 @@ class Supervisor(NodeLogic):
     def land(self, now: float) -> bool:
         self._now = now
         self._wants_hold = self._wants_hold and self.phase is not Phase.HOLDING
+        if self._goes_on:
+            self._goes_on = False
+            self.outbox.append(Event("landing", "on request; it will not take off again"))
+            return True
         return self._fire(Trigger.LAND, Event("landing", "on request"))
 
     def shut_down(self, now: float) -> None:
@@ -151,6 +159,9 @@ class Supervisor(NodeLogic):
             self._start_asked = self._start_asked and self.phase is Phase.GROUND
         if was_armed and not status.armed:
             self.outbox.append(Event("disarmed"))
+            if self._goes_on or (self.phase is Phase.SPOOL_UP and self.active_mission is not None):
+                detail = "PX4 disarmed at a stop on the ground; raise COM_DISARM_LAND"
+                self.outbox.append(Event("stopover-ended", detail, "error"))
             self.completed = self.completed and self.phase in (Phase.LANDING, Phase.TOUCHDOWN)
             self._fire(Trigger.DISARMED, Event("mission-complete") if self.completed else None)
         elif status.nav_state != NAV_OFFBOARD and self.phase in IN_COMMAND:
@@ -261,6 +272,8 @@ class Supervisor(NodeLogic):
             ground.update(state, dt)
             if ground.falling:
                 self._fire(Trigger.FALLING, Event("false-touchdown", "descending again", "warning"))
+            elif self._goes_on and now - self._touched_at > _STOPOVER_S:
+                self._fire(Trigger.TAKE_OFF)
         elif self.active_mission is not None:
             self._follow(self.active_mission, dt)
 
@@ -279,6 +292,8 @@ class Supervisor(NodeLogic):
                 self._fire(Trigger.CONTACT, Event("touchdown"))
         elif navigator.finished:
             self.completed = self._fire(Trigger.LAND, Event("landing"))
+        elif navigator.stops_over:
+            self._goes_on = self._fire(Trigger.LAND, Event("landing", "to take off again"))
         elif navigator.waited > self._patience:
             detail = f"waypoint {navigator.index} was not reached; landing"
             self._fire(Trigger.LAND, Event("waypoint-timeout", detail, "error"))
@@ -319,6 +334,7 @@ class Supervisor(NodeLogic):
             self.outbox.append(event)
         self.phase = after
         self._retry = self._ground = None
+        self._goes_on = self._goes_on and (after is Phase.LANDING or after is Phase.TOUCHDOWN)
         if after is not Phase.STANDBY and after is not Phase.GROUND:
             waits_unarmed = after is Phase.WAITING and not self.known.status.armed
             self._start_asked = self._start_asked and waits_unarmed
@@ -333,7 +349,7 @@ class Supervisor(NodeLogic):
         elif phase is Phase.SPOOL_UP:
             self._takeoff.ground_down = state.position[2]
             self._ground = SpoolUp(state, self._settings.number("limits.thrust_max"))
-        elif phase is Phase.MISSION and before is not Phase.PAUSED:
+        elif phase is Phase.MISSION and active is None:
             placed = self._takeoff.placed(state.position, self.known.frame.origin)
             if placed is None:
                 self._fire(Trigger.FAULT, Event("mission-refused", self._takeoff.problem, "error"))
@@ -343,6 +359,7 @@ class Supervisor(NodeLogic):
                 )
         elif phase is Phase.TOUCHDOWN:
             self._ground = ThrustCut(state, self.known.upward_thrust)
+            self._touched_at = self._now
         elif phase is Phase.HOLDING or phase is Phase.YIELDING:
             self.completed = False
             takeover = self._takeover = self._takeover or Takeover(
@@ -352,7 +369,9 @@ class Supervisor(NodeLogic):
                 hold = self._wants_hold and before is Phase.HOLDING
                 takeover.request = ModeRequest(hold, self._system_id, self._now)
         elif active is not None:
-            if phase is Phase.MISSION:
+            if before is Phase.SPOOL_UP and phase is Phase.MISSION:
+                active.climb_from(state)
+            elif phase is Phase.MISSION:
                 active.navigator.resume()
             elif phase is Phase.PAUSED:
                 active.navigator.pause()

@@ -54,7 +54,12 @@ TRANSITIONS: Final[dict[Phase, dict[Trigger, Phase]]] = {
     Phase.MISSION: {**_ALOFT, _T.PAUSE: Phase.PAUSED, _T.LAND: Phase.LANDING},
     Phase.PAUSED: {**_ALOFT, _T.START: Phase.MISSION, _T.LAND: Phase.LANDING},
     Phase.LANDING: {**_ALOFT, _T.CONTACT: Phase.TOUCHDOWN},
-    Phase.TOUCHDOWN: {**_ENDS, _T.FALLING: Phase.LANDING, _T.FAULT: Phase.YIELDING},
+    Phase.TOUCHDOWN: {
+        **_ENDS,
+        _T.FALLING: Phase.LANDING,
+        _T.TAKE_OFF: Phase.SPOOL_UP,
+        _T.FAULT: Phase.YIELDING,
+    },
     Phase.HOLDING: {**_ENDS, _T.YIELD: Phase.YIELDING, _T.LAND: Phase.YIELDING},
     Phase.YIELDING: _ENDS,
     Phase.RELEASED: {_T.START: Phase.WAITING, _T.DISARMED: Phase.DONE},

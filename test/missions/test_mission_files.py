@@ -74,7 +74,6 @@ def test_slips_are_refused_with_the_place_and_the_mend(load, old, new, cause):
 def test_a_source_that_is_no_mission_is_told_apart(load):
     assert "did you mean figure-eight?" in refusal(load_mission, "figure_eight")
     assert "no such file" in refusal(load_mission, "absent.plan")
-    assert "save it as a .plan" in refusal(load, "QGC WPL 110\n0\t1\t0\t16\n")
 
 
 def test_the_default_mission_starts_and_ends_above_the_start_with_turns_and_climbs():

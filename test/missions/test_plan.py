@@ -7,6 +7,7 @@ from bad_input import assert_loads_or_refuses, damaged_bytes, damaged_trees, ref
 from adaptive_autopilot.messages import GeoPoint
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.missions.placement import place
+from adaptive_autopilot.missions.simulation import for_simulation
 from adaptive_autopilot.parameters.settings import Settings
 
 HOME = [60.0, 10.0, 200.0]
@@ -30,6 +31,10 @@ def pattern(kind, *items):
 
 def speed(value, kind=1):
     return item(178, first=(kind, value, -1, 0), frame=2)
+
+
+def jump(target, repeats):
+    return item(177, first=(target, repeats, 0, 0), frame=2)
 
 
 def plan(*items, fence=None, home=HOME):
@@ -109,6 +114,79 @@ def test_the_return_goes_to_the_real_launch_point_not_the_planned_one(load):
     assert positions(placed) == [(3, 4, -5), (10, 0, -8), (3, 4, -8)]
 
 
+def norths(mission):
+    return [north for north, _, _ in positions(mission)]
+
+
+A, B, C = (item(16, (north, 0), 5) for north in (10, 20, 30))
+
+
+@pytest.mark.parametrize(
+    ("items", "flown"),
+    [
+        ((A, B, jump(2, 2)), [10, 20] * 3),
+        ((A, B, jump(2, 0)), [10, 20]),
+        ((A, jump(5, 1), B, C), [10, 30]),
+        ((A, B, jump(3, 1), C, jump(2, 1)), [10, 20, 20, 30, 10, 20, 30]),
+    ],
+)
+def test_counted_jumps_are_unrolled_as_px4_counts_them(load, items, flown):
+    assert norths(load(plan(TAKE_OFF, *items, RETURN))) == [0, *flown, 0]
+
+
+def test_a_jump_names_its_target_by_the_saved_id(load):
+    items = [TAKE_OFF, A, B, jump(12, 1), RETURN]
+    saved = [each | {"doJumpId": n} for each, n in zip(items, (1, 30, 12, 31, 32), strict=True)]
+    assert norths(load(plan(*saved))) == [0, 10, 20, 20, 0]
+
+
+def test_items_after_a_return_to_launch_are_named_and_not_flown(load):
+    mission = load(plan(TAKE_OFF, A, RETURN, B, item(21)))
+    assert norths(mission) == [0, 10, 0]
+    assert mission.notices[0].endswith("after a jump or a return to launch: 4, 5")
+
+
+def test_only_a_landing_with_flight_after_it_is_a_stopover(load):
+    mission = load(plan(TAKE_OFF, item(21, (10, 0)), TAKE_OFF, item(21, (20, 0)), CAMERA, RETURN))
+    assert norths(mission) == [0, 10, 10, 20]
+    assert [waypoint.lands for waypoint in mission.waypoints] == [False, True, False, False]
+    assert not any("no landing" in notice for notice in mission.notices)
+
+
+@pytest.mark.parametrize(
+    ("items", "cause"),
+    [
+        ((item(21, (1, 1), first=(0, 2, 0, None)),), "item 2 requires a precision landing"),
+        ((item(21), item(93, first=(20, 0, 0, 0)), A), "item 3 waits 20 s on the ground"),
+        ((item(16, (900, 0), 5),), "safety.max_distance_m is 500"),
+        ((item(16, (9, 0), 150),), "safety.max_height_m is 120"),
+    ],
+)
+def test_a_simulation_flies_with_a_notice_what_an_aircraft_refuses(load, items, cause):
+    def placed(mission):
+        return place(mission, (0, 0, 0), 0, None, settings)
+
+    settings = Settings({"mission.true_coordinates": False})
+    mission = load(plan(TAKE_OFF, *items, RETURN))
+    assert cause in refusal(placed, mission)
+    simulated = placed(for_simulation(mission, settings))
+    assert positions(simulated) == positions(mission)
+    assert cause in simulated.notices[-1]
+    assert "an aircraft refuses" in simulated.notices[-1]
+
+
+def test_a_simulation_keeps_a_limit_that_the_user_chose_and_refuses_a_route_of_days(load):
+    def placed(north, values):
+        settings = Settings({"mission.true_coordinates": False, **values})
+        mission = for_simulation(load(plan(TAKE_OFF, item(16, (north, 0), 5))), settings)
+        return place(mission, (0, 0, 0), 0, None, settings)
+
+    assert "max_distance_m is 600" in refusal(
+        lambda n: placed(n, {"safety.max_distance_m": 600.0}), 900
+    )
+    assert "check the home's position" in refusal(lambda n: placed(n, {}), 400_000)
+
+
 def test_both_older_item_layouts_give_the_same_mission(load):
     items = [TAKE_OFF, item(16, (10, 5), 8, first=(3, 1, 0, 90)), RETURN]
     split = [{**i, "params": i["params"][:4], "coordinate": i["params"][4:]} for i in items]
@@ -140,9 +218,12 @@ def test_fences_old_and_new_are_read(load):
         (item(16, (1, 1), 5, frame=1), "is not on the map"),
         (item(16, (1, 1), -5), "not above the take-off ground"),
         (item(16, (1, 1), None), "altitude is empty"),
-        (item(21, (1, 1), first=(0, 2, 0, None)), "precision landing"),
+        (item(16, (1, 1), None, frame=0), "needs terrain heights"),
         (item(17, (1, 1), 5), "loiter without end"),
-        (item(177, frame=2), "a jump"),
+        (jump(1, -1), "repeats without end"),
+        (jump(7, 1), "jump to item 7, which the plan does not have"),
+        (jump(1, 1.5), "whole number"),
+        (jump(2, 60000), "repeats too many items"),
         (item(3000, frame=2), "VTOL transition"),
         (item(31000), "MAV_CMD 31000"),
         (item(93, first=(-1, 12, 0, 0)), "time of day"),
@@ -162,7 +243,8 @@ def test_what_would_change_the_path_is_refused_by_item_number(load, third, cause
 @pytest.mark.parametrize(
     ("document", "cause"),
     [
-        (plan(TAKE_OFF, item(21), TAKE_OFF), "item 3 comes after the landing of item 2"),
+        (plan(TAKE_OFF, item(21) | {"autoContinue": False}, TAKE_OFF), "item 2 has autoContinue"),
+        (plan(TAKE_OFF, jump(1, 6000)), "over 5000 points"),
         (plan(RETURN), "put a take-off first"),
         (plan(CAMERA), "no waypoints"),
         (plan(item(22, height=205, frame=0), home=[60, 10, None]), "has no altitude"),

@@ -1,4 +1,4 @@
-"""From what the user typed to a mission: a built-in name, a YAML file or a `.plan`."""
+"""From what the user typed to a mission: a built-in name, a YAML file or a plan."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ...text import read_text
 from ...text.built_in import DATA
 from ...text.fields import show, suggest
 from ..mission import Mission
-from .plan import read_plan
+from .plan import is_waypoint_list, read_plan, read_waypoint_list
 from .yaml_mission import read_yaml_mission
 
 _BUILT_IN = DATA / "missions"
@@ -30,10 +30,8 @@ def load_mission(source: str) -> Mission:
         )
     path = Path(os.path.expanduser(source) if source.isprintable() else source)
     text = read_text(path).lstrip()
-    if text.startswith("QGC WPL"):
-        raise InputError(
-            f"{path} is a plain-text waypoint list; save it as a .plan from QGroundControl"
-        )
+    if path.suffix.lower() == ".waypoints" or is_waypoint_list(text):
+        return read_waypoint_list(path)
     if path.suffix.lower() == ".plan" or (text.startswith("{") and _PLAN_KEY.search(text)):
         return read_plan(path)
     return read_yaml_mission(path)

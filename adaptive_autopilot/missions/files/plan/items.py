@@ -28,6 +28,8 @@ class Item:
     params: tuple[float | None, ...]
     """MAVLink's seven parameters, from index 0; None where one is not set."""
     auto_continue: bool
+    jump_id: int
+    """What a jump to it names."""
 
     @property
     def where(self) -> str:
@@ -44,10 +46,11 @@ def read_items(entries: list[Any], source: str) -> Iterator[Item]:
             yield Item(
                 source,
                 number,
-                _code(fields.get("command"), f"{where}, command"),
-                _code(fields.get("frame"), f"{where}, frame"),
+                as_code(fields.get("command"), f"{where}, command"),
+                as_code(fields.get("frame"), f"{where}, frame"),
                 _params(fields, where),
                 as_flag(fields.get("autoContinue", True), f"{where}, autoContinue"),
+                saved if isinstance(saved, int) else number,
             )
 
 
@@ -74,7 +77,7 @@ def _simple_items(entry: object, where: str) -> list[dict[str, Any]]:
     return [as_mapping(item, where) for item in as_list(nested, f"{where}, Items")]
 
 
-def _code(raw: object, where: str) -> int:
+def as_code(raw: object, where: str) -> int:
     number = as_number(raw, where, low=0, high=65535)
     if not number.is_integer():
         raise InputError(f"{where} is {number}; it must be a whole number")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,10 @@ from ....messages import GeoPoint
 from ....text import read_json
 from ....text.fields import as_list, as_mapping, show
 from ...mission import Mission
+from .assembly import assemble
 from .coordinates import as_altitude, as_degrees
 from .fence import read_fence
 from .items import read_items
-from .route import Route
-
-_LISTED_ITEMS = 12
 
 
 def read_plan(path: Path) -> Mission:
@@ -33,30 +32,9 @@ def read_plan(path: Path) -> Mission:
         )
     mission = as_mapping(plan.get("mission"), f"{source}: mission")
     home, has_altitude = _home(mission, source)
-    route = Route(home)
-    for item in read_items(as_list(mission.get("items"), f"{source}: mission.items"), source):
-        route.add(item)
-    if not route.waypoints:
-        raise InputError(f"{source} has no waypoints; add a take-off or a waypoint")
-    for waypoint in route.waypoints:
-        if waypoint.above_sea and not has_altitude:
-            raise InputError(
-                f"{source}: {waypoint.label} is given above sea level, but plannedHomePosition has "
-                "no altitude; set the launch altitude, or use altitudes relative to launch"
-            )
-    notices = []
-    if route.skipped:
-        listed = ", ".join(map(str, route.skipped[:_LISTED_ITEMS]))
-        more = len(route.skipped) - _LISTED_ITEMS
-        notices.append(
-            f"{path.name}: skipped camera, gimbal, payload and marker items: {listed}"
-            + (f" and {more} more" if more > 0 else "")
-        )
-    if route.ended_by is None:
-        route.return_to_launch("the return to launch")
-        notices.append(f"{path.name} has no landing, so the vehicle returns to launch and lands")
-    fence = read_fence(plan.get("geoFence"), source, home)
-    return Mission(path.stem, tuple(route.waypoints), home, tuple(notices), fence)
+    items = list(read_items(as_list(mission.get("items"), f"{source}: mission.items"), source))
+    flown = assemble(path, items, home, has_altitude)
+    return replace(flown, fence=read_fence(plan.get("geoFence"), source, home))
 
 
 def _home(mission: dict[str, Any], source: str) -> tuple[GeoPoint, bool]:

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from ....errors import InputError
 from ....messages import GeoPoint
-from ...mission import Waypoint
+from ...mission import Shortcut, Waypoint
 from ..limits import as_hold, as_radius, as_speed, check_point_count
 from .coordinates import as_altitude, as_point
 from .items import Item
 
-_RETURN_TO_LAUNCH = 20
+_LAND = 21
 # Regions of interest, camera, gimbal and payload commands, and markers: none moves the vehicle.
 _SKIPPED = frozenset(
     (
@@ -31,7 +31,6 @@ _UNSUPPORTED = {
     84: "a VTOL take-off",
     85: "a VTOL landing",
     115: "a turn on the spot",
-    177: "a jump to another item",
     179: "a change of home",
     3000: "a VTOL transition",
 }
@@ -47,14 +46,19 @@ class Route:
     def __init__(self, home: GeoPoint) -> None:
         self.waypoints: list[Waypoint] = []
         self.skipped: list[int] = []
-        self.ended_by: Item | None = None
+        self.shortcuts: list[Shortcut] = []
+        self.landed = False
+        self.returned = False
+        """A return to launch has ended the plan, as it does in PX4."""
+        self._ground_wait: Item | None = None
+        self._waits_for_operator: Item | None = None
         self._home = home
         self._speed: float | None = None
         self._handlers: dict[int, Callable[[Item], None]] = {
             16: self._waypoint,
             19: self._timed_loiter,
-            _RETURN_TO_LAUNCH: self._return,
-            21: self._land,
+            20: self._return,
+            _LAND: self._land,
             22: self._take_off,
             31: self._loiter_to_height,
             93: self._delay,
@@ -70,19 +74,35 @@ class Route:
                 f"{item.where} is {what} (MAV_CMD {item.command}) that is not supported; "
                 "remove it or replace it with waypoints"
             )
-        elif self.ended_by is None:
+        else:
+            count, landed = len(self.waypoints), self.landed
             self._handlers[item.command](item)
-            if not item.auto_continue and self.ended_by is None:
-                raise InputError(
-                    f"{item.where} has autoContinue false, so it waits for an operator; "
-                    "turn it on, and use a hold time"
-                )
+            if landed and len(self.waypoints) > count:
+                self._go_on(count - 1)
+                self.landed = item.command == _LAND
+            if not item.auto_continue and self.landed:
+                self._waits_for_operator = item
+            elif not item.auto_continue:
+                raise _operator_needed(item)
             check_point_count(len(self.waypoints), item.where)
-        elif item.command != _RETURN_TO_LAUNCH:  # which does nothing once the vehicle has landed
-            raise InputError(
-                f"{item.where} comes after the landing of item {self.ended_by.number}, which ends "
-                "the flight; remove it or split the plan"
-            )
+
+    def _go_on(self, landing: int) -> None:
+        """Make a stopover of the landing below that waypoint."""
+        if self._waits_for_operator is not None:
+            raise _operator_needed(self._waits_for_operator)
+        self.waypoints[landing] = replace(self.waypoints[landing], lands=True)
+        wait, self._ground_wait = self._ground_wait, None
+        if wait is not None:
+            what = f"waits {_hold(wait):g} s on the ground, where PX4 would disarm"
+            self._shortcut(wait, what, "remove it or split the plan", "the wait is left out")
+
+    def _shortcut(self, item: Item, what: str, mend: str, instead: str) -> None:
+        shortcut = Shortcut(
+            f"{item.where} {what}; {mend}",
+            f"item {item.number} {what}; in simulation {instead}, but an aircraft refuses the plan",
+        )
+        if shortcut not in self.shortcuts:
+            self.shortcuts.append(shortcut)
 
     def return_to_launch(self, label: str) -> None:
         """Fly back at the height of the last waypoint."""
@@ -120,25 +140,28 @@ class Route:
         last = self._last(item)
         _is_above_sea(item)  # for its check of the frame
         if item.params[1] == _PRECISION_REQUIRED:
-            raise InputError(
-                f"{item.where} requires a precision landing, which is not supported; turn that off"
-            )
+            what = "requires a precision landing, which is not supported"
+            self._shortcut(item, what, "turn that off", "it is a plain landing")
         above = self._level(item)
         here = math.dist(above.position_ned_m, last.position_ned_m) < _SAME_PLACE_M
         if above.yaw_rad is not None or not here or above.at_launch != last.at_launch:
             self.waypoints.append(above)
-        self.ended_by = item
+        self.landed = True
 
     def _return(self, item: Item) -> None:
         self._last(item)
-        self.return_to_launch(f"item {item.number}")
-        self.ended_by = item
+        if not self.landed:  # on the ground it does nothing
+            self.return_to_launch(f"item {item.number}")
+        self.landed = self.returned = True
 
     def _delay(self, item: Item) -> None:
         if (item.params[0] or 0) < 0:
             raise InputError(f"{item.where} waits for a time of day; give a delay in seconds")
         last = self._last(item)
-        self.waypoints[-1] = replace(last, hold_s=last.hold_s + _hold(item))
+        if not self.landed:
+            self.waypoints[-1] = replace(last, hold_s=last.hold_s + _hold(item))
+        elif _hold(item):
+            self._ground_wait = item
 
     def _change_speed(self, item: Item) -> None:
         kind, speed = item.params[:2]
@@ -158,6 +181,12 @@ class Route:
     def _target(self, item: Item) -> Waypoint:
         """Return the item's place at the item's height."""
         above_sea = _is_above_sea(item)
+        if above_sea and item.params[6] is None:
+            raise InputError(
+                f"{item.where} has no altitude, because it needs terrain heights that "
+                "QGroundControl did not have; save the plan again while online, or give the "
+                "altitude relative to launch"
+            )
         height = as_altitude(item.params[6], item.where)
         if above_sea:
             height -= self._home.altitude_amsl_m
@@ -190,6 +219,13 @@ class Route:
             at_launch=at_launch,
             label=f"item {item.number}",
         )
+
+
+def _operator_needed(item: Item) -> InputError:
+    return InputError(
+        f"{item.where} has autoContinue false, so it waits for an operator; "
+        "turn it on, and use a hold time"
+    )
 
 
 def _hold(item: Item) -> float:
