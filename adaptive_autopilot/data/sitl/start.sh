@@ -2,12 +2,9 @@
 # PX4's own PX4_PARAM_* cannot do that: 1.14 and 1.15 lack it, and up to 1.17 an airframe's default
 # replaces a value that equals the firmware's.
 
-# shellcheck disable=SC1091
-. px4-alias.sh
-
 set_parameters() {
 	while read -r hook_name hook_value hook_need; do
-		if ! param set "$hook_name" "$hook_value" fail </dev/null && [ "$hook_need" = required ]; then
+		if ! px4-param set "$hook_name" "$hook_value" fail </dev/null && [ "$hook_need" = required ]; then
 			echo "ERROR [init] PX4_PARAM_$hook_name is set, but this PX4 has no such parameter"
 			exit 1
 		fi
