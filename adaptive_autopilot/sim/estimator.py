@@ -17,6 +17,9 @@ _GRADES: Final[dict[str, tuple[Vec3, float, Vec3, float]]] = {
 }
 _ATTITUDE_SIGMA = (0.003, 0.003, 0.005)
 _SMOOTHING_S: Final = 1.0
+# Once the motors turn, PX4's height estimate runs off by about its usual error within seconds.
+_DRIFT_S: Final = 1.5
+_DRIFT_FADES_S: Final = 5.0
 _WANDER_EVERY: Final = 2  # steps: the estimator runs at 125 Hz
 
 
@@ -30,6 +33,8 @@ class Estimator:
         self._velocity = Wander(velocity_sigma, velocity_s, drift)
         self._attitude = Wander(_ATTITUDE_SIGMA, 5.0, drift)
         self._position_error = ZERO
+        self._drift_goal = position_sigma[2] * Noise(seed, 5).normal()[0]
+        self._drift = self._drift_rate = 0.0
         self._last_gyro = ZERO
         self._steps = 0
         self.gyro = ZERO
@@ -47,6 +52,14 @@ class Estimator:
             self._position_error = add_scaled(self._position_error, lead, dt / _SMOOTHING_S)
             self._velocity.update(dt)
             self._attitude.update(dt)
+            self._drift_on_the_ground(dt)
+
+    def _drift_on_the_ground(self, dt: float) -> None:
+        goal, lag = (
+            (self._drift_goal, 0.5 * _DRIFT_S) if self._body.on_ground else (0.0, _DRIFT_FADES_S)
+        )
+        self._drift_rate += ((goal - self._drift) / lag - 2.0 * self._drift_rate) * dt / lag
+        self._drift += self._drift_rate * dt
 
     def reset(self, jump: Vec3) -> None:
         self.offset = add(self.offset, jump)
@@ -56,8 +69,10 @@ class Estimator:
         """As in PX4's odometry, the body rate is the unfiltered mean over one estimator step."""
         body = self._body
         return State(
-            add(add(body.position, self.offset), self._position_error),
-            add(body.velocity, self._velocity.value),
+            add(
+                add(body.position, self.offset), add(self._position_error, (0.0, 0.0, self._drift))
+            ),
+            add(add(body.velocity, self._velocity.value), (0.0, 0.0, self._drift_rate)),
             turned(body.attitude, self._attitude.value),
             scale(add(self.gyro, self._last_gyro), 0.5),
         )

@@ -41,12 +41,19 @@ class SpoolUp:
         self._thrust_max = thrust_max
         self._time = 0.0
         self._down = state.position[2]
-        self._at_rest = self._recent = self._slow = state.velocity[2]
+        self._at_rest = self._recent = self._slow = self._last = state.velocity[2]
+        self._was_reset = False
 
     def update(self, state: State, dt: float) -> None:
         self._time += dt
         self.thrust = min(max(self._time - _IDLE_S, 0.0) * _RAMP_PER_S, self._thrust_max)
         sink, height = state.velocity[2], self._down - state.position[2]
+        if self._was_reset:  # the speed jumps with the estimator too
+            jump, self._was_reset = sink - self._last, False
+            self._at_rest += jump
+            self._recent += jump
+            self._slow += jump
+        self._last = sink
         self._recent += (sink - self._recent) * dt / (_SUDDEN_S + dt)
         self._slow += (sink - self._slow) * dt / 2.0
         sudden = self.thrust > _LEAST_THRUST and self._recent - sink > _LIFT_OFF_M_S
@@ -57,6 +64,7 @@ class SpoolUp:
 
     def shift(self, jump_down: float) -> None:
         self._down += jump_down
+        self._was_reset = True
 
     def failed(self) -> bool:
         return self._time > _NO_LIFT_S

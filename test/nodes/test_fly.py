@@ -48,11 +48,13 @@ def test_a_real_plan_is_flown_detuned_recorded_and_reported(tmp_path, samples):
         summary(str(plan), preset="paper", alpha_p=0.3)[ERROR], rel=0.1
     )
 
+    at = "/adaptive_autopilot/recorded"
     with AnyReader([flying.bag]) as reader:
         last = {c.topic: reader.deserialize(data, c.msgtype) for c, _, data in reader.messages()}
-    assert last["/fmu/out/vehicle_status_v1"].arming_state == 1
-    assert json.loads(last["/adaptive_autopilot/parameters"].data)["parameters"]["alpha_p"] == 0.3
-    assert {"/fmu/in/vehicle_rates_setpoint", "/adaptive_autopilot/gains"} <= set(last)
+    assert last[f"{at}/from_px4/vehicle_status_v1"].arming_state == 1
+    assert json.loads(last[f"{at}/parameters"].data)["parameters"]["alpha_p"] == 0.3
+    assert {f"{at}/to_px4/vehicle_rates_setpoint", f"{at}/gains"} <= set(last)
+    assert all(topic.startswith(at) for topic in last)
 
 
 @pytest.mark.parametrize(
@@ -302,3 +304,21 @@ def test_poses_are_turned_into_ros_conventions():
     position, (w, x, y, z) = to_enu((1.0, 2.0, -3.0), from_euler(0.0, 0.3, 0.0))  # north, nose up
     assert position == (2.0, 1.0, 3.0)
     assert Rotation.from_quat([x, y, z, w]).as_euler("ZYX") == pytest.approx((1.5707963, -0.3, 0.0))
+
+
+def test_a_node_whose_launcher_dies_ends(domain):
+    script = (
+        "import subprocess, sys; print(subprocess.Popen(sys.argv[1:]).pid, flush=True); input()"
+    )
+    node = [COMMAND[0], "-m", "adaptive_autopilot.nodes.mission"]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([COMMAND[0], "-c", script, *node], env=environment(), **pipes) as parent:
+        pid = int(parent.stdout.readline())
+        assert any(b"not-ready" in line for line in parent.stderr)
+        parent.terminate()
+    deadline = time.monotonic() + 20
+    while is_running(pid):
+        if time.monotonic() > deadline:
+            os.kill(pid, signal.SIGKILL)
+            pytest.fail("the node flies on")
+        time.sleep(0.1)

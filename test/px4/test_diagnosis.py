@@ -75,3 +75,12 @@ def test_releases_with_the_same_topic_names_are_told_apart_by_size(theirs, ours)
 
 def test_a_slow_link_is_enough_for_the_position_level():
     assert last_finding(firmware(hz=22), level="position").severity == "ok"
+
+
+def test_a_px4_that_is_still_starting_is_not_taken_for_another_release():
+    seen = firmware()
+    del seen.sizes[m.Odometry]
+    finding = last_finding(seen)
+    assert finding.severity == "error"
+    assert "does not match" not in finding.cause
+    assert "wait for PX4" in finding.mend

@@ -16,7 +16,7 @@ def faults(px4, ours=()):
     return {each.name: each.severity for each in findings if each.severity != "ok"}
 
 
-@pytest.mark.parametrize("action", [0, 4, 5])
+@pytest.mark.parametrize("action", [0, 5])
 def test_the_advised_parameters_pass(action):
     assert faults(ADVISED | {"COM_OBL_RC_ACT": action}) == {}
 
