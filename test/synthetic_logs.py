@@ -9,6 +9,7 @@ from adaptive_autopilot import messages as m
 from adaptive_autopilot.control.signals import Reference, State
 from adaptive_autopilot.logs.bag_writer import BagWriter
 from adaptive_autopilot.logs.table import Flight, Series
+from adaptive_autopilot.logs.topic import recorded_name
 from adaptive_autopilot.parameters.settings import Settings
 from adaptive_autopilot.px4.layouts import layouts
 from adaptive_autopilot.px4.wire import channels
@@ -56,12 +57,13 @@ def own_messages(phases=ONE_FLIGHT, hz=20, truth=True, settings=None, events=Non
             yield t, events[t]
 
 
-def write_bag(path, messages, namespace="", release="1.16"):
+def write_bag(path, messages, namespace="", release="1.16", stored=recorded_name):
+    """`stored=str` keeps the live names, as version 1 of the bag did."""
     table = channels(layouts(release))
     with BagWriter(path) as bag:
         for seconds, message in messages:
             channel = table[type(message)]
-            topic = f"{namespace}/{channel.topic}"
+            topic = stored(f"{namespace}/{channel.topic}")
             bag.add_topic(topic, channel.type_name, channel.layout and channel.layout.definition())
             bag.write(topic, EPOCH_NS + round(seconds * 1e9), channel.encode(message))
     return path

@@ -5,6 +5,7 @@ The storage files say all that is needed, so metadata.yaml is never read and may
 
 from __future__ import annotations
 
+import io
 import re
 import tempfile
 from collections.abc import Callable, Collection, Iterator
@@ -19,9 +20,16 @@ from ..errors import InputError
 from .mcap_reader import mcap_messages
 from .sqlite_reader import sqlite_messages
 from .topic import Topic, live_name
+from .unpacking import UnpackLimit
 
 _SQLITE_MAGIC = b"SQLite format 3\0"
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # no CDR payload begins like this
+_OTHER_FORMATS = {
+    b"#ROSBAG V": "it is a ROS 1 bag; convert it with rosbags-convert",
+    b"\xa3\x95": "it is a log of ArduPilot, or of PX4 from before ULog",
+    b"PK\x03\x04": "it is a zip archive; unpack it first",
+    b"version https://": "it is a Git LFS pointer; fetch the file with git lfs pull",
+}
 _STORAGE = re.compile(r"(.*?)(\d*)\.(mcap|db3)(\.zstd)?", re.DOTALL)
 
 
@@ -47,6 +55,7 @@ class Bag:
 
     def __init__(self, path: Path) -> None:
         self.damage: list[str] = []  # one sentence for each fault that reading has met
+        self.topic_names: set[str] = set()  # all that reading has met, wanted or not
         try:
             self.files = _storage_files(path)
         except OSError as error:
@@ -59,17 +68,24 @@ class Bag:
 
         def renamed(topic: Topic) -> Topic:
             live[topic.name] = replace(topic, name=live_name(topic.name))
+            self.topic_names.add(live[topic.name].name)
             return live[topic.name]
 
         for file in self.files:
             try:
+                limit, size = UnpackLimit(file), 0
                 for topic, time_ns, data in self._file_messages(file, lambda t: wanted(renamed(t))):
                     if data.startswith(_ZSTD_MAGIC):
                         try:
-                            data = decompressor.decompressobj().decompress(data)
+                            plain = io.BytesIO()
+                            limit.copy(decompressor.stream_reader(data).read, plain.write)
+                            data = plain.getvalue()
                         except zstandard.ZstdError:
                             self._note(file, "has a damaged part, which was skipped")
                             continue
+                    size += len(data)
+                    if size > limit.bytes:
+                        limit.check(size)
                     yield live[topic.name], time_ns, data
             except OSError as error:
                 raise InputError(f"{file}: {error.strerror}") from error
@@ -87,7 +103,8 @@ class Bag:
                 _decompress(file, source, damaged)
                 head = _head(source)
             if head.startswith(MCAP0_MAGIC):
-                yield from mcap_messages(stack.enter_context(source.open("rb")), wanted, damaged)
+                stream = stack.enter_context(source.open("rb"))
+                yield from mcap_messages(stream, UnpackLimit(file), wanted, damaged)
             elif head == _SQLITE_MAGIC:
                 yield from sqlite_messages(source, wanted, damaged)
             else:
@@ -106,9 +123,16 @@ def _head(file: Path) -> bytes:
 def _decompress(file: Path, target: Path, damaged: Callable[[str], None]) -> None:
     with file.open("rb") as packed, target.open("wb") as plain:
         try:
-            zstandard.ZstdDecompressor().copy_stream(packed, plain)
+            reader = zstandard.ZstdDecompressor().stream_reader(packed, read_across_frames=True)
+            UnpackLimit(file).copy(reader.read, plain.write)
         except zstandard.ZstdError:
             damaged("could not be decompressed to its end")
+
+
+def holds_bag(folder: Path) -> bool:
+    return any(
+        _STORAGE.fullmatch(path.name) for depth in ("*", "*/*") for path in folder.glob(depth)
+    )
 
 
 def _storage_files(path: Path) -> list[Path]:
@@ -118,13 +142,14 @@ def _storage_files(path: Path) -> list[Path]:
         head = _head(path)
         if not head.startswith((MCAP0_MAGIC, _SQLITE_MAGIC, _ZSTD_MAGIC)):
             cause = "it is no bag (MCAP or sqlite3) and no ULog" if head else "the file is empty"
-            raise InputError(f"{path}: not a flight log: {cause}")
+            known = (text for magic, text in _OTHER_FORMATS.items() if head.startswith(magic))
+            raise InputError(f"{path}: not a flight log: {next(known, cause)}")
         return [path]
     if files := _files_in(path):
         return files
     inner = [files for child in path.iterdir() if child.is_dir() and (files := _files_in(child))]
     if len(inner) != 1:
-        found = f"{len(inner)} bags; name one" if inner else "no .mcap or .db3 file"
+        found = f"{len(inner)} bags; name one" if inner else "no .mcap or .db3 file, and no ULog"
         raise InputError(f"{path}: not a bag: the folder holds {found}")
     return inner[0]
 

@@ -17,17 +17,21 @@ from mcap.opcode import Opcode
 from mcap.writer import MCAP0_MAGIC
 
 from .topic import Topic
+from .unpacking import TooLargeError, UnpackLimit
 
 _RECORD = struct.Struct("<BQ")
 _MESSAGE = struct.Struct("<H4xQ8x")  # channel and log time
 _LARGEST_RECORD = 1 << 30
 _MESSAGE_OPCODE = int(Opcode.MESSAGE)
 # lz4 reports a bad frame as a RuntimeError.
-_DAMAGE = (McapError, struct.error, ValueError, RuntimeError, zstandard.ZstdError)
+_DAMAGE = (McapError, struct.error, ValueError, RuntimeError, EOFError, zstandard.ZstdError)
 
 
 def mcap_messages(
-    stream: BinaryIO, wanted: Callable[[Topic], bool], damaged: Callable[[str], None]
+    stream: BinaryIO,
+    limit: UnpackLimit,
+    wanted: Callable[[Topic], bool],
+    damaged: Callable[[str], None],
 ) -> Iterator[tuple[Topic, int, bytes]]:
     """Yield the wanted topics' messages in file order, and tell `damaged` what was unreadable."""
     parser = _Parser(wanted)
@@ -39,7 +43,11 @@ def mcap_messages(
         if not opcode or length > _LARGEST_RECORD or len(body := stream.read(length)) < length:
             break
         try:
-            yield from parser.messages(_unpack(body) if opcode == Opcode.CHUNK else head + body)
+            yield from parser.messages(
+                _unpack(body, limit) if opcode == Opcode.CHUNK else head + body
+            )
+        except TooLargeError:
+            raise
         except _DAMAGE:
             damaged("has a damaged part, which was skipped")
     damaged("is cut off; it was read up to the cut")
@@ -82,15 +90,18 @@ def _stream(data: bytes) -> ReadDataStream:
     return ReadDataStream(io.BytesIO(data))
 
 
-def _unpack(body: bytes) -> bytes:
+def _unpack(body: bytes, limit: UnpackLimit) -> bytes:
     size, checksum, name_length = struct.unpack_from("<16xQII", body)
     compression, data = body[32 : 32 + name_length], body[40 + name_length :]
-    if size > _LARGEST_RECORD:
+    if size > limit.bytes:  # a real size, or a damaged one
+        reader = lz4.frame.open if compression == b"lz4" else zstandard.open
+        limit.copy(reader(io.BytesIO(data)).read, lambda block: None)
+    if size > min(limit.bytes, _LARGEST_RECORD):
         raise ValueError("oversized chunk")
     if compression == b"zstd":
         data = zstandard.ZstdDecompressor().stream_reader(data).read(size)
     elif compression == b"lz4":
-        data = lz4.frame.decompress(data)
+        data = lz4.frame.LZ4FrameDecompressor().decompress(data, size)
     if len(data) != size or checksum not in (0, zlib.crc32(data)):
         raise ValueError("wrong checksum")
     return data

@@ -9,31 +9,33 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from .bag import Bag
+from .bag import Bag, holds_bag
 from .own_flights import own_flights
 from .px4_flights import px4_flights
 from .recording import read_recordings
 from .table import Flight
-from .ulog import is_ulog, ulog_flights
+from .ulog import ulog_flights
+from .ulog_file import is_ulog, ulogs_in
 
 _SUFFIXES = re.compile(r"(?<=.)(\.(ulg|mcap|db3|xz|gz|zstd))+$", re.IGNORECASE)
+_LISTED_TOPICS = 8
 _NO_STATE = "holds no PX4 odometry, position, attitude or body rates, so there is nothing to show"
 
 
 def read_flights(path: Path | str) -> list[Flight]:
-    """Return every flight in a bag or a ULog: at least one, even if the vehicle never took off.
+    """Return every flight in a bag, a ULog or a folder of ULogs: at least one, flown or not.
 
     Raises InputError, with a one-line cause, for anything that is no flight log.
     """
     path = Path(path)
     try:
-        head = b""
-        if not path.is_dir():
-            with path.open("rb") as file:
-                head = file.read(8)
+        if path.is_dir() and not holds_bag(path) and (ulogs := ulogs_in(path)):
+            return _folder_flights(ulogs)
         # Logs hold NaN and infinity where a value was not known.
         with np.errstate(invalid="ignore", over="ignore"):
-            flights = ulog_flights(path, _name(path)) if is_ulog(head) else _bag_flights(path)
+            if path.is_dir() or not is_ulog(path):
+                return _numbered(_bag_flights(path))
+            flights = ulog_flights(path, _name(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     if not flights:
@@ -43,7 +45,24 @@ def read_flights(path: Path | str) -> list[Flight]:
 
 def read_all(paths: Sequence[Path]) -> list[Flight]:
     """Return the flights of all the logs, with distinct names."""
-    found = [(path, flight) for path in paths for flight in read_flights(path)]
+    return _distinct([(path, flight) for path in paths for flight in read_flights(path)])
+
+
+def _folder_flights(ulogs: Sequence[Path]) -> list[Flight]:
+    """A card often holds a few logs that were cut off at once; they cost the others nothing."""
+    found, failures = [], []
+    for path in ulogs:
+        try:
+            found += [(path, flight) for flight in read_flights(path)]
+        except InputError as error:
+            failures.append(error)
+    if not found:
+        raise failures[0]
+    found[0][1].notes += [f"Left out of the folder: {error}." for error in failures]
+    return _distinct(found)
+
+
+def _distinct(found: Sequence[tuple[Path, Flight]]) -> list[Flight]:
     names = [flight.name for _, flight in found]
     for path, flight in found:
         if names.count(flight.name) > 1:
@@ -74,8 +93,16 @@ def _bag_flights(path: Path) -> list[Flight]:
         flights += found
     errors = (e for each in recordings.values() for e in each.events if e.severity == "error")
     causes = bag.damage + [f"it reports {event.name!r}, {event.detail!r}" for event in errors]
+    causes += [
+        note[:-1] for each in recordings.values() for note in each.notes if "left out" in note
+    ]
     if not flights and causes:
         raise InputError(f"{path}: no flight could be read: {causes[0]}")
+    if not flights:
+        listed = sorted(bag.topic_names)
+        more = f" and {len(listed) - _LISTED_TOPICS} more" * (len(listed) > _LISTED_TOPICS)
+        topics = ", ".join(map(repr, listed[:_LISTED_TOPICS])) or "none"
+        raise InputError(f"{path}: {_NO_STATE}; its topics are {topics}{more}")
     return flights
 
 

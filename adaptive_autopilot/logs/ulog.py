@@ -1,37 +1,28 @@
-"""Flights from a PX4 ULog, plain or compressed with xz or gzip."""
+"""Flights from a PX4 ULog."""
 
 from __future__ import annotations
 
-import contextlib
-import gzip
-import io
-import lzma
 import re
-import zlib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pyulog import ULog
 
-from ..errors import InputError
-from ..px4.ulog_parameters import GZIP_MAGIC, ULOG_MAGIC, XZ_MAGIC
 from .px4_flights import px4_flights
 from .px4_signals import TOPICS
 from .samples import Samples
 from .table import Array, Flight, FlightEvent, Mask
+from .ulog_file import open_ulog
+
+__all__ = ["open_ulog", "ulog_flights"]
 
 _ERROR_LEVEL, _WARNING_LEVEL = ord("3"), ord("4")
 _GLITCH_US = 2e6
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 
-def is_ulog(head: bytes) -> bool:
-    return head.startswith((ULOG_MAGIC, XZ_MAGIC, GZIP_MAGIC))
-
-
 def ulog_flights(path: Path, name: str) -> list[Flight]:
-    log = _parse(path)
+    log = open_ulog(path, TOPICS)
     datasets = {data.name: data.data for data in log.data_list if data.multi_id == 0}
     orderly = {topic: _orderly(data["timestamp"]) for topic, data in datasets.items()}
     stamps = {
@@ -76,29 +67,6 @@ def ulog_flights(path: Path, name: str) -> list[Flight]:
         if log.file_corruption:
             flight.notes.append("The file has a damaged part, which was skipped.")
     return flights
-
-
-def _parse(path: Path) -> Any:
-    with path.open("rb") as file:
-        head = file.read(len(ULOG_MAGIC))
-        file.seek(0)
-        stream: Any = file
-        if head != ULOG_MAGIC:
-            try:
-                stream = io.BytesIO(
-                    (lzma if head.startswith(XZ_MAGIC) else gzip).decompress(file.read())
-                )
-            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
-                raise InputError(f"{path}: cannot be decompressed: {error}") from error
-            if stream.read(len(ULOG_MAGIC)) != ULOG_MAGIC:
-                raise InputError(f"{path}: not a flight log: an archive, but not of one ULog")
-            stream.seek(0)
-        try:
-            # pyulog prints its complaints, and standard output may be reserved for JSON.
-            with contextlib.redirect_stdout(io.StringIO()):
-                return ULog(stream, list(TOPICS))
-        except Exception as error:  # damage surfaces from pyulog as any type of exception
-            raise InputError(f"{path}: the ULog is damaged beyond reading: {error}") from error
 
 
 def _orderly(stamps_us: Array) -> Mask:

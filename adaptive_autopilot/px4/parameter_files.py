@@ -1,4 +1,4 @@
-"""PX4's parameters from a QGroundControl dump, the output of `param show`, or a ULog."""
+"""PX4's parameters from a dump, a list of names and values, `param show`, a script or a ULog."""
 
 from __future__ import annotations
 
@@ -12,16 +12,25 @@ import numpy as np
 from ..errors import InputError
 from ..text import read_text
 from ..text.fields import as_number, show
+from .parameter_scripts import is_script, read_script
 from .ulog_parameters import read_ulog_parameters
 
 _MAX_TEXT_BYTES = 4 * 2**20
+_LONGEST_ROW = 200
 _AUTOPILOT = 1
 _INTEGER_TYPES = range(1, 9)
 _DUMP_ROW = re.compile(r"(\d{1,3}) (\d{1,3}) ([\w.-]+) (\S+) (\d{1,2})", re.ASCII)
-_SHOW_ROW = re.compile(r"(?:x )?(?:[+*] )?(\w+) \[-?\d+,\d+\] : (\S+)", re.ASCII)
-_SHOW_CHATTER = re.compile(r"Symbols:|(nsh|pxh)>|\d+(/\d+)? parameters ")
+_SHOW_ROW = re.compile(r"(?:[x+*l] ){0,3}(\w+) \[-?\d+,\d+\] : (\S+)", re.ASCII)
+_PAIR_ROW = re.compile(r"([A-Za-z]\w*_\w+)(?: ?[,:=] ?| )([^ ]+?)[, ]*", re.ASCII)
+_CHATTER = re.compile(
+    r"Symbols:|(nsh|pxh)>|param show|NuttShell|\d+(/\d+)? parameters |(INFO|WARN|ERROR) \[|sep=.?$"
+)
+_HEADING = re.compile(
+    r"[a-z ,_-]*\b(name|param|parameter)\b[a-z ,_-]*\bvalue\b[a-z ,_-]*", re.IGNORECASE
+)
 _TERMINAL_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 _OTHER_STACK = re.compile(r"#\s*Stack:\s*ArduPilot", re.IGNORECASE)
+_OTHER_STACKS_NAMES = {"FORMAT_VERSION", "SYSID_THISMAV", "ATC_RAT_RLL_P", "ARMING_CHECK"}
 
 
 class _Row(NamedTuple):
@@ -35,7 +44,8 @@ def read_px4_parameters(path: str | Path) -> dict[str, float]:
     """Return the parameters by name. NaN passes, as it matters only where a value is used."""
     values = read_ulog_parameters(path)
     if values is None:
-        values = _read_listing(path)
+        text = _TERMINAL_CODE.sub("", read_text(path, _MAX_TEXT_BYTES, comments=True))
+        values = read_script(Path(path), text) if is_script(text) else _read_listing(path, text)
     if not values:
         raise InputError(f"{path} holds no PX4 parameters; save them again from QGroundControl")
     return {name: _as_typed(value) for name, value in values.items()}
@@ -46,13 +56,12 @@ def _as_typed(value: float) -> float:
     return value if value.is_integer() else float(str(np.float32(value)))
 
 
-def _read_listing(path: str | Path) -> dict[str, float]:
+def _read_listing(path: str | Path, text: str) -> dict[str, float]:
     rows = []
-    text = _TERMINAL_CODE.sub("", read_text(path, _MAX_TEXT_BYTES))
     for number, line in enumerate(text.split("\n"), 1):
-        if _OTHER_STACK.match(line):
-            raise InputError(f"{path} was saved from ArduPilot; give a PX4 vehicle's parameters")
         row = _read_row(line, number, f"{path}, line {number}")
+        if _OTHER_STACK.match(line) or (row and row.name in _OTHER_STACKS_NAMES):
+            raise InputError(f"{path} was saved from ArduPilot; give a PX4 vehicle's parameters")
         if row:
             rows.append(row)
     # Cameras and gimbals are dumped too, and their names may clash with the autopilot's.
@@ -71,21 +80,25 @@ def _read_listing(path: str | Path) -> dict[str, float]:
 def _read_row(line: str, number: int, where: str) -> _Row | None:
     """Columns may be parted by tabs, spaces or, from a spreadsheet, commas or semicolons."""
     text = " ".join(re.sub(r'[";]', " ", line.split("#")[0]).split())
-    if not text.strip(", ") or _SHOW_CHATTER.match(text):
+    if not text.strip(", ") or _CHATTER.match(text) or _HEADING.fullmatch(text[:_LONGEST_ROW]):
         return None
-    if shown := _SHOW_ROW.fullmatch(text):
+    if shown := _SHOW_ROW.fullmatch(text) or _pair(text):
         return _Row(number, _AUTOPILOT, shown[1].upper(), _value(shown[2], f"{where}: {shown[1]}"))
     dumped = _DUMP_ROW.fullmatch(text) or _DUMP_ROW.fullmatch(" ".join(_cells(text)))
     if not dumped:
         raise InputError(
-            f"{where}: {show(line)} is not a parameter; a QGroundControl dump has five columns: "
-            "vehicle, component, name, value (with a decimal point) and type"
+            f"{where}: {show(line)} is not a parameter; give a name and a value, or the five columns "
+            "of a QGroundControl dump: vehicle, component, name, value and type"
         )
     _, component, name, raw, kind = dumped.groups()
     value = _value(raw, f"{where}: {name}")
     if int(kind) in _INTEGER_TYPES and not value.is_integer():
         raise InputError(f"{where}: {name} is {raw}; its type, {kind}, needs a whole number")
     return _Row(number, int(component), name.upper(), value)
+
+
+def _pair(text: str) -> re.Match[str] | None:
+    return _PAIR_ROW.fullmatch(text) if len(text) < _LONGEST_ROW else None
 
 
 def _cells(text: str) -> list[str]:

@@ -22,9 +22,20 @@ _MESSAGE_HEADER = struct.Struct("<HB")
 _FLIGHT_DATA_KINDS = b"ALC"
 
 
+def refuse_encrypted(head: bytes, path: str | Path) -> None:
+    """Before PX4 1.16 an encrypted log had no header, and only its name tells."""
+    headless = str(path).lower().endswith(".ulgc") and not head.startswith(ULOG_MAGIC)
+    if head.startswith((b"ULogEnc", b"ULogKey")) or headless:
+        raise InputError(
+            f"{path} is an encrypted ULog; decrypt it with your private key and the tools in "
+            "PX4-Autopilot's Tools folder"
+        )
+
+
 def read_ulog_parameters(path: str | Path) -> dict[str, float] | None:
     """Return the values when logging began, or None if the file is no ULog and not compressed."""
     head = read_bytes(path, _MAX_HEAD_BYTES)
+    refuse_encrypted(head, path)
     if head.startswith((XZ_MAGIC, GZIP_MAGIC)):
         head = _decompress(head, path)
     elif not head.startswith(ULOG_MAGIC):
@@ -56,6 +67,7 @@ def _decompress(data: bytes, path: str | Path) -> bytes:
             head = zlib.decompressobj(_GZIP_WINDOW).decompress(data, _MAX_HEAD_BYTES)
     except (lzma.LZMAError, zlib.error):
         raise _damaged(path) from None
+    refuse_encrypted(head, path)
     if not ULOG_MAGIC.startswith(head[: len(ULOG_MAGIC)]):
         raise InputError(f"{path} is compressed, and not a ULog; unpack it first")
     return head

@@ -15,16 +15,19 @@ from ..parameters.schema import DEFAULT_RELEASE, Value
 from ..parameters.settings import Settings
 from ..px4.parameter_files import read_px4_parameters
 from ..px4.parameter_map import to_settings
+from ..px4.vehicle_kinds import FIXED_WING, HOVERING, vehicle_kind, with_article
+from .flown_files import copies_in, copy_into, users_files
 
 
 def user_layers(
     px4_params: Path | str | None, params: Sequence[Path | str], flags: Mapping[str, object]
 ) -> list[Mapping[str, object]]:
-    layers = [*map(read_parameter_file, params), flags]
+    layers = [*map(_read_with_copies, params), flags]
     if not px4_params:
         return layers
     release = [DEFAULT_RELEASE, *(each["px4.release"] for each in layers if "px4.release" in each)]
     px4 = read_px4_parameters(Path(px4_params))
+    _check_hovers(px4, px4_params)
     values = to_settings(px4, str(px4_params), str(release[-1]))
     if not values:
         raise InputError(
@@ -33,20 +36,39 @@ def user_layers(
     return [values, *layers]
 
 
+def _read_with_copies(path: Path | str) -> dict[str, Value]:
+    values = read_parameter_file(path)
+    return values | copies_in(Path(path).parent, values)
+
+
+def _check_hovers(px4: Mapping[str, float], source: Path | str) -> None:
+    kind = vehicle_kind(px4.get("MAV_TYPE"))
+    families = {name.partition("_")[0] for name in px4}
+    if kind is None and "FW" in families and not families & {"MC", "MPC"}:
+        kind = FIXED_WING
+    if kind is not None and kind not in HOVERING:
+        raise InputError(
+            f"{source}: is from {with_article(kind)}, so it has no multicopter gains that were "
+            "flown; give a multicopter's parameters"
+        )
+
+
 def with_absolute_paths(values: Mapping[str, Value]) -> dict[str, Value]:
     """Return the values so that they mean the same files in any process and folder."""
-    found = dict(values)
-    for name in ("mission.source", "vehicle.airframe"):
-        path = Path(str(values.get(name, "")))
-        if path.suffix and path.is_file():
-            found[name] = str(path.absolute())
-    return found
+    return {**values, **{name: str(path) for name, path in users_files(values).items()}}
 
 
 def save_parameters(settings: Settings, folder: Path) -> Path:
-    """Save the user's settings with the flight, as a file that flies it again."""
-    write_parameter_file(folder / "parameters.yaml", with_absolute_paths(settings.values))
-    return folder / "parameters.yaml"
+    """Save the user's settings and files with the flight, so that it flies again anywhere.
+
+    Return a parameter file for the nodes, to which ROS gives values without saying from where.
+    """
+    copies = copy_into(folder, settings.values)
+    write_parameter_file(folder / "parameters.yaml", settings.values | copies)
+    if not copies:
+        return folder / "parameters.yaml"
+    write_parameter_file(folder / ".nodes.yaml", with_absolute_paths(settings.values))
+    return folder / ".nodes.yaml"
 
 
 def checked_mission(settings: Settings, simulated: bool = False) -> Mission:

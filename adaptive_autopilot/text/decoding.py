@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import json
+import re
 from pathlib import Path
 
 from ..errors import InputError
 from .limits import MAX_TEXT_BYTES
+
+_COMMENT = re.compile(rb"(?:^|(?<=\s)|(?<=\xef\xbb\xbf))#[^\r\n]*")
 
 
 def read_bytes(path: str | Path, count: int) -> bytes:
@@ -24,14 +27,19 @@ def read_bytes(path: str | Path, count: int) -> bytes:
         raise InputError(f"{str(path)!r} is not a valid path") from None
 
 
-def read_text(path: str | Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """Return UTF-8, -16 or -32 text with `\\n` line ends, and no BOM or trailing spaces."""
+def read_text(path: str | Path, max_bytes: int = MAX_TEXT_BYTES, comments: bool = False) -> str:
+    """Return UTF-8, -16 or -32 text with `\\n` line ends, and no BOM or trailing spaces.
+
+    With `comments`, any bytes may stand between a `#` and the end of its line.
+    """
     data = read_bytes(path, max_bytes + 1)
     if len(data) > max_bytes:
         raise InputError(
             f"{path} is larger than the limit of {max_bytes / 2**20:g} MiB; is it the right file?"
         )
     encoding = json.detect_encoding(data)
+    if comments and encoding.startswith("utf-8"):
+        data = _COMMENT.sub(_readable, data)
     binary = InputError(f"{path} is not a text file; is it the right file?")
     try:
         text = data.decode(encoding)
@@ -47,3 +55,9 @@ def read_text(path: str | Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
         raise binary
     lines = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     return "\n".join(line.lstrip("\ufeff").rstrip() for line in lines)
+
+
+def _readable(comment: re.Match[bytes]) -> bytes:
+    """YAML forbids control characters even in a comment, and takes some others for line ends."""
+    text = comment[0].decode("utf-8", "replace")
+    return re.sub(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]", "?", text).encode()

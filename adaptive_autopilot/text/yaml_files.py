@@ -47,7 +47,7 @@ class _RefusalError(yaml.MarkedYAMLError):
 
 def read_yaml(path: str | Path) -> object:
     """Return the file's one document, or None if it is empty."""
-    text = read_text(path, MAX_YAML_BYTES)
+    text = read_text(path, MAX_YAML_BYTES, comments=True)
     try:
         _check_limits(text)
         documents = yaml.compose_all(text, _Loader)

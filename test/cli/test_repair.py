@@ -8,6 +8,7 @@ from rosbags.rosbag2 import Reader
 from synthetic_logs import own_messages, write_bag
 
 from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.logs import read_flights
 
 RECORDER = """
 import sys
@@ -70,6 +71,16 @@ def test_a_flipped_byte_costs_one_chunk_and_alters_no_message(tmp_path):
     assert run(["repair", str(bag)]) == 0
     spared = [m for m in whole if not chunk.message_start_time <= m[0] <= chunk.message_end_time]
     assert contents(tmp_path / "bag-repaired") == spared
+
+
+def test_a_bag_with_live_names_is_read_and_its_copy_is_inert(tmp_path):
+    old = write_bag(tmp_path / "old", own_messages(), stored=str)
+    assert "/fmu/out/vehicle_odometry" in {topic for _, topic, _ in contents(old)}
+    assert read_flights(old)[0].duration_s == pytest.approx(9.95)
+    assert run(["repair", str(old)]) == 0
+    assert contents(tmp_path / "old-repaired") == contents(
+        write_bag(tmp_path / "new", own_messages())
+    )
 
 
 def test_neither_the_original_nor_an_earlier_copy_is_overwritten(tmp_path):

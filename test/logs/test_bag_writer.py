@@ -36,7 +36,7 @@ def test_the_mcap_library_seeks_by_the_index_and_accepts_the_checksums(tmp_path)
     with next(bag.glob("*.mcap")).open("rb") as file:
         reader = make_reader(file, validate_crcs=True)
         start, end = EPOCH_NS + 3 * 10**9, EPOCH_NS + 4 * 10**9
-        found = list(reader.iter_messages("/adaptive_autopilot/truth", start, end))
+        found = list(reader.iter_messages("/adaptive_autopilot/recorded/truth", start, end))
         chunks = reader.get_summary().chunk_indexes
     assert [message.log_time for _, _, message in found] == list(range(start, end, 50_000_000))
     assert max(chunk.message_end_time - chunk.message_start_time for chunk in chunks) < 0.25e9

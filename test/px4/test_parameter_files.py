@@ -26,6 +26,21 @@ x * MPC_THR_MIN [580,810] : 0.1200
 
  3 parameters total, 2 used.
 """
+PAIRS = "MAV_SYS_ID,3\nMPC_THR_MIN,0.12\nUXRCE_DDS_AG_IP,2130706433\n"
+SCRIPT = """\
+#!/bin/sh
+# param set MPC_THR_MIN 0.9
+. ${R}etc/init.d/rc.mc_defaults
+set MIXER quad_x
+param set MPC_THR_MIN 0.12 # wins over a later default
+param set-default MPC_THR_MIN 0.3
+param set-default MAV_SYS_ID 2; param set-default MAV_SYS_ID "3"
+if param compare SYS_HITL 1
+then
+\tparam set CBRK_SUPPLY_CHK 894281
+fi
+param set-default UXRCE_DDS_AG_IP 2130706433
+"""
 
 
 def message(kind, body):
@@ -110,6 +125,47 @@ def test_a_file_that_could_be_misread_is_refused(read, content, cause):
     assert cause in refusal(read, content)
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        PAIRS,
+        *(PAIRS.replace(",", between) for between in (" ", "\t", ";", ", ", " = ", ": ")),
+        "Name,Value\n" + PAIRS.replace("\n", ",,\n"),
+        "param show\nINFO  [commander] Ready\n" + SHOWN,
+        SCRIPT,
+        SCRIPT.removeprefix("#!/bin/sh").replace("\n", "\r\n"),
+        b"# \xcb\xc4\xd6\xe1 \0\x85\n" + DUMP.encode().replace(b"\t9", b"\t9 # \xe9"),
+        b"\xef\xbb\xbf#\xff\n" + PAIRS.encode(),
+    ],
+)
+def test_lists_scripts_and_any_bytes_in_a_comment_give_the_same_values(read, content):
+    assert read(content) == VALUES
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (PAIRS.replace("0.12", "0,12"), "line 2: MPC_THR_MIN is '0,12'"),
+        (PAIRS + "ATC_RAT_RLL_P,0.1", "ArduPilot"),
+        (PAIRS.encode() + b"MC_\xe9,1", "line 4: byte 0xe9"),
+        (SCRIPT.replace("CBRK_SUPPLY_CHK", "MC_ROLL_P"), "line 10: MC_ROLL_P depends on"),
+        (SCRIPT + "param set MC_ROLL_P $P", "MC_ROLL_P depends on"),
+        (SCRIPT + ". ${R}etc/init.d/airframes/4001_quad_x", "builds on the airframe 4001_quad_x"),
+        (b"ULogEnc\x01" + bytes(50), "encrypted ULog"),
+    ],
+)
+def test_a_list_or_script_that_could_be_misread_is_refused(read, content, cause):
+    assert cause in refusal(read, content)
+
+
+def test_an_airframe_takes_the_values_of_the_one_that_it_builds_on(read, tmp_path):
+    (tmp_path / "4001_quad").write_text(SCRIPT)
+    own = "#!/bin/sh\n. ${R}etc/airframes/4001_quad\nparam set-default MAV_SYS_ID 5\n"
+    assert read(own) == VALUES | {"MAV_SYS_ID": 5}
+    (tmp_path / "4001_quad").write_text(own)
+    assert "include each other" in refusal(read, own)
+
+
 def test_nan_matters_only_in_a_parameter_that_is_used(read):
     assert to_settings(read(DUMP + "3 1 CAL_MAG0_TEMP nan 9"))["px4.system_id"] == 3
     assert "MC_ROLL_P" in refusal(to_settings, read(DUMP + "3 1 MC_ROLL_P nan 9"))
@@ -131,7 +187,9 @@ def test_a_real_log_holds_what_param_show_printed(samples):
 
 
 @pytest.mark.parametrize(
-    "clean", [DUMP.encode(), SHOWN.encode(), ULOG], ids=["dump", "param show", "ulog"]
+    "clean",
+    [DUMP.encode(), SHOWN.encode(), SCRIPT.encode(), ULOG],
+    ids=["dump", "param show", "script", "ulog"],
 )
 def test_no_damaged_file_ends_in_a_traceback_or_prints(tmp_path, capsys, clean):
     def read(path):

@@ -29,7 +29,7 @@ def load_mission(source: str) -> Mission:
             f"{suggest(source, built_in)}"
         )
     path = Path(os.path.expanduser(source) if source.isprintable() else source)
-    text = read_text(path).lstrip()
+    text = read_text(path, comments=True).lstrip()
     if path.suffix.lower() == ".waypoints" or is_waypoint_list(text):
         return read_waypoint_list(path)
     if path.suffix.lower() == ".plan" or (text.startswith("{") and _PLAN_KEY.search(text)):

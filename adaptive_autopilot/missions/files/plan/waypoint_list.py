@@ -27,7 +27,7 @@ def is_waypoint_list(text: str) -> bool:
 
 
 def read_waypoint_list(path: Path) -> Mission:
-    text = read_text(path)
+    text = read_text(path, comments=True)
     header = _HEADER.match(text)
     if header is None or header[1] not in _HOME_FIRST:
         raise InputError(
