@@ -33,7 +33,7 @@ from adaptive_autopilot.sim.noise import STEP_S
 from adaptive_autopilot.sim.trace import Trace
 
 _FLIP = np.array([1.0, -1.0, -1.0])  # between NED and RotorPy's z-up axes, for world and body
-_ORDER = [2, 0, 3, 1]  # our motor for each of RotorPy's rotors
+_ORDER = [3, 0, 1, 2]  # our motor for each of RotorPy's rotors
 _TOP_SPEED = quad_params["rotor_speed_max"]
 _HOVER = math.sqrt(quad_params["mass"] * 9.81 / (4 * quad_params["k_eta"])) / _TOP_SPEED
 
@@ -67,8 +67,9 @@ class _Plant:
             "rotor_speeds": np.zeros(4)
         }
 
-    def step(self, motors: Vec4, armed: bool) -> None:
+    def step(self, controls: Vec4, armed: bool) -> None:
         body, supervisor = self._body, self._loop.supervisor
+        motors = [max(rotor.command(controls), 0.0) for rotor in body.rotors]
         control = {"cmd_motor_speeds": _TOP_SPEED * np.array(motors)[_ORDER]}
         if self._controller and supervisor.active_mission and supervisor.phase is Phase.MISSION:
             estimate = _theirs(self._loop.vehicle.autopilot.estimator.state())

@@ -30,8 +30,8 @@ from adaptive_autopilot.control.vectors import (
 )
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.parameters.settings import Settings
-from adaptive_autopilot.sim.airframes import load_airframe
 from adaptive_autopilot.sim.closed_loop import ClosedLoop
+from adaptive_autopilot.sim.population import airframe_of
 from adaptive_autopilot.sim.trace import Trace
 
 
@@ -59,22 +59,11 @@ class _LowPass:
 
 class Indi:
     def __init__(self, gains: Gains, settings: Settings, output: m.AttitudeOutput) -> None:
-        frame = load_airframe(settings.text("vehicle.airframe"))
-        speed = (frame.mass_kg * GRAVITY / (4 * frame.rotor_thrust_n)) ** (
-            1 / frame.thrust_exponent
-        )
-        slope = (
-            4
-            * frame.thrust_exponent
-            * frame.rotor_thrust_n
-            * speed ** (frame.thrust_exponent - 1)
-            * (1 - frame.idle)
-        )
-        arms = (frame.lever_m * math.sqrt(0.5),) * 2 + (frame.yaw_moment_m,)
-        x, y, z = (j / (slope * arm) for j, arm in zip(frame.inertia_kg_m2, arms, strict=True))
+        frame = airframe_of(settings)
+        x, y, z = (1.0 / each for each in frame.effectiveness())
         self._per_angular_acceleration = (x, y, z)
-        self._per_lift = frame.mass_kg / slope
-        self._motor_lag = 0.5 * (frame.motor_lag_up_s + frame.motor_lag_down_s)
+        self._per_lift = frame.mass_kg / (frame.rotors * frame.thrust_slope_n())
+        self._motor_lag = frame.motor_lag_s() + frame.actuator_delay_s
         self._gains = gains
         self.thrust, self.rates, self.torque = norm(output.thrust), ZERO, ZERO
         state = output.step.state

@@ -67,7 +67,9 @@ class Network:
     """A namespace with nothing but loopback. Commands that start with `enter` run inside it."""
 
     def __enter__(self):
-        script = "ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && echo up && exec sleep infinity"
+        # Gazebo finds its peers by multicast alone.
+        script = "ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo"
+        script += " && echo up && exec sleep infinity"
         holder = processes.start(["unshare", "-rn", "sh", "-c", script], stdout=subprocess.PIPE)
         with holder.stdout:
             assert holder.stdout.readline() == b"up\n"

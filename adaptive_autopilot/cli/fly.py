@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     from ..settings import overrides
     from ..settings.resolve import resolve
     from ..settings.sources import checked_mission
-    from ..sim.airframes import load_airframe
+    from ..sim.population import airframe_of
 
     built_in = args.vehicle == "builtin"
     layers = [overrides.BUILT_IN_DEFAULTS if built_in else {}, *layers_from(args, not built_in)]
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
     flown = overrides.with_overrides(settings, forced)
     overrides.check_level(flown)
     checked_mission(flown)
-    load_airframe(settings.text("vehicle.airframe"))
+    airframe_of(settings)
     namespace = normal_namespace(args.namespace)
     load_px4_msgs(settings.text("px4.release"))
 

@@ -15,7 +15,11 @@ _FLAGS = {
     "--alpha-p": ("alpha_p", "A", "scale of the fixed gains"),
     "--preset": ("preset", "NAME", ", ".join(PRESETS)),
     "--level": ("level", "L", ", ".join(LEVELS)),
-    "--airframe": ("vehicle.airframe", "NAME|FILE", "x500, jmavsim, sih or a file"),
+    "--airframe": (
+        "vehicle.airframe",
+        "NAME|FILE",
+        "x500, x500_real, random, another built-in or a file",
+    ),
     "--scenario": ("vehicle.scenario", "NAME", ", ".join(SCENARIOS)),
     "--strength": ("vehicle.strength", "X", "of the scenario"),
     "--onset": ("vehicle.onset_s", "S", "of the scenario, after arming; -1 is its own"),

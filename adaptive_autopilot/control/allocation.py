@@ -1,7 +1,7 @@
 """Thrust and torque into the four motor commands of a quadrotor in X, by PX4's priorities.
 
-The built-in vehicle flies by it. The rate loop uses it to tell saturation, since the bridge does
-not report what PX4's allocator achieved.
+The rate loop uses it to tell saturation, since the bridge does not report what PX4's allocator
+achieved. A hexacopter or an octocopter saturates at much the same torque.
 """
 
 from __future__ import annotations

@@ -11,6 +11,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from std_srvs.srv import SetBool, Trigger
 
 from .. import messages as m
+from ..control.rotations import tilt_of
 from ..messages import IN_COMMAND
 from ..px4.diagnosis import BOOTING, WATCHED
 from ..px4.wire import PREFIX
@@ -123,7 +124,8 @@ class MissionShell(Shell):
             self._ready_by = math.inf
         if time.monotonic() > self._ready_by:
             return f"PX4 did not become ready: {supervisor.objection or supervisor.waiting_for}"
-        return unattended.verdict(supervisor.phase, supervisor.known.status, self.now())
+        tilt = tilt_of(supervisor.guard.state.attitude)
+        return unattended.verdict(supervisor.phase, supervisor.known.status, tilt, self.now())
 
     def _say_once(self, subject: str, event: m.Event) -> None:
         if subject != self._announced:

@@ -126,7 +126,8 @@ _PX4 = (
     P("px4.offboard_loss_s", 0.5, "s", "`COM_OF_LOSS_T`. Never set it above PX4's value: it decides after which link gaps the stream may resume.", 0, 60),
 )
 _VEHICLE = (
-    P("vehicle.airframe", "x500", "", "`x500`, `jmavsim`, `sih` or an airframe file."),
+    P("vehicle.airframe", "x500", "", "A built-in airframe, a file, `random` for a draw by `vehicle.seed`, or `suited` for one that fits the gains."),
+    P("vehicle.tune", "px4", "", "The gains that you do not set: PX4's defaults, or a `cautious` tune for the airframe.", choices=("px4", "cautious")),
     P("vehicle.scenario", "nominal", "", "What is wrong with the vehicle or the weather.", choices=SCENARIOS),
     P("vehicle.strength", 1.0, "", "Scales the scenario; 0 is nominal.", 0, 10),
     P("vehicle.onset_s", -1.0, "s", "When the scenario begins, after arming; -1 takes the scenario's own.", -1, 86400),

@@ -11,7 +11,7 @@ from ..parameters.settings import Settings
 from ..parameters.values import coerce
 from ..px4.layouts import check_serves, layouts
 from ..px4.releases import DEFAULTS
-from ..sim.airframes import load_airframe
+from ..sim.population import airframe_of, cautious_tune
 from ..text.built_in import DATA
 
 _PRESETS = DATA / "presets"
@@ -40,9 +40,11 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
     preset = read_parameter_file(_PRESETS / f"{chosen.text('preset')}.yaml")
     values = DEFAULTS[chosen.text("px4.release")] | preset | given
     if "hover_thrust" not in given:
-        airframe = Settings(values).text("vehicle.airframe")
-        thrust = load_airframe(airframe).px4_hover_thrust
-        values["hover_thrust"] = coerce("hover_thrust", thrust, airframe)
+        frame = airframe_of(Settings(values))
+        source = chosen.text("vehicle.airframe")
+        values["hover_thrust"] = coerce("hover_thrust", frame.px4_hover_thrust, source)
+    if chosen.text("vehicle.tune") == "cautious":
+        values = values | cautious_tune(airframe_of(Settings(values))) | given
     settings = Settings(values)
     check_serves(layouts(settings.text("px4.release")), settings.text("level"))
     for lower, upper, reason in _BELOW:

@@ -1,19 +1,20 @@
-"""Quadrotor airframes: the built-in ones, and users' files in the same format."""
+"""Airframes: the built-in ones, and users' files in the same format."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from ..control.vectors import Vec3
+from ..control.vectors import GRAVITY, Vec3
 from ..errors import InputError
 from ..text import read_yaml
 from ..text.built_in import DATA
 from ..text.fields import as_list, as_mapping, as_number, check_format_version, suggest
 
 _BUILT_IN = DATA / "airframes"
-_FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _VECTORS = ("inertia_kg_m2", "gyro_noise_rad_s")
 
 
@@ -36,16 +37,54 @@ class Airframe:
     rotor_drag_n_s_m: float = 0.0
     angular_drag_n_m_s: float = 0.0
     gyro_noise_rad_s: Vec3 = (0.02, 0.02, 0.02)
+    rotors: int = 4
+    actuator_delay_s: float = 0.0
+    estimator_lag_s: float = 0.0
+    rotor_speed_rad_s: float = 1000.0
+    vibration_rad_s: float = 0.0
+    yaw_lead_s: float = 0.0
+
+    def hover_speed(self) -> float:
+        """Return the rotors' speed in a hover, as a share of the most."""
+        load = self.mass_kg * GRAVITY / (self.rotors * self.rotor_thrust_n)
+        return math.pow(load, 1.0 / self.thrust_exponent)
+
+    def hover_command(self) -> float:
+        return (self.hover_speed() - self.idle) / (1.0 - self.idle)
+
+    def thrust_slope_n(self) -> float:
+        """Return one rotor's thrust for a unit of command, in a hover."""
+        curve = self.thrust_exponent * math.pow(self.hover_speed(), self.thrust_exponent - 1.0)
+        return self.rotor_thrust_n * curve * (1.0 - self.idle)
+
+    def effectiveness(self) -> Vec3:
+        """Return the angular acceleration for a unit of normalised torque, in a hover."""
+        slope, inertia = self.thrust_slope_n(), self.inertia_kg_m2
+        moment = 0.5 * self.rotors * slope * math.sqrt(2.0) * self.lever_m * tilt_share(self.rotors)
+        yaw = self.rotors * slope * self.yaw_moment_m
+        return (moment / inertia[0], moment / inertia[1], yaw / inertia[2])
+
+    def motor_lag_s(self) -> float:
+        return 0.5 * (self.motor_lag_up_s + self.motor_lag_down_s)
+
+
+def tilt_share(rotors: int) -> float:
+    """PX4 scales roll and pitch by the number of rotors that take part; a hexacopter's pitch has
+    two that do not.
+    """
+    return math.sqrt(2.0 / 3.0) if rotors == 6 else 1.0
 
 
 def load_airframe(source: str) -> Airframe:
     names = sorted(path.stem for path in _BUILT_IN.glob("*.yaml"))
     path = _BUILT_IN / f"{source}.yaml" if source in names else Path(source)
     if not path.suffix and not path.exists():
-        raise InputError(f"{source}: no such airframe or file; {suggest(source, names)}")
+        raise InputError(
+            f"{source}: no such airframe or file; {suggest(source, [*names, 'random'])}"
+        )
     known = {field.name: field for field in fields(Airframe)}
     given = as_mapping(read_yaml(path), str(path))
-    check_format_version(given, _FORMAT_VERSION, str(path))
+    check_format_version(given, FORMAT_VERSION, str(path))
     as_mapping(given, str(path), ("format_version", *known))
     values: dict[str, Any] = {}
     for name, field in known.items():
@@ -59,7 +98,12 @@ def load_airframe(source: str) -> Airframe:
             )
         else:
             values[name] = _size(given[name], where, required)
+    if values.get("rotors", 4) not in (4, 6, 8):
+        raise InputError(f"{path}: rotors is {values['rotors']:g}; it must be 4, 6 or 8")
+    values["rotors"] = int(values.get("rotors", 4))
     airframe = Airframe(**values)
+    if max(airframe.actuator_delay_s, airframe.estimator_lag_s, airframe.yaw_lead_s) > 0.5:
+        raise InputError(f"{path}: a delay, the estimator's lag or the yaw lead is above 0.5 s")
     if airframe.idle >= 1.0 or not 1.0 <= airframe.thrust_exponent <= 3.0:
         raise InputError(f"{path}: idle must be below 1, and thrust_exponent from 1 to 3")
     return airframe

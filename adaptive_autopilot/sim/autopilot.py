@@ -20,13 +20,16 @@ from ..messages import (
     TorqueSetpoint,
     TrajectorySetpoint,
 )
+from ..parameters.schema import RELEASES
 from ..parameters.settings import Settings
 from ..parameters.tuning import tuning_from
+from .actuators import Delay, desaturated
 from .body import Body
 from .commander import Commander
 from .estimator import Estimator
+from .gyro import Gyro
 from .land_detector import LandDetector
-from .noise import STEP_S
+from .noise import STEP_S, Noise
 from .onboard import Onboard
 
 _OUTER_STEP_S: Final = 2 * STEP_S
@@ -36,15 +39,19 @@ _STOPPING_S: Final = 0.7
 
 class Autopilot:
     def __init__(self, body: Body, settings: Settings) -> None:
+        tuning, seed = tuning_from(settings, on_board=True), settings.integer("vehicle.seed")
+        self._gyro = Gyro(body, tuning.gyro_hz, tuning.gyro_derivative_hz, Noise(seed, 0))
+        aliases = RELEASES.index(settings.text("px4.release")) <= RELEASES.index("1.16")
         self.estimator = Estimator(
-            body, settings.text("vehicle.estimator"), settings.integer("vehicle.seed")
+            body, self._gyro, settings.text("vehicle.estimator"), seed, aliases
         )
+        self._to_motors = Delay(body.airframe.actuator_delay_s)
         self.commander = Commander(
             settings.integer("px4.system_id"), settings.number("px4.offboard_loss_s")
         )
         self.downlink: list[Message] = []
         self._body = body
-        self._onboard = Onboard(tuning_from(settings, on_board=True))
+        self._onboard = Onboard(tuning)
         self._detector = LandDetector()
         self._own = Reference(body.position)  # the setpoint of PX4's own modes
         self._mode = self.commander.nav_state
@@ -69,15 +76,17 @@ class Autopilot:
             self.commander.on_command(message, now, self.downlink)
 
     def step(self, now: float) -> Vec4:
-        """Run one cycle, and return the motor commands."""
+        """Run one cycle, and return the thrust and torque that reach the motors."""
         commander, onboard = self.commander, self._onboard
         self._outer_turn = not self._outer_turn
         if self._outer_turn:
             self._outer_cycle(self.estimator.state(), now)
-        motors = onboard.motors(self.estimator.gyro, self._level != "torque", self._detector.landed)
+        if self._level != "torque":
+            onboard.control_rates(self._gyro.filtered, self._detector.landed)
+        controls = desaturated(self._body.rotors, onboard.thrust, onboard.torque)
         if self._level == "position" and commander.armed:
             onboard.control_attitude(self.estimator.state())
-        return motors
+        return self._to_motors.step(controls)
 
     def _outer_cycle(self, state: State, now: float) -> None:
         commander, onboard, detector = self.commander, self._onboard, self._detector

@@ -1,4 +1,4 @@
-"""A quadrotor's rigid body, motors, drag and contact with flat ground at z = 0."""
+"""A multicopter's rigid body, motors, drag and contact with flat ground at z = 0."""
 
 from __future__ import annotations
 
@@ -13,13 +13,14 @@ from ..control.vectors import (
     Vec4,
     add,
     add_scaled,
+    clamp,
     cross,
     mul,
     norm,
     scale,
     sub,
 )
-from .airframes import Airframe
+from .airframes import Airframe, tilt_share
 from .noise import STEP_S
 
 _CRASH_SPEED_M_S: Final = 3.0
@@ -28,22 +29,42 @@ _CRASH_TILT: Final = math.radians(60.0)
 
 
 class Rotor:
-    def __init__(self, airframe: Airframe) -> None:
+    """Seen from above, rotors count clockwise from the front right, which turns anticlockwise."""
+
+    def __init__(self, airframe: Airframe, number: int) -> None:
+        bearing = math.pi * (2 * number + 1) / airframe.rotors
+        arm, share = math.sqrt(2.0) * airframe.lever_m, tilt_share(airframe.rotors)
+        turn = 1.0 if number % 2 == 0 else -1.0
+        self.mix = (-share * math.sin(bearing), share * math.cos(bearing), turn)
+        self.levers = (
+            -arm * math.sin(bearing),
+            arm * math.cos(bearing),
+            turn * airframe.yaw_moment_m,
+        )
         self.speed = 0.0  # as a share of the most
+        self.thrust = 0.0  # the mean over the last step, in newtons
         self.efficiency = 1.0
+        self.imbalance = airframe.vibration_rad_s  # what it shakes the gyro by, in a hover
+        self.angle = 2.4 * number
+        self.top_speed = airframe.rotor_speed_rad_s * (1.0 + 0.013 * number)  # no two are alike
         self._thrust = airframe.rotor_thrust_n
         self._exponent = airframe.thrust_exponent
         self._idle = airframe.idle
         self._up = 1.0 - math.exp(-STEP_S / airframe.motor_lag_up_s)
         self._down = 1.0 - math.exp(-STEP_S / airframe.motor_lag_down_s)
 
-    def step(self, command: float, armed: bool) -> float:
-        """Return the mean thrust over one step, in newtons."""
+    def command(self, controls: Vec4) -> float:
+        mix = self.mix
+        return controls[0] + mix[0] * controls[1] + mix[1] * controls[2] + mix[2] * controls[3]
+
+    def step(self, controls: Vec4, armed: bool) -> None:
+        command = clamp(self.command(controls), 0.0, 1.0)
         change = (self._idle + (1.0 - self._idle) * command if armed else 0.0) - self.speed
         change *= self._up if change > 0.0 else self._down
         mean = self.speed + 0.5 * change
         self.speed += change
-        return self.efficiency * self._thrust * math.pow(mean, self._exponent)
+        self.angle += self.top_speed * mean * STEP_S
+        self.thrust = self.efficiency * self._thrust * math.pow(mean, self._exponent)
 
 
 class Body:
@@ -56,36 +77,37 @@ class Body:
         self.centre = ZERO  # of mass, from the middle of the rotors, in body axes
         self.wind = ZERO
         self.pull = ZERO  # a force from outside, NED
-        self.vibration = ZERO  # that the gyro feels, rad/s
-        self.rotors = (Rotor(airframe), Rotor(airframe), Rotor(airframe), Rotor(airframe))
+        self.rotors = [Rotor(airframe, number) for number in range(airframe.rotors)]
         self.position = self.velocity = self.rates = ZERO
         self.attitude = IDENTITY
         self.acceleration = ZERO
         self.on_ground = True
         self.crash = ""
+        self._yaw_moment = 0.0
 
-    def step(self, motors: Vec4, armed: bool) -> None:
-        """Advance by STEP_S. Motors are front right, back left, front left and back right."""
-        frame, rotors = self.airframe, self.rotors
-        a, b = rotors[0].step(motors[0], armed), rotors[1].step(motors[1], armed)
-        c, d = rotors[2].step(motors[2], armed), rotors[3].step(motors[3], armed)
+    def step(self, controls: Vec4, armed: bool) -> None:
+        """Advance by STEP_S under normalised thrust and roll, pitch and yaw torque."""
+        frame, moment, lift, spin = self.airframe, ZERO, 0.0, 0.0
+        for rotor in self.rotors:
+            rotor.step(controls, armed)
+            moment = add_scaled(moment, rotor.levers, rotor.thrust)
+            lift += rotor.thrust
+            spin += rotor.speed
+        # Speeding a rotor up turns the body before its drag does.
+        reaction = frame.yaw_lead_s * (moment[2] - self._yaw_moment) / STEP_S
+        self._yaw_moment = moment[2]
         airspeed = sub(self.velocity, self.wind)
-        rotor_force = (0.0, 0.0, -(a + b + c + d))
+        rotor_force = (0.0, 0.0, -lift)
         if frame.rotor_drag_n_s_m > 0.0:
-            spin = rotors[0].speed + rotors[1].speed + rotors[2].speed + rotors[3].speed
             drag = scale(rotate(inverse(self.attitude), airspeed), -frame.rotor_drag_n_s_m * spin)
-            rotor_force = (drag[0], drag[1], rotor_force[2])
+            rotor_force = (drag[0], drag[1], -lift)
         air = frame.linear_drag_n_s_m + frame.quadratic_drag_kg_m * norm(airspeed)
         force = add_scaled(add(rotate(self.attitude, rotor_force), self.pull), airspeed, -air)
         acceleration = add_scaled((0.0, 0.0, GRAVITY), force, 1.0 / self.mass)
         if self.on_ground and acceleration[2] >= 0.0:
             self.acceleration = ZERO
             return
-        moment = (
-            frame.lever_m * (b + c - a - d),
-            frame.lever_m * (a + c - b - d),
-            frame.yaw_moment_m * (a + b - c - d),
-        )
+        moment = (moment[0], moment[1], moment[2] + reaction)
         self._turn(sub(moment, cross(self.centre, rotor_force)))
         self.acceleration = acceleration
         mean_velocity = add_scaled(self.velocity, acceleration, 0.5 * STEP_S)

@@ -1,4 +1,4 @@
-"""What PX4 believes: the true state, with gyro noise and an estimate that wanders."""
+"""What PX4 believes: the true state, a little late, with an estimate that wanders."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from typing import Final
 
 from ..control.rotations import turned
 from ..control.signals import State
-from ..control.vectors import ZERO, Vec3, add, add_scaled, mul, scale, sub
+from ..control.vectors import ZERO, Vec3, add, add_scaled, scale, sub
 from .body import Body
+from .gyro import Gyro
 from .noise import STEP_S, Noise, Wander
 
 # Standard deviations of position (m) and velocity (m/s), and their time constants.
@@ -17,6 +18,7 @@ _GRADES: Final[dict[str, tuple[Vec3, float, Vec3, float]]] = {
 }
 _ATTITUDE_SIGMA = (0.003, 0.003, 0.005)
 _SMOOTHING_S: Final = 1.0
+_LEVELLING_S: Final = 1.0  # in which the accelerometer undoes integrated gyro noise
 # Once the motors turn, PX4's height estimate runs off by about its usual error within seconds.
 _DRIFT_S: Final = 1.5
 _DRIFT_FADES_S: Final = 5.0
@@ -24,28 +26,34 @@ _WANDER_EVERY: Final = 2  # steps: the estimator runs at 125 Hz
 
 
 class Estimator:
-    def __init__(self, body: Body, grade: str, seed: int) -> None:
+    def __init__(self, body: Body, gyro: Gyro, grade: str, seed: int, aliases: bool) -> None:
         position_sigma, position_s, velocity_sigma, velocity_s = _GRADES[grade]
         drift = Noise(seed, 1)
         self._body = body
-        self._gyro_noise = Noise(seed, 0)
+        self._gyro = gyro
+        self._aliases = aliases
+        self._gyro_walk = self._shake_angle = self._mean_shake = ZERO
         self._position = Wander(position_sigma, position_s, drift)
         self._velocity = Wander(velocity_sigma, velocity_s, drift)
         self._attitude = Wander(_ATTITUDE_SIGMA, 5.0, drift)
         self._position_error = ZERO
         self._drift_goal = position_sigma[2] * Noise(seed, 5).normal()[0]
         self._drift = self._drift_rate = 0.0
-        self._last_gyro = ZERO
         self._steps = 0
-        self.gyro = ZERO
         self.offset = ZERO  # of the local frame, from resets
         self.reset_counter = 0
 
     def step(self, armed: bool) -> None:
-        body = self._body
-        noise = mul(body.airframe.gyro_noise_rad_s, self._gyro_noise.normal())
-        self._last_gyro, self.gyro = self.gyro, add(add(body.rates, body.vibration), noise)
+        gyro = self._gyro
+        gyro.step()
+        self._gyro_walk = add_scaled(
+            scale(self._gyro_walk, 1.0 - STEP_S / _LEVELLING_S), gyro.noise, STEP_S
+        )
         self._steps += 1
+        if self._steps % _WANDER_EVERY == 0:
+            turn = sub(gyro.shake_angle, self._shake_angle)
+            self._mean_shake = scale(turn, 1.0 / (_WANDER_EVERY * STEP_S))
+            self._shake_angle = gyro.shake_angle
         if armed and self._steps % _WANDER_EVERY == 0:
             dt = _WANDER_EVERY * STEP_S
             lead = sub(self._position.update(dt), self._position_error)
@@ -66,15 +74,16 @@ class Estimator:
         self.reset_counter = (self.reset_counter + 1) % 256
 
     def state(self) -> State:
-        """As in PX4's odometry, the body rate is the unfiltered mean over one estimator step."""
-        body = self._body
+        """The body rate is not low-passed. From PX4 1.17 it is the mean over an estimator step."""
+        body, gyro, lag = self._body, self._gyro, self._body.airframe.estimator_lag_s
+        position = add(add_scaled(body.position, body.velocity, -lag), self.offset)
+        velocity = add_scaled(body.velocity, body.acceleration, -lag)
+        tilt_error = add(add(self._attitude.value, self._gyro_walk), gyro.shake_angle)
         return State(
-            add(
-                add(body.position, self.offset), add(self._position_error, (0.0, 0.0, self._drift))
-            ),
-            add(add(body.velocity, self._velocity.value), (0.0, 0.0, self._drift_rate)),
-            turned(body.attitude, self._attitude.value),
-            scale(add(self.gyro, self._last_gyro), 0.5),
+            add(position, add(self._position_error, (0.0, 0.0, self._drift))),
+            add(velocity, add(self._velocity.value, (0.0, 0.0, self._drift_rate))),
+            turned(body.attitude, add_scaled(tilt_error, body.rates, -lag)),
+            add(gyro.integrated(), gyro.shake if self._aliases else self._mean_shake),
         )
 
     def truth(self) -> State:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.allocation import allocate
 from ..control.attitude import AttitudeLoop
 from ..control.filters import Differentiator
 from ..control.position import PositionLoop
@@ -13,7 +12,7 @@ from ..control.rate import RateLoop
 from ..control.rotations import IDENTITY, body_down, f2q, yaw_of
 from ..control.signals import Reference, State
 from ..control.tuning import Tuning
-from ..control.vectors import GRAVITY, ZERO, Vec3, Vec4, clamp, norm
+from ..control.vectors import GRAVITY, ZERO, Vec3, clamp, norm
 from ..control.velocity import VelocityLoop
 from .noise import STEP_S
 
@@ -46,7 +45,6 @@ class Onboard:
         self._velocity = VelocityLoop(tuning)
         self._attitude = AttitudeLoop(tuning)
         self._rate = RateLoop(tuning)
-        self._gyro = Differentiator(tuning.gyro_hz, tuning.gyro_derivative_hz)
         self._wanted = IDENTITY
         self._armed_s = self._ramp_s = 0.0
         self._controlling = False
@@ -108,13 +106,8 @@ class Onboard:
             state.attitude, self._wanted, self.trajectory.yaw_rate, STEP_S
         )
 
-    def motors(self, gyro: Vec3, control_rates: bool, landed: bool) -> Vec4:
-        self._gyro.update(gyro, STEP_S)
-        if control_rates:
-            loop, integral = self._rate, self._rate.integral
-            self.torque = loop.update(
-                self._gyro.value, self._gyro.derivative, self.rates, self.thrust, STEP_S
-            )
-            if landed:
-                loop.integral = integral
-        return allocate(self.thrust, self.torque)
+    def control_rates(self, gyro: Differentiator, landed: bool) -> None:
+        loop, integral = self._rate, self._rate.integral
+        self.torque = loop.update(gyro.value, gyro.derivative, self.rates, self.thrust, STEP_S)
+        if landed:
+            loop.integral = integral

@@ -120,16 +120,10 @@ class ChippedProp(Scenario):
 
     default_onset_s = 20.0
 
-    def __init__(self, body: Body, strength: float, noise: Noise) -> None:
-        super().__init__(body, strength, noise)
-        self._angle = 0.0
-
     def act(self, since_onset: float) -> None:
         rotor = self.body.rotors[0]
         rotor.efficiency = max(1.0 - 0.25 * self.strength, 0.0)
-        self._angle += 1000.0 * rotor.speed * STEP_S
-        shake = (math.cos(self._angle), math.sin(self._angle), 0.0)
-        self.body.vibration = scale(shake, 0.1 * self.strength)
+        rotor.imbalance = self.body.airframe.vibration_rad_s + 0.1 * self.strength
 
 
 class BatterySag(Scenario):

@@ -18,12 +18,12 @@ from ..messages import (
     Truth,
 )
 from ..parameters.settings import Settings
-from .airframes import load_airframe
 from .autopilot import Autopilot
 from .body import Body
 from .faults import DEATHS, parse_faults
 from .link import Link
 from .noise import STEP_S, Noise
+from .population import airframe_of
 from .scenarios import SCENARIOS
 
 _EPOCH_US: Final = 1_700_000_000_000_000  # PX4's stamps are Unix time once it has synchronised
@@ -38,7 +38,7 @@ class Vehicle(NodeLogic):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         seed = settings.integer("vehicle.seed")
-        self.body = Body(load_airframe(settings.text("vehicle.airframe")))
+        self.body = Body(airframe_of(settings))
         self.autopilot = Autopilot(self.body, settings)
         self.time = 0.0
         self.deaths: list[str] = []  # nodes that whoever runs them should now kill
@@ -72,12 +72,12 @@ class Vehicle(NodeLogic):
         autopilot, body, now = self.autopilot, self.body, self.time
         for message in self._uplink.step():
             autopilot.receive(message, now)
-        motors = autopilot.step(now)
+        controls = autopilot.step(now)
         armed = autopilot.commander.armed
         if armed and not body.crash:
             self._armed_at = min(self._armed_at, now)
             self._disturb(now - self._armed_at)
-            body.step(motors, armed)
+            body.step(controls, armed)
             if body.crash:
                 self.outbox.append(Event("crashed", body.crash, "error"))
         elif self._armed_at < now:

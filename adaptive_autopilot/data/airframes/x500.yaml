@@ -1,5 +1,5 @@
 # Holybro X500, as PX4's Gazebo model has it. It hovers at 0.73, though PX4 is told 0.60.
-format_version: 1
+format_version: 2
 mass_kg: 2.064
 inertia_kg_m2: [0.0217, 0.0217, 0.040]
 lever_m: 0.174
@@ -12,3 +12,5 @@ motor_lag_down_s: 0.025
 rotor_drag_n_s_m: 0.0806428
 gyro_noise_rad_s: [0.02, 0.02, 0.02]
 px4_hover_thrust: 0.6
+actuator_delay_s: 0.004
+estimator_lag_s: 0.004
