@@ -14,7 +14,7 @@ from .file_names import file_stems
 from .metrics import summarise
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
-_LISTS = ("window_s", "oscillations", "events", "notes")
+_LISTS = ("window_s", "oscillations", "step_responses", "events", "notes")
 _BLOCK_ROWS = 4096
 
 

@@ -7,36 +7,42 @@ from typing import Any
 import numpy as np
 
 from ..logs.table import Array, Flight
-from ..logs.tracking import tracking_figures
+from .memo import remembered
 from .oscillation import oscillations
 from .saturation import saturation
+from .step_response import step_responses
+from .tracking import tracking
+from .vibration import vibration
 
 
+@remembered
 def summarise(flight: Flight) -> dict[str, Any]:
     """Return plain values, with None for what the log cannot tell."""
     tracked_s = flight.time_s[flight.tracked]
 
-    def tracked(*names: str, shape: tuple[int, ...] = (3,)) -> Array:
-        for name in names:
-            if name in flight.columns:
-                return flight.columns[name][flight.tracked]
-        return np.full((len(tracked_s), *shape), np.nan)
-
-    found = oscillations(flight)
+    found, shaking = oscillations(flight), vibration(flight)
     return {
         "name": flight.name,
         "completed": flight.completed,
         "crashed": flight.crashed,
+        "ends_in_air": flight.ends_in_air,
+        "vehicle": flight.vehicle,
         "duration_s": flight.duration_s,
-        **tracking_figures(
-            tracked_s,
-            tracked("position_error"),
-            tracked("yaw_error", shape=()),
-            tracked("true_rates", "rates"),
-        ),
+        **tracking(flight),
         "window_s": [float(tracked_s[0]), float(tracked_s[-1])] if len(tracked_s) else None,
         "oscillations": None if found is None else [vars(entry).copy() for entry in found],
         "saturated_share": max(saturation(flight).values(), default=None),
+        "vibration_m_s2": shaking.level_m_s2,
+        "clipped_samples": shaking.clipped_samples,
+        "step_responses": [
+            {
+                "loop": each.loop,
+                "axis": each.axis,
+                "rise_s": each.rise_s,
+                "overshoot": each.overshoot,
+            }
+            for each in step_responses(flight)
+        ],
         **_link(flight),
         "events": [event._asdict() for event in flight.events],
         "notes": list(flight.notes),

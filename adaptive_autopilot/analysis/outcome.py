@@ -12,9 +12,11 @@ from ..logs.folders import BAG
 from ..logs.reader import read_flights
 from ..text.terminal import printable
 from .learned import write_learned_gains
+from .memo import remembering
 from .metrics import summarise
 from .report import write_report
 from .settling import learning_span
+from .verdict import flight_findings, warnings
 
 _FIGURES = {
     "duration_s": "mission time, s",
@@ -28,9 +30,11 @@ _FIGURES = {
 
 def not_flown(cause: str) -> dict[str, Any]:
     event = {"time_s": 0.0, "name": "not-flown", "detail": cause, "severity": "error"}
-    return {"completed": False, "crashed": False, **dict.fromkeys(_FIGURES), "events": [event]}
+    figures = dict.fromkeys(_FIGURES)
+    return {"completed": False, "crashed": False, **figures, "events": [event], "warnings": []}
 
 
+@remembering()
 def conclude(folder: Path, as_json: bool) -> int:
     """Report on the bag in `folder`, and return the exit status."""
     files = {"bag": folder / BAG}
@@ -42,6 +46,7 @@ def conclude(folder: Path, as_json: bool) -> int:
         files["report"] = folder / "report.html"
         write_report(flights, files["report"])
         summary = summarise(flights[-1])
+        summary = summary | {"warnings": warnings(flight_findings(flights[-1], summary))}
         if learning_span(flights[-1]) and not summary["crashed"]:
             files["gains"] = folder / "gains.yaml"
             write_learned_gains(flights[-1], files["gains"])
@@ -54,7 +59,10 @@ def conclude(folder: Path, as_json: bool) -> int:
         if summary["completed"]
         else "not completed"
     )
-    lines = [f"Flight {outcome}."]
+    # The events are listed whole, and the first line tells how the flight ended.
+    concerns = [text for text in summary["warnings"] if not text.startswith(("Events", "Flight"))]
+    lines = [f"Flight {outcome}{', with warnings' * bool(concerns and summary['completed'])}."]
+    lines += [f"  {text}" for text in concerns]
     lines += [
         f"  {event['name']} at {event['time_s']:.1f} s: {event['detail']}"
         for event in summary["events"]

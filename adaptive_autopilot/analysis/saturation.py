@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ..logs.attitude import tilt
+from ..logs.px4_status import ATTITUDE_MODES, THROTTLE_MODES
+from ..logs.samples import in_spans
 from ..logs.table import Flight
 
 # Each limit's name in this package's bags, and in a ULog.
@@ -31,14 +35,15 @@ def saturation(flight: Flight) -> dict[str, float]:
     if not flight.tracked.any():
         return {}
     known, columns, at_limit = limits(flight), flight.columns, {}
+    during = partial(in_spans, flight.modes, flight.time_s)
     if "thrust" in columns:
         low, high = known.get("thrust_min", 0.0), known.get("thrust_max", 1.0)
-        at_limit["thrust"] = (columns["thrust"] >= _NEAR * high) | (
-            _NEAR * columns["thrust"] <= low
-        )
+        # Where the pilot's stick is the thrust, PX4's lower limit does not apply.
+        low_rows = (_NEAR * columns["thrust"] <= low) & ~during(THROTTLE_MODES)
+        at_limit["thrust"] = (columns["thrust"] >= _NEAR * high) | low_rows
     if "attitude_setpoint" in columns and "tilt_deg" in known:
         tilt_deg = np.degrees(tilt(columns["attitude_setpoint"]))
-        at_limit["tilt"] = tilt_deg >= _NEAR * known["tilt_deg"]
+        at_limit["tilt"] = (tilt_deg >= _NEAR * known["tilt_deg"]) & ~during(ATTITUDE_MODES)
     for name in ("torque", "motors"):
         if name in columns:
             at_limit[name] = np.any(np.abs(columns[name]) >= _NEAR, axis=1)

@@ -14,7 +14,13 @@ from .results import check_targets
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("logs", nargs="+", type=Path, metavar="LOG", help="a bag or a ULog; several are compared")
+    add(
+        "logs",
+        nargs="+",
+        type=Path,
+        metavar="LOG",
+        help="a bag, a ULog or a folder of ULogs; several are compared",
+    )
     add(
         "--out",
         type=Path,
@@ -34,10 +40,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..analysis.memo import remembering
+
+    with remembering():
+        return _report(args)
+
+
+def _report(args: argparse.Namespace) -> int:
     from ..analysis.file_names import file_stems
     from ..analysis.metrics import summarise
     from ..analysis.report import write_report
-    from ..analysis.verdict import verdicts
+    from ..analysis.verdict import verdicts, warnings
     from ..logs.reader import read_all
 
     flights = read_all(args.logs)
@@ -64,8 +77,12 @@ def run(args: argparse.Namespace) -> int:
 
     summaries = [summarise(flight) for flight in flights]
     stream = sys.stderr if args.json else sys.stdout
-    for flight, findings in zip(flights, verdicts(flights, summaries), strict=True):
-        lines = [f"{finding.topic}: {finding.text}" for finding in findings] + flight.notes
+    for flight, summary, findings in zip(
+        flights, summaries, verdicts(flights, summaries), strict=True
+    ):
+        summary["warnings"] = warnings(findings)
+        lines = [f"{finding.topic}: {finding.text}" for finding in findings]
+        lines += [note for note in flight.notes if note not in lines[0]]
         print(*map(printable, [flight.name, *lines]), sep="\n  ", file=stream)
     print(printable(f"Report: {page}"), file=stream)
     if args.json:

@@ -17,7 +17,7 @@ def run(args: argparse.Namespace) -> int:
     from ..logs.folders import BAG, flight_folder
     from ..settings.overrides import simulated
     from ..settings.resolve import resolve
-    from ..settings.sources import checked_mission, save_parameters
+    from ..settings.sources import checked_mission, save_settings
     from ..sim.airframes import load_airframe
     from ..sim.recording import record
 
@@ -27,6 +27,6 @@ def run(args: argparse.Namespace) -> int:
     for notice in mission.notices:
         print(notice, file=sys.stderr)
     folder = flight_folder(args.out)
-    save_parameters(settings, folder)
+    save_settings(settings, folder)
     record(mission, simulated(settings), folder / BAG)
     return conclude(folder, args.json)

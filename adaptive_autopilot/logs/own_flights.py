@@ -6,11 +6,12 @@ import numpy as np
 
 from ..messages import Phase
 from .attitude import euler_angles, wrap
+from .crashes import judge_ending
 from .px4_signals import odometry_in_ned
-from .px4_status import infer_crash, mode_spans
+from .px4_status import mode_spans
 from .recording import Recording
 from .samples import Samples, runs, spans
-from .table import Array, Flight, Mask, split
+from .table import Array, Flight, Mask, Series, split
 
 _WINDOW = "the mission, from lift-off or hand-over until the final descent"
 _STATE = ("position", "velocity", "attitude", "rates")
@@ -50,6 +51,10 @@ def own_flights(name: str, recording: Recording) -> list[Flight]:
         events=recording.events,
         modes=mode_spans(recording.px4, end_s),
         phases=spans(time_s, phase, end_s, lambda code: _PHASE_NAMES.get(code, str(code))),
+        signals={
+            f"reference_{part}": Series(reference.time_s, reference.fields[f"reference.{part}"])
+            for part in ("velocity", "acceleration")
+        },
     )
     engaged = runs(_within(phase, Phase.GROUND, Phase.YIELDING))
     starts_s = [float(time_s[start]) for start, end in engaged if log.tracked[start:end].any()]
@@ -145,5 +150,5 @@ def _conclude(flight: Flight, recording: Recording) -> None:
     if "crashed" in names or "truth" in recording.rows:
         flight.crashed = "crashed" in names
     else:
-        flight.crashed = infer_crash(flight, recording.px4)
+        judge_ending(flight, recording.px4)
     flight.completed = "mission-complete" in names and not flight.crashed

@@ -7,94 +7,92 @@ from itertools import pairwise
 import numpy as np
 
 from ..messages import NAV_LAND, NAV_OFFBOARD
-from ..px4.layouts import ARMED
+from ..px4.vehicle_kinds import HOVERING, VTOL
+from .airborne import in_the_air
 from .attitude import wrap
-from .px4_signals import STATE_TOPICS, Topics, held, px4_columns
-from .px4_status import infer_crash, mode_spans, status_events
-from .samples import runs
-from .table import Array, Flight, FlightEvent, Mask, split
+from .crashes import judge_ending
+from .px4_signals import STATE_TOPICS, Topics, held, px4_columns, px4_signals
+from .px4_status import WINGS, logged_kind, mode_spans, status_events
+from .samples import Samples, runs
+from .table import Array, Flight, FlightEvent, Mask, Series, split
 
-_WINDOW = "from take-off until the final descent, wherever a position is commanded on all axes"
+_WINDOW = "from take-off until the final descent or an impact"
 _LANDING_MODES = (12, NAV_LAND, 20)
-_SHORTEST_S = 1.0  # of a flight, and of a stay on the ground that separates two
 _LAND_DETECTION_S = 3.0
 
 
-def px4_flights(name: str, topics: Topics, events: list[FlightEvent], bag: bool) -> list[Flight]:
+def px4_flights(
+    name: str, topics: Topics, events: list[FlightEvent], bag: bool, mav_type: object = None
+) -> list[Flight]:
     """Return a table for each flight, with a row for each sample of the fastest state topic."""
     states = [topics[topic].time_s for topic in STATE_TOPICS if topic in topics]
     if not states:
         return []
     time_s = max(states, key=len)
-    columns = px4_columns(topics, time_s)
+    signals = px4_signals(topics)
+    columns = px4_columns(signals, time_s)
     if not columns:
         return []
-    mode = held(topics, "vehicle_status", ("nav_state",), time_s, np.inf)
+    mode = held(topics, "vehicle_status", "nav_state", time_s)
     if bag:
         columns["interval_s"] = np.diff(time_s, prepend=np.nan)
         if mode is not None and "vehicle_local_position_setpoint" not in topics:
             # These came from the companion, and PX4 followed them in offboard mode only.
             for column in columns.keys() & {"position_setpoint", "yaw_setpoint"}:
                 columns[column][mode != NAV_OFFBOARD] = np.nan
-    if columns.keys() >= {"position", "position_setpoint"}:
-        columns["position_error"] = columns["position_setpoint"] - columns["position"]
-    if columns.keys() >= {"yaw", "yaw_setpoint"}:
-        columns["yaw_error"] = wrap(columns["yaw_setpoint"] - columns["yaw"])
+    _add_errors(columns)
 
-    airborne, notes = _airborne(topics, time_s)
-    stretches = runs(airborne)
+    kind = logged_kind(topics, mav_type)
+    hovers = kind is None or kind in HOVERING
+    airborne, notes = in_the_air(topics, columns, time_s, hovers)
+    on_wings = np.full(len(time_s), not hovers)
+    if (
+        kind == VTOL
+        and (form := held(topics, "vehicle_status", "vehicle_type", time_s)) is not None
+    ):
+        on_wings = form == WINGS
+    if on_wings.any():
+        columns["on_wings"] = on_wings.astype(np.float64)
     log = Flight(
         name,
         time_s,
         columns,
         airborne,
-        _tracked(topics, time_s, airborne, mode),
+        _before_landing(signals, time_s, airborne, mode) & ~on_wings,
         _WINDOW,
         events=sorted(events + status_events(topics), key=lambda event: event.time_s),
         modes=mode_spans(topics, float(time_s[-1])),
         notes=notes,
+        signals=signals,
+        vehicle=kind,
     )
-    pairs = pairwise(stretches)
+    pairs = pairwise(runs(airborne))
     flights = split(log, [float(time_s[end] + time_s[start]) / 2 for (_, end), (start, _) in pairs])
     for flight in flights:
         flown_s = flight.time_s[flight.airborne]
         flight.duration_s = float(flown_s[-1] - flown_s[0]) if len(flown_s) else None
-        flight.crashed = infer_crash(flight, topics)
+        judge_ending(flight, topics)
     return flights
 
 
-def _airborne(topics: Topics, time_s: Array) -> tuple[Mask, list[str]]:
-    landed = held(topics, "vehicle_land_detected", ("landed",), time_s, np.inf)
-    arming = held(topics, "vehicle_status", ("arming_state",), time_s, np.inf)
-    airborne, notes = np.ones(len(time_s), bool), []
-    if arming is not None:
-        airborne &= _backfilled(arming) == ARMED
-    if landed is not None:
-        airborne &= _backfilled(landed) == 0
-    elif arming is not None:
-        notes.append("The log has no land detector, so all the time armed counts as flight.")
-    else:
-        notes.append("The log has no status and no land detector, so all of it counts as flight.")
-    for start, end in runs(~airborne):
-        if start > 0 and end < len(time_s) and time_s[end] - time_s[start] < _SHORTEST_S:
-            airborne[start:end] = True
-    for start, end in runs(airborne):
-        if time_s[end - 1] - time_s[start] < _SHORTEST_S:
-            airborne[start:end] = False
-    return airborne, notes
+def _add_errors(columns: dict[str, Array]) -> None:
+    if "attitude_setpoint" in columns:  # where no position is controlled, it alone has the heading
+        own = columns.get("yaw_setpoint", np.nan)
+        columns["yaw_setpoint"] = np.where(np.isnan(own), columns["attitude_setpoint"][:, 2], own)
+    if columns.keys() >= {"position", "position_setpoint"}:
+        columns["position_error"] = columns["position_setpoint"] - columns["position"]
+    if columns.keys() >= {"yaw", "yaw_setpoint"}:
+        columns["yaw_error"] = wrap(columns["yaw_setpoint"] - columns["yaw"])
 
 
-def _backfilled(values: Array) -> Array:
-    """Extend a slow topic's first value back to the start of the log."""
-    return np.where(np.isnan(values), values[np.argmax(np.isfinite(values))], values)
-
-
-def _tracked(topics: Topics, time_s: Array, airborne: Mask, mode: Array | None) -> Mask:
+def _before_landing(
+    signals: dict[str, Series], time_s: Array, airborne: Mask, mode: Array | None
+) -> Mask:
     """Take from each flight the descent that ends in its landing."""
     descending = np.zeros(len(time_s), bool) if mode is None else np.isin(mode, _LANDING_MODES)
-    velocity = held(topics, "trajectory_setpoint", ("velocity",), time_s)
-    if velocity is not None:
-        descending |= velocity[:, 2] > 0.1
+    if velocity := signals.get("reference_velocity"):
+        samples = Samples(velocity.time_s, {"sink": velocity.values[:, 2]})
+        descending |= samples.take("sink", samples.latest(time_s)) > 0.1
     tracked = airborne.copy()
     for start, end in runs(airborne):
         descents = runs(descending[start:end])

@@ -19,7 +19,7 @@ from .ulog_file import is_ulog, ulogs_in
 
 _SUFFIXES = re.compile(r"(?<=.)(\.(ulg|mcap|db3|xz|gz|zstd))+$", re.IGNORECASE)
 _LISTED_TOPICS = 8
-_NO_STATE = "holds no PX4 odometry, position, attitude or body rates, so there is nothing to show"
+_NO_STATE = "holds no PX4 odometry, position, attitude or body rates"
 
 
 def read_flights(path: Path | str) -> list[Flight]:
@@ -39,7 +39,7 @@ def read_flights(path: Path | str) -> list[Flight]:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     if not flights:
-        raise InputError(f"{path}: {_NO_STATE}")
+        raise InputError(f"{path}: {_NO_STATE}, so there is nothing to show")
     return _numbered(flights)
 
 
@@ -89,7 +89,7 @@ def _bag_flights(path: Path) -> list[Flight]:
         else:
             found = px4_flights(name, recording.px4, recording.events, bag=True)
         for flight in found:
-            flight.notes += recording.notes
+            flight.notes[:0] = recording.notes
         flights += found
     errors = (e for each in recordings.values() for e in each.events if e.severity == "error")
     causes = bag.damage + [f"it reports {event.name!r}, {event.detail!r}" for event in errors]
@@ -102,7 +102,9 @@ def _bag_flights(path: Path) -> list[Flight]:
         listed = sorted(bag.topic_names)
         more = f" and {len(listed) - _LISTED_TOPICS} more" * (len(listed) > _LISTED_TOPICS)
         topics = ", ".join(map(repr, listed[:_LISTED_TOPICS])) or "none"
-        raise InputError(f"{path}: {_NO_STATE}; its topics are {topics}{more}")
+        raise InputError(
+            f"{path}: {_NO_STATE}, from the bridge or MAVROS; its topics are {topics}{more}"
+        )
     return flights
 
 

@@ -17,8 +17,10 @@ from ..messages import arrays
 from ..px4 import cdr
 from ..px4.wire import BAG_FORMAT_VERSION, PREFIX
 from .bag import Bag
+from .changes import change_event
+from .mavros import mavros_name, mavros_topics
 from .own_decoding import decode_gains, decode_rows, gain_names_key
-from .px4_decoding import decode_px4
+from .px4_decoding import MisfitError, decode_px4
 from .px4_signals import TOPICS
 from .samples import Samples
 from .table import Array, FlightEvent, Series
@@ -46,29 +48,47 @@ class Recording:
     events: list[FlightEvent] = field(default_factory=list)
     parameters: list[tuple[float, dict[str, Any]]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    announcers: list[str] = field(default_factory=list)
+    """The node behind each entry of `parameters`."""
+
+    def leave_out(self, topic: str, cause: str) -> None:
+        note = f"Messages on {topic} {cause}, and were left out."
+        self.notes += [note] * (note not in self.notes)
 
 
 def read_recordings(bag: Bag) -> dict[str, Recording]:
     """Return what the bag holds of each namespace."""
     batches, clock_steps = _gather(bag)
     recordings: dict[str, Recording] = {}
+    mavros: dict[str, dict[str, list[tuple[Array, bytearray, int]]]] = {}
     for (_, size, _), (topic, times_ns, payloads) in batches.items():
-        namespace, name, own = _classify(topic.name)
+        namespace, name, source = _classify(topic.name, topic.type_name)
         recording = recordings.setdefault(namespace, Recording())
         time_s = np.maximum.accumulate(np.frombuffer(times_ns, np.int64)) / 1e9
         try:
-            if own:
+            if source == "own":
                 _add_own(recording, name, time_s, payloads, size)
+            elif source == "mavros":
+                mavros.setdefault(namespace, {}).setdefault(name, []).append(
+                    (time_s, payloads, size)
+                )
             else:
                 _keep_longest(recording.px4, name, time_s, decode_px4(topic, payloads, size))
         except InputError as error:
             raise InputError(f"{bag.files[0]}: {error}") from error
+        except MisfitError as error:
+            recording.leave_out(topic.name, str(error))
         except (ValueError, KeyError, TypeError, IndexError, struct.error):
-            note = f"Messages on {topic.name} could not be decoded, and were left out."
-            recording.notes += [note] * (note not in recording.notes)
+            recording.leave_out(topic.name, "could not be decoded")
+    for namespace, parts in mavros.items():
+        recording = recordings[namespace]
+        if not recording.px4:  # PX4's own topics say more
+            recording.px4 = mavros_topics(parts, recording.leave_out)
+        if not (recording.px4 or recording.rows or recording.notes):
+            del recordings[namespace]
     for recording in recordings.values():
+        _order_parameters(recording)
         recording.events.sort(key=lambda event: event.time_s)
-        recording.parameters.sort(key=lambda entry: entry[0])
         recording.notes += [f"{fault}." for fault in bag.damage]
         if clock_steps:
             recording.notes.append(f"Jumps of the recorder's clock taken out: {clock_steps}.")
@@ -82,7 +102,9 @@ def _gather(bag: Bag) -> tuple[dict[tuple[str, int, bytes], _Batch], int]:
     """Concatenate the payloads that share a topic and a form, so that numpy can decode them."""
     batches: dict[tuple[str, int, bytes], _Batch] = {}
     origin_ns, previous_ns, clock_steps = 0, 0, 0
-    for topic, time_ns, data in bag.messages(lambda topic: bool(_classify(topic.name)[1])):
+    for topic, time_ns, data in bag.messages(
+        lambda topic: bool(_classify(topic.name, topic.type_name)[1])
+    ):
         named = topic.type_name == "sensor_msgs/msg/JointState"
         key = (topic.name, len(data), gain_names_key(data) if named else b"")
         if not _BACK_NS < time_ns - previous_ns < _FORWARD_NS or not batches:
@@ -101,13 +123,13 @@ def _gather(bag: Bag) -> tuple[dict[tuple[str, int, bytes], _Batch], int]:
 
 
 @cache
-def _classify(topic: str) -> tuple[str, str, bool]:
-    """Return the namespace, the short name (empty if unwanted) and whether it is this package's."""
+def _classify(topic: str, type_name: str) -> tuple[str, str, str]:
+    """Return the namespace, the short name (empty if unwanted) and whose topic it is."""
     if match := _OWN.fullmatch(topic):
-        return match[1], match[2], True
+        return match[1], match[2], "own"
     if (match := _PX4.fullmatch(topic)) and match[2] in TOPICS:
-        return match[1], match[2], False
-    return "", "", False
+        return match[1], match[2], "px4"
+    return (*(mavros_name(topic, type_name) or ("", "")), "mavros")
 
 
 def _keep_longest(
@@ -136,6 +158,20 @@ def _add_own(recording: Recording, name: str, time_s: Array, data: bytearray, si
                 )
             else:
                 recording.parameters.append((at_s, dict(fields["parameters"])))
+                recording.announcers.append(str(fields.get("node")))
+
+
+def _order_parameters(recording: Recording) -> None:
+    """Sort the announcements, and make an event of each value that a node has changed."""
+    both = zip(recording.parameters, recording.announcers, strict=True)
+    entries = sorted(both, key=lambda entry: entry[0][0])
+    recording.parameters = [announcement for announcement, _ in entries]
+    recording.announcers = [node for _, node in entries]
+    known: dict[str, dict[str, Any]] = {}
+    for (at_s, values), node in entries:
+        old, known[node] = known.get(node, values), values
+        changed = (name for name in values if old.get(name, values[name]) != values[name])
+        recording.events += [change_event(at_s, name, old[name], values[name]) for name in changed]
 
 
 def _merged(known: Series | None, more: Series) -> Series:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +48,15 @@ def runs(mask: Mask) -> list[tuple[int, int]]:
     """Return the first index, and one past the last, of each run of true values."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def in_spans(spans: Iterable[Span], time_s: Array, names: Collection[str]) -> Mask:
+    """Mark the times that lie in a span of one of those names. The spans are in order."""
+    edges = np.array([span[:2] for span in spans if span.name in names]).reshape(-1, 2)
+    inside: Mask = np.searchsorted(edges[:, 0], time_s, "right") > np.searchsorted(
+        edges[:, 1], time_s
+    )
+    return inside
 
 
 def spans(time_s: Array, codes: Array, end_s: float, name: Callable[[int], str]) -> list[Span]:

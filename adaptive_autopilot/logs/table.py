@@ -58,6 +58,17 @@ class Flight:
     phases: list[Span] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """What was wrong with the log, or had to be assumed."""
+    signals: dict[str, Series] = field(default_factory=dict)
+    """What the log samples at other times than the rows': most columns, and some more."""
+    vehicle: str | None = None
+    """Its kind, where the log tells: multicopter, fixed-wing, VTOL and so on."""
+    ends_in_air: bool = False
+
+    def signal(self, name: str) -> Series | None:
+        """Return a quantity as it was sampled, without the table's repeats of a held value."""
+        if name in self.signals:
+            return self.signals[name]
+        return Series(self.time_s, self.columns[name]) if name in self.columns else None
 
     @property
     def end_s(self) -> float:
@@ -79,18 +90,19 @@ def _part(log: Flight, start: float, end: float) -> Flight:
         inside = (span for span in spans if span.end_s >= start and span.start_s < end)
         return [Span(max(s.start_s, start), min(s.end_s, end), s.name) for s in inside]
 
+    def cut(named: dict[str, Series]) -> dict[str, Series]:
+        parts = {name: Series(t[rows(t)], values[rows(t)]) for name, (t, values) in named.items()}
+        return {name: series for name, series in parts.items() if len(series.time_s)}
+
     own = rows(log.time_s)
-    gains = {
-        name: Series(time_s[rows(time_s)], values[rows(time_s)])
-        for name, (time_s, values) in log.gains.items()
-    }
     return replace(
         log,
         time_s=log.time_s[own],
         columns={k: v[own] for k, v in log.columns.items() if np.isfinite(v[own]).any()},
         airborne=log.airborne[own],
         tracked=log.tracked[own],
-        gains={name: series for name, series in gains.items() if len(series.time_s)},
+        gains=cut(log.gains),
+        signals=cut(log.signals),
         parameters=dict(log.parameters),
         events=[event for event in log.events if start <= event.time_s < end],
         modes=clip(log.modes),

@@ -20,14 +20,14 @@ def tracking_figures(
     finite = distance[np.isfinite(distance)]
     yaw = (yaw_error_rad[np.isfinite(yaw_error_rad)] + np.pi) % (2 * np.pi) - np.pi
     return {
-        "position_rms_m": _rms(distance),
-        "position_rms_second_half_m": _rms(distance[second_half]),
+        "position_rms_m": rms(distance),
+        "position_rms_second_half_m": rms(distance[second_half]),
         "position_max_m": float(finite.max()) if len(finite) else None,
-        "yaw_rms_deg": _rms(np.degrees(yaw)),
-        "rate_rms_rad_s": _rms(np.linalg.norm(rates_rad_s[second_half, :2], axis=1)),
+        "yaw_rms_deg": rms(np.degrees(yaw)),
+        "rate_rms_rad_s": rms(np.linalg.norm(rates_rad_s[second_half, :2], axis=1)),
     }
 
 
-def _rms(values: Array) -> float | None:
+def rms(values: Array) -> float | None:
     finite = values[np.isfinite(values)]
     return float(np.sqrt(np.mean(finite**2))) if len(finite) else None

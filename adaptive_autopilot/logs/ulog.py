@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +10,19 @@ import numpy as np
 from .px4_flights import px4_flights
 from .px4_signals import TOPICS
 from .samples import Samples
-from .table import Array, Flight, FlightEvent, Mask
+from .table import Array, Flight, Mask
+from .ulog_events import EVENT_TOPIC, ulog_events
 from .ulog_file import open_ulog
 
 __all__ = ["open_ulog", "ulog_flights"]
 
-_ERROR_LEVEL, _WARNING_LEVEL = ord("3"), ord("4")
+_SELECTION, _IMU = "sensor_selection", "vehicle_imu_status"
 _GLITCH_US = 2e6
-_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def ulog_flights(path: Path, name: str) -> list[Flight]:
-    log = open_ulog(path, TOPICS)
-    datasets = {data.name: data.data for data in log.data_list if data.multi_id == 0}
+    log = open_ulog(path, {*TOPICS, EVENT_TOPIC, _SELECTION})
+    datasets = _datasets(log)
     orderly = {topic: _orderly(data["timestamp"]) for topic, data in datasets.items()}
     stamps = {
         topic: data["timestamp"][orderly[topic]].astype(np.float64)
@@ -42,17 +41,8 @@ def ulog_flights(path: Path, name: str) -> list[Flight]:
         topic: Samples(seconds(stamp_us), _fields(datasets[topic], orderly[topic]))
         for topic, stamp_us in stamps.items()
     }
-    events = [
-        FlightEvent(
-            float(seconds(message.timestamp)),
-            "px4-message",
-            _COLOUR_CODE.sub("", message.message).strip(),
-            "error" if message.log_level <= _ERROR_LEVEL else "warning",
-        )
-        for message in log.logged_messages
-        if message.log_level <= _WARNING_LEVEL
-    ]
-    flights = px4_flights(name, topics, events, bag=False)
+    mav_type = log.initial_parameters.get("MAV_TYPE")
+    flights = px4_flights(name, topics, ulog_events(log, start_us), False, mav_type)
     glitches = sum(int((~kept).sum()) for kept in orderly.values())
     for flight in flights:
         flight.parameters = dict(log.initial_parameters)
@@ -67,6 +57,16 @@ def ulog_flights(path: Path, name: str) -> list[Flight]:
         if log.file_corruption:
             flight.notes.append("The file has a damaged part, which was skipped.")
     return flights
+
+
+def _datasets(log: Any) -> dict[str, dict[str, Array]]:
+    """Return each topic's first instance, but of the IMUs the one that the estimator used."""
+    first = {data.name: data.data for data in log.data_list if data.multi_id == 0}
+    chosen = first.get(_SELECTION, {}).get("accel_device_id", [None])[-1]
+    for data in log.data_list:
+        if data.name == _IMU and data.data.get("accel_device_id", [0])[-1] == chosen:
+            first[_IMU] = data.data
+    return {name: data for name, data in first.items() if name in TOPICS and "timestamp" in data}
 
 
 def _orderly(stamps_us: Array) -> Mask:

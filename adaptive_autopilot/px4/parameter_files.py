@@ -87,8 +87,8 @@ def _read_row(line: str, number: int, where: str) -> _Row | None:
     dumped = _DUMP_ROW.fullmatch(text) or _DUMP_ROW.fullmatch(" ".join(_cells(text)))
     if not dumped:
         raise InputError(
-            f"{where}: {show(line)} is not a parameter; give a name and a value, or the five columns "
-            "of a QGroundControl dump: vehicle, component, name, value and type"
+            f"{where}: {show(line)} is not a parameter; give a name and a value, or the five "
+            "columns of a QGroundControl dump: vehicle, component, name, value and type"
         )
     _, component, name, raw, kind = dumped.groups()
     value = _value(raw, f"{where}: {name}")

@@ -58,14 +58,16 @@ def with_absolute_paths(values: Mapping[str, Value]) -> dict[str, Value]:
     return {**values, **{name: str(path) for name, path in users_files(values).items()}}
 
 
-def save_parameters(settings: Settings, folder: Path) -> Path:
-    """Save the user's settings and files with the flight, so that it flies again anywhere.
-
-    Return a parameter file for the nodes, to which ROS gives values without saying from where.
-    """
+def save_settings(settings: Settings, folder: Path) -> None:
+    """Save the user's settings and files with the flight, so that it flies again anywhere."""
     copies = copy_into(folder, settings.values)
     write_parameter_file(folder / "parameters.yaml", settings.values | copies)
-    if not copies:
+
+
+def save_parameters(settings: Settings, folder: Path) -> Path:
+    """Save the settings, and return a file for the nodes, which need absolute paths."""
+    save_settings(settings, folder)
+    if not users_files(settings.values):
         return folder / "parameters.yaml"
     write_parameter_file(folder / ".nodes.yaml", with_absolute_paths(settings.values))
     return folder / ".nodes.yaml"

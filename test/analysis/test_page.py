@@ -25,6 +25,9 @@ def browser(tmp_path_factory):
     options = webdriver.ChromeOptions()
     options.binary_location = chromium
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    options.add_experimental_option(
+        "prefs", {"session.restore_on_startup": 4, "session.startup_urls": ["about:blank"]}
+    )
     root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     for flag in (*FLAGS, *root, f"--user-data-dir={tmp_path_factory.mktemp('profile')}"):
         options.add_argument(flag)
@@ -43,6 +46,9 @@ def page(browser, tmp_path_factory):
     hostile.name = hostile.parameters[HOSTILE] = HOSTILE
     hostile.notes.append(HOSTILE)
     write_report([plain, hostile], folder / "report.html")
+    # Chromium's own start page may still be loading, and logs its failures where ours would.
+    browser.get("about:blank")
+    browser.get_log("browser")
     browser.get((folder / "report.html").as_uri())
     return browser
 

@@ -42,6 +42,28 @@ def test_better_tracking_bought_with_an_oscillation_is_not_called_help():
     assert tones == ["bad", "warning", "bad"]
 
 
+def test_a_flight_flown_again_from_its_folder_is_still_the_twin():
+    sources = ({"mission.source": path} for path in ("tour.yaml", "/a/flown/missions/tour.yaml"))
+    pair = flight(0.4, settings=next(sources)), flight(1.0, adaptive=False, settings=next(sources))
+    assert "It helped" in findings(*pair)["Adaptation"].text
+
+
+def test_yaw_that_is_not_held_is_a_warning_and_one_turn_is_not():
+    ringing = findings(flight(0.1, yaw_error=lambda t: 2 * np.sin(t)))["Tracking"]
+    assert (ringing.tone, ringing.text[:16]) == ("warning", "Yaw was not held")
+    assert findings(flight(0.1, yaw_error=lambda t: 3.0 * (t < 3)))["Tracking"].tone == "plain"
+
+
+def test_a_slow_or_broken_link_is_named():
+    def link(interval_s):
+        found = findings(flight(0.1, interval_s=interval_s)).get("Link")
+        return found and found.text
+
+    assert link(lambda t: 0.01 + 0 * t) is None
+    assert "came at 22 Hz, where level rates needs 45 Hz" in link(lambda t: 1 / 22 + 0 * t)
+    assert "stopped for up to 0.60 s" in link(lambda t: np.where(t == 9, 0.6, 0.01))
+
+
 def test_saturation_and_gains_at_their_bound_are_named():
     found = findings(flight(0.2, thrust=lambda t: np.where(t < 15, 1.0, 0.5)))
     assert "thrust command was at its limit 25% of the time" in found["Stability"].text

@@ -29,6 +29,7 @@ def test_sim_leaves_a_bag_a_report_and_parameters_that_fly_it_again(as_json, tmp
     assert first["completed"]
     assert {path.name for path in (tmp_path / "out").iterdir()} == {
         "bag",
+        "flown",
         "report.html",
         "gains.yaml",
         "parameters.yaml",

@@ -4,6 +4,7 @@ import json
 import math
 import shutil
 import sqlite3
+import struct
 from contextlib import closing
 
 import numpy as np
@@ -198,6 +199,40 @@ def test_a_damaged_bag_loads_or_is_refused_in_one_line(tmp_path, name, write):
 
 def test_a_bag_without_a_vehicles_state_is_refused(tmp_path):
     messages = (message for message in px4_messages() if "status" in message[1])
-    assert "holds no PX4 odometry" in refusal(
-        read_flights, write_mcap(tmp_path / "a.mcap", messages)
-    )
+    message = refusal(read_flights, write_mcap(tmp_path / "a.mcap", messages))
+    assert "holds no PX4 odometry" in message
+    assert message.endswith("its topics are '/fmu/out/vehicle_status_v1'")
+
+
+def altered(name, change):
+    return ((a, b, t, change(d) if name in b else d) for a, b, t, d in px4_messages())
+
+
+@pytest.mark.parametrize(("name", "write"), [("a.mcap", write_mcap), ("a.db3", write_sqlite)])
+@pytest.mark.parametrize(
+    "change",
+    [lambda data: data[:20] + bytes(24) + data[20:], lambda data: data[:20] + data[28:] + bytes(8)],
+    ids=["longer", "shifted"],
+)
+def test_bytes_that_do_not_fit_their_layout_are_named_and_give_no_figure(
+    tmp_path, name, write, change
+):
+    def moving(data):
+        return change(data[:28] + struct.pack("<2f", 1.234, 5.678) + data[36:])
+
+    message = refusal(read_flights, write(tmp_path / name, altered("local_position", moving)))
+    assert "Messages on /fmu/out/vehicle_local_position" in message
+    assert "fit" in message
+
+
+def test_one_topic_that_does_not_fit_costs_only_its_own_figures(tmp_path):
+    path = write_sqlite(tmp_path / "a.db3", altered("setpoint", lambda data: data + bytes(8)))
+    (flight,) = read_flights(path)
+    assert summarise(flight)["position_rms_m"] is None
+    assert "trajectory_setpoint of 76 bytes fit no layout" in flight.notes[0]
+
+
+def test_a_recorder_with_another_releases_definitions_does_not_mislead(tmp_path):
+    pairs = zip(px4_messages("1.14"), px4_messages("1.16"), strict=True)
+    messages = ((stale[0], *sent[1:]) for stale, sent in pairs)
+    assert_is_the_flight(write_mcap(tmp_path / "a.mcap", messages))

@@ -119,3 +119,12 @@ def test_a_bag_that_never_heard_px4_is_refused_with_the_error_it_recorded(read):
     assert "is it running?" in refusal(
         read, [(0.0, m.Event("no-logic", "is it running?", "error"))]
     )
+
+
+def test_a_parameter_that_a_node_changes_is_an_event_with_both_values(tmp_path):
+    def announced(node, alpha_p):
+        return m.ParametersInForce(node, 0, {"alpha_p": alpha_p})
+
+    events = {1.0: announced("a", 1.0), 2.0: announced("a", 0.5), 3.0: announced("b", 1.0)}
+    (flight,) = read_flights(write_bag(tmp_path / "bag", own_messages(events=events)))
+    assert flight.events == [(2.0, "parameter-changed", "alpha_p from 1 to 0.5", "warning")]

@@ -7,6 +7,8 @@ import numpy as np
 from ...logs.attitude import tilt, unwrap, wrap
 from ...logs.table import Array, Flight
 from ..saturation import limits
+from ..step_response import step_responses
+from ..vibration import HIGH_M_S2, RAISED_M_S2, vibration_level
 from .gains import bounds_figure, theta_figure
 from .model import GREY, PALETTE, RED, Figure, Panel, Trace, colour
 
@@ -19,6 +21,7 @@ _LOOPS = {
     "attitude": ("attitude", _BODY, "°", _DEGREES, "rad/s"),
     "rate": ("rates", _BODY, "°/s", _DEGREES, "torque"),
 }
+_MOST_MARKS = 1000
 _SEVERITIES = {"info": GREY, "warning": PALETTE[4], "error": RED}
 
 
@@ -28,6 +31,8 @@ def detail_figures(flight: Flight) -> list[Figure]:
         _timeline(flight),
         *((theta_figure(flight), bounds_figure(flight), _effort(flight)) if adaptive else ()),
         *(_response(flight, loop) for loop in _LOOPS),
+        _steps(flight),
+        _vibration(flight),
         _saturation(flight),
         _link(flight),
     ]
@@ -73,6 +78,44 @@ def _response(flight: Flight, loop: str) -> Figure:
                 Trace("setpoint", flight.time_s, scale * setpoint[:, n], colour(1), "dashed")
             )
         figure.add(Panel(f"{axis.capitalize()} ({unit})", traces))
+    return figure
+
+
+def _steps(flight: Flight) -> Figure:
+    caption = (
+        "Worked out from each loop's setpoint and response, feedforward included. An axis that the "
+        "flight does not determine is left out."
+    )
+    needs = "setpoints that change often and sharply"
+    figure = Figure("step-response", "Step response", caption, needs, columns=2)
+    for loop, (_, axes, *_) in _LOOPS.items():
+        traces = [
+            Trace(each.axis, *each.curve, colour(axes.index(each.axis)))
+            for each in step_responses(flight)
+            if each.loop == loop
+        ]
+        if traces:
+            traces.append(Trace("step", traces[0].x[[0, -1]], np.ones(2), GREY, "dashed"))
+        figure.add(Panel(f"{loop.capitalize()} loop", traces, "Time from the step (s)", "plain"))
+    return figure
+
+
+def _vibration(flight: Flight) -> Figure:
+    caption = "The accelerometer, and its vibration against the limits of PX4's Flight Review."
+    figure = Figure("vibration", "Vibration", caption, "the accelerometer, as a ULog has it")
+    if force := flight.signal("specific_force"):
+        traces = [
+            Trace(axis, force.time_s, force.values[:, n], colour(n)) for n, axis in enumerate("xyz")
+        ]
+        clipping = flight.signal("clipping")
+        if clipping and len(at_s := clipping.time_s[clipping.values > 0][:_MOST_MARKS]):
+            traces.append(Trace("clipped", at_s, 0 * at_s, RED, "marks", ("clipped",) * len(at_s)))
+        figure.add(Panel("Acceleration (m/s²)", traces))
+    if level := vibration_level(flight):
+        bounds = (("raised", RAISED_M_S2, PALETTE[4]), ("high", HIGH_M_S2, RED))
+        ends = flight.time_s[[0, -1]]
+        traces = [Trace(name, ends, np.full(2, at), tint, "dashed") for name, at, tint in bounds]
+        figure.add(Panel("Vibration (m/s²)", [Trace("level", *level, GREY), *traces]))
     return figure
 
 

@@ -46,7 +46,7 @@ class Panel:
     label: str
     traces: list[Trace]
     x_label: str = "Time (s)"
-    kind: Literal["time", "map", "spectrum"] = "time"
+    kind: Literal["time", "map", "spectrum", "plain"] = "time"
     """A map has equal scales; a spectrum is logarithmic; time panels zoom together."""
     rows: tuple[str, ...] = ()
     """Names for y = 0, 1, ... in place of numbers."""

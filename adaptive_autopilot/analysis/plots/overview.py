@@ -112,7 +112,7 @@ def _thetas(overlay: _Overlay) -> Figure:
 
 
 def _spectra(flights: Sequence[Flight]) -> Figure:
-    caption = "Body rates in the air. A narrow peak is an oscillation; manoeuvres lie below 1 Hz."
+    caption = "The fastest gyro, in the air. A narrow peak is an oscillation or vibration."
     needs = "4 s of body rates in flight, at 10 Hz or more"
     figure = Figure("spectrum", "Body-rate spectrum", caption, needs, columns=3)
     spectra = [spectrum(flight) for flight in flights]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...logs.table import Flight
+from ..memo import remembering
 from ..metrics import summarise
 from ..plots.details import detail_figures
 from ..plots.model import Figure, Panel
@@ -27,6 +28,7 @@ _MOST_CARDS_FIRST = 4  # more verdicts would push the table off the first screen
 _HINT = "Drag across a plot to zoom them all; double-click to reset. Legends hide and show traces."
 
 
+@remembering()
 def write_report(flights: Sequence[Flight], path: Path | str) -> None:
     """Write the page, replacing any file at `path`. Several flights are overlaid."""
     if not flights:

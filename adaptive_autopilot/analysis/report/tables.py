@@ -10,6 +10,7 @@ from ..oscillation import oscillations
 from ..plots.model import colour
 from ..px4_gains import GAIN_PARAMETERS, px4_gains
 from ..settling import final_gains, unsafe, unsettled
+from ..step_response import step_responses
 from ..verdict import Finding, Summary
 from .markup import Markup, table, tag
 
@@ -22,6 +23,8 @@ _FIGURES = {
     "position_max_m": ("Worst (m)", ".2f"),
     "yaw_rms_deg": ("Yaw RMS (°)", ".1f"),
     "rate_rms_rad_s": ("Body rate RMS (rad/s)", ".2f"),
+    "attitude_rms_deg": ("Attitude RMS (°)", ".1f"),
+    "vibration_m_s2": ("Vibration (m/s²)", ".1f"),
     "saturated_share": ("Saturated", ".1%"),
     "link_rate_hz": ("Link (Hz)", ".0f"),
     "link_jitter_ms": ("Jitter (ms)", ".1f"),
@@ -59,7 +62,7 @@ def remarks(flight: Flight, summary: Summary) -> list[str]:
         start_s, end_s = summary["window_s"]
         lines.append(
             f"Error is the reference minus the {against}, from {start_s:.1f} s to {end_s:.1f} s: "
-            f"{flight.window}."
+            f"{flight.window}. {summary['position_covers_s']:.1f} s of it have a position setpoint."
         )
     return lines + flight.notes + [f"Oscillation: {o}." for o in (oscillations(flight) or [])[:10]]
 
@@ -73,12 +76,17 @@ def flight_tables(flight: Flight) -> list[Markup]:
     parameters = [(name, _value(value)) for name, value in sorted(flight.parameters.items())]
     flown = [row for row in parameters if row[0] in GAIN_PARAMETERS]
     shown = f"first {len(events)} of " * (len(events) < len(flight.events))
+    steps = [
+        (s.loop, s.axis, "–" if s.rise_s is None else f"{s.rise_s:.2f}", f"{s.overshoot:.0%}")
+        for s in step_responses(flight)
+    ]
     folded = (
         (
             f"Events ({shown}{len(flight.events)})",
             ("Time (s)", "Severity", "Event", "Detail"),
             events,
         ),
+        ("Step responses", ("Loop", "Axis", "To 90% (s)", "Overshoot"), steps),
         ("PX4 gains in force", ("Parameter", "Value"), flown),
         (f"Parameters ({len(parameters)})", ("Parameter", "Value"), parameters),
     )

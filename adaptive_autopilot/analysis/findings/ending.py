@@ -1,0 +1,50 @@
+"""Did it fly, and how did the flight end?"""
+
+from __future__ import annotations
+
+from ...logs.crashes import HARD_LANDING, IMPACT, OVERTURNED
+from ...logs.table import Flight
+from ...px4.vehicle_kinds import HOVERING, MULTICOPTER, VTOL, with_article
+from .finding import Finding, Tone, sentence
+
+_MISHAPS = {
+    "crashed": "{detail} at {time_s:.0f} s",
+    OVERTURNED: "it overturned at {time_s:.0f} s ({detail})",
+    IMPACT: "it hit something at {time_s:.0f} s (an impact of {detail})",
+    HARD_LANDING: "it landed or struck hard at {time_s:.0f} s ({detail})",
+}
+MISHAPS = tuple(_MISHAPS)
+_FLEW_ON_S = 10.0
+
+
+def ending(flight: Flight) -> Finding:
+    mishaps = [event for event in flight.events if event.name in _MISHAPS]
+    tone: Tone
+    if flight.crashed:
+        tone, text = "bad", "The vehicle crashed."
+        names = {event.name for event in mishaps} - {HARD_LANDING}
+        if names == {OVERTURNED} and flight.end_s > mishaps[0].time_s + _FLEW_ON_S:
+            text = "This counts as a crash, although the log shows no impact."
+    elif flight.duration_s is None:
+        tone, text = "warning", "The vehicle did not fly: it did not leave the ground."
+    elif flight.completed:
+        tone, text = "good", f"The mission was completed in {flight.duration_s:.0f} s."
+    elif flight.completed is None:
+        least = "at least " * flight.ends_in_air
+        tone, text = "plain", f"A flight of {least}{flight.duration_s:.0f} s."
+    else:
+        tone, text = "warning", f"The mission ended unfinished after {flight.duration_s:.0f} s."
+    doubts = [sentence(_MISHAPS[e.name].format_map(e._asdict()).strip()) for e in mishaps[:3]]
+    if flight.ends_in_air:
+        doubts.append("The log ends in the air, so it does not show how the flight ended.")
+    if flight.vehicle not in (None, *HOVERING):
+        doubts.append(
+            f"It is {with_article(str(flight.vehicle))}, not a multicopter, so its tracking and "
+            "oscillation are not judged."
+        )
+    if doubts and tone != "bad":
+        tone = "warning"
+    if flight.vehicle in HOVERING and flight.vehicle != MULTICOPTER:
+        part = "only its hover is" if flight.vehicle == VTOL else "it is"
+        doubts.append(f"It is a {flight.vehicle}; {part} judged, as a multicopter's would be.")
+    return Finding("Flight", tone, " ".join([text, *doubts]))

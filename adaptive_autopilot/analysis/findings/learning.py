@@ -1,0 +1,86 @@
+"""Did adaptation help, and which gains are worth keeping?"""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from ...logs.table import Flight
+from ..settling import final_gains, unsafe, unsettled
+from .finding import Finding, Summary, Tone
+
+_NOTABLE_CHANGE = 0.1
+# Two flights that agree in these differ by their adaptation alone.
+_SAME_EXPERIMENT = (
+    "alpha_p",
+    "level",
+    "acceleration_feedforward",
+    "gains.",
+    "mission.",
+    "vehicle.airframe",
+    "vehicle.scenario",
+    "vehicle.strength",
+    "vehicle.onset_s",
+    "vehicle.faults",
+    "vehicle.estimator",
+    "vehicle.odometry_hz",
+    "vehicle.delay_ms",
+)
+_FILES = ("mission.source", "vehicle.airframe")  # a flight's folder has its own copies
+
+
+def experiment(flight: Flight) -> dict[str, Any]:
+    return {
+        name: PurePath(str(value)).name if name in _FILES else value
+        for name, value in flight.parameters.items()
+        if name.startswith(_SAME_EXPERIMENT)
+    }
+
+
+def adaptation(summary: Summary, twin: Summary | None) -> Finding:
+    late, whole = summary["position_rms_second_half_m"], summary["position_rms_m"]
+    if late is None:
+        return Finding("Adaptation", "plain", "The log has no tracking error to judge it by.")
+    if twin is None or not twin["position_rms_second_half_m"]:
+        early = np.sqrt(max(2 * whole**2 - late**2, 0.0))
+        text = (
+            f"Error was {early:.2f} m RMS in the first half and {late:.2f} m in the second. "
+            "To see what adaptation gave, report this log with the same flight under --no-adapt."
+        )
+        return Finding("Adaptation", "plain", text)
+    ratio = late / twin["position_rms_second_half_m"]
+    tone: Tone
+    if summary["crashed"] and not twin["crashed"]:
+        tone, text = "bad", "It did harm: the fixed gains did not crash"
+    elif ratio > 1 + _NOTABLE_CHANGE:
+        tone, text = "bad", "It did harm"
+    elif summary["oscillations"] and not twin["oscillations"]:
+        gain = "cut the error, but " if ratio < 1 - _NOTABLE_CHANGE else ""
+        tone, text = "warning", f"It {gain}brought an oscillation that the fixed gains did not have"
+    elif ratio < 1 - _NOTABLE_CHANGE:
+        tone, text = "good", "It helped"
+    else:
+        tone, text = "plain", "It made little difference"
+    text += (
+        f". Second-half error was {late:.2f} m RMS, against "
+        f"{twin['position_rms_second_half_m']:.2f} m in {twin['name']}."
+    )
+    return Finding("Adaptation", tone, text)
+
+
+def gains(flight: Flight) -> Finding:
+    if reasons := unsafe(flight):
+        return Finding("Gains", "bad", f"Do not keep these gains: {'; '.join(reasons)}.")
+    bounded = [name for name, gain in final_gains(flight).items() if gain.at_bound]
+    at_bound = f" At their bound: {', '.join(bounded)}." if bounded else ""
+    if reasons := unsettled(flight):
+        text = f"Not settled: {'; '.join(reasons)}. Fly longer before you export them."
+        return Finding("Gains", "warning", text + at_bound)
+    drift = max(abs(gain.drift) for gain in final_gains(flight).values())
+    text = (
+        f"Settled: the most that one moved in the last quarter was {drift:.0%}. "
+        "The export command writes them as PX4 parameters."
+    )
+    return Finding("Gains", "good", text + at_bound)

@@ -1,0 +1,90 @@
+"""When a vehicle was in the air. PX4's land detector goes by thrust, so motion must confirm it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..px4.layouts import ARMED
+from .attitude import tilt
+from .px4_signals import Topics, held
+from .samples import runs
+from .table import Array, Mask
+
+_SHORTEST_S = 1.0  # of a flight, and of a stay on the ground that separates two
+# On a bench the estimated height drifts by a metre or more, but at a tenth of this speed.
+_RESTING_M_S = 0.35
+_RESTING_M = 0.3
+_RESTING_RAD_S = 0.03
+_TIPPED_RAD = np.radians(30)
+_IDLE_THRUST, _IDLE_MOTOR = 0.02, 0.15
+
+
+def in_the_air(
+    topics: Topics, columns: Mapping[str, Array], time_s: Array, hovers: bool
+) -> tuple[Mask, list[str]]:
+    """Return the rows in flight, and notes on how that was decided."""
+    landed = held(topics, "vehicle_land_detected", "landed", time_s)
+    arming = held(topics, "vehicle_status", "arming_state", time_s)
+    airborne, notes = np.ones(len(time_s), bool), []
+    if arming is not None:
+        airborne &= _backfilled(arming) == ARMED
+    if landed is not None:
+        airborne &= _backfilled(landed) == 0
+    elif arming is not None:
+        notes.append("The log has no land detector, so all the time armed counts as flight.")
+    else:
+        notes.append("The log has no status and no land detector, so all of it counts as flight.")
+    for start, end in runs(~airborne):
+        if start > 0 and end < len(time_s) and time_s[end] - time_s[start] < _SHORTEST_S:
+            airborne[start:end] = True
+    for start, end in runs(airborne):
+        stretch = {name: values[start:end] for name, values in columns.items()}
+        first_s, last_s = time_s[start], time_s[end - 1]
+        # A log that lies wholly in the air may be a quiet hover.
+        meets_ground = start > 0 or end < len(time_s)
+        if last_s - first_s < _SHORTEST_S:
+            airborne[start:end] = False
+        elif meets_ground and (reason := _why_grounded(time_s[start:end], stretch, hovers)):
+            airborne[start:end] = False
+            notes.append(f"From {first_s:.0f} s to {last_s:.0f} s {reason}, so that is no flight.")
+    return airborne, notes
+
+
+def _backfilled(values: Array) -> Array:
+    """Extend a slow topic's first value back to the start of the log."""
+    return np.where(np.isnan(values), values[np.argmax(np.isfinite(values))], values)
+
+
+def _why_grounded(time_s: Array, columns: Mapping[str, Array], hovers: bool) -> str:
+    def most(name: str) -> float:
+        return _largest(np.abs(columns[name])) if name in columns else np.nan
+
+    if hovers and most("thrust") < _IDLE_THRUST and not most("motors") > _IDLE_MOTOR:
+        return "the vehicle was armed, but had no thrust"
+    if "attitude" in columns and _largest(tilt(columns["attitude"])) > _TIPPED_RAD:
+        return ""
+    still = "rates" in columns and _typical_rate(time_s, columns["rates"]) < _RESTING_RAD_S
+    travel = np.nan
+    if "position" in columns:
+        down = columns["position"][:, 2]
+        travel = _largest(down) + _largest(-down)
+    if np.isnan(most("velocity")):
+        rests = still and not travel > _RESTING_M
+    else:
+        rests = most("velocity") < _RESTING_M_S and (still or travel < _RESTING_M)
+    return "the vehicle was armed, but did not leave the ground" if rests else ""
+
+
+def _largest(values: Array) -> float:
+    return float(np.fmax.reduce(values, axis=None))
+
+
+def _typical_rate(time_s: Array, rates: Array) -> float:
+    """Return the rate that is seldom exceeded, with the motors' vibration averaged out."""
+    quarters = np.unique(np.searchsorted(time_s, np.arange(time_s[0], time_s[-1], 0.25)))
+    means = np.add.reduceat(rates, quarters) / np.diff(quarters, append=len(rates))[:, None]
+    sizes = np.linalg.norm(means, axis=1)
+    sizes = sizes[np.isfinite(sizes)]
+    return float(np.percentile(sizes, 90)) if len(sizes) else np.nan
