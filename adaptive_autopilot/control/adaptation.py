@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from .model import Pid
 from .rcac import Rcac
 from .tuning import LoopTuning
 from .vectors import ZERO, Vec3, clamp
@@ -34,6 +35,20 @@ class AdaptiveTerm:
         self._tuning = tuning
         for axis in (self.x, self.y, self.z):
             axis.retune(tuning.gains, tuning.law)
+
+    def follow(self, goals: list[Pid], crossovers: list[float]) -> None:
+        for number, axis in enumerate((self.x, self.y, self.z)):
+            axis.follow(goals[number], crossovers[number])
+
+    def cuts(self) -> int:
+        """Return how often an oscillation has lowered a guided gain."""
+        x, y, z = self.x.guide, self.y.guide, self.z.guide
+        return 0 if x is None or y is None or z is None else x.cuts + y.cuts + z.cuts
+
+    def unwind(self) -> None:
+        for guide in (self.x.guide, self.y.guide, self.z.guide):
+            if guide is not None:
+                guide.unwind()
 
     def heed(self, inner: AdaptiveTerm) -> None:
         """An oscillation of the inner loop may be driven by a fixed gain above this one's bound."""

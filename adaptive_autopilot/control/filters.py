@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 
-from .vectors import ZERO, Vec3, add_scaled, scale, sub
+from .vectors import ZERO, Vec3, add, add_scaled, mul, scale, sub
 
 
 def lag_of(cutoff_hz: float) -> float:
@@ -31,3 +32,35 @@ class Differentiator:
         self.derivative = add_scaled(
             self.derivative, sub(slope, self.derivative), dt / (self._derivative_lag + dt)
         )
+
+
+class TwoLags:
+    """A critically damped low-pass filter."""
+
+    def __init__(self, start: Vec3 = ZERO) -> None:
+        self._first = self.value = start
+
+    def update(self, sample: Vec3, speed: Vec3, dt: float) -> Vec3:
+        """`speed` is each lag's corner on each axis, in rad/s."""
+        x, y, z = scale(speed, dt)
+        share = (x / (1.0 + x), y / (1.0 + y), z / (1.0 + z))
+        self._first = add(self._first, mul(sub(sample, self._first), share))
+        self.value = add(self.value, mul(sub(self._first, self.value), share))
+        return self.value
+
+
+class History:
+    """A signal as it was a moment ago."""
+
+    def __init__(self, start: float) -> None:
+        self._samples: deque[tuple[float, float]] = deque([(0.0, start)])
+        self._time = 0.0
+
+    def update(self, held: float, delay_s: float, dt: float) -> float:
+        """Take the value held during `dt`, and return the one held `delay_s` earlier."""
+        samples = self._samples
+        self._time += dt
+        samples.append((self._time, held))
+        while samples[0][0] < self._time - 0.5 * dt - delay_s:
+            samples.popleft()
+        return samples[0][1]

@@ -12,6 +12,8 @@ from __future__ import annotations
 from typing import Final
 
 from .bounds import Bounds
+from .guide import Guide
+from .model import Pid
 from .regressors import Printed, Regressors, Scaled
 from .rls import Rls
 from .tuning import Law, Terms
@@ -42,9 +44,12 @@ class Rcac:
     def __init__(self, gains: Terms, law: Law, axis: int) -> None:
         mask, theta0 = _of_axis(law.mask, axis), _of_axis(law.theta0, axis)
         self.rls = Rls(theta0, law.p0)
-        self.bounds = (
-            Bounds(law, axis, gains.p[axis], theta0[0]) if law.gain_max[axis] > 0.0 else None
-        )
+        self.guide = Guide(law, axis, Pid(*_of_axis(gains, axis))) if law.guided else None
+        self.bounds: Bounds | None = self.guide
+        if self.guide is None and law.gain_max[axis] > 0.0:
+            self.bounds = Bounds(law, axis, gains.p[axis], theta0[0])
+        if self.guide is not None:
+            self.rls.theta = self.guide.project(theta0)
         self._law = law
         self._axis = axis
         self._mask = mask
@@ -69,6 +74,7 @@ class Rcac:
         self._lagged_error = self._lagged_u = 0.0  # the IIR structure's state
         self._recent = self._usual = 0.0  # mean squares of the error
         self._slow_response = 0.0
+        self._p0_unit = 1.0
 
     def update(
         self,
@@ -94,23 +100,38 @@ class Rcac:
         t0, t1, t2, t3 = self.rls.theta
         self._phi = (a, b, c, d)
         self._u = a * t0 + b * t1 + c * t2 + d * t3
+        if self.guide is not None:
+            return self._u + self.guide.output(error, derivative, dt, saturated)
         return self._u * law.unit
+
+    def follow(self, goal: Pid, crossover: float) -> None:
+        """Take a design. P0 then counts in its gain, and G_f lags as its closed loop does."""
+        if self.guide is not None:
+            self.guide.follow(goal, crossover)
+            self._p0_unit = goal.p * goal.p
+            self.rls = Rls(self.rls.theta, self._law.p0 * self._p0_unit)
+            self._lag_s = self._law.filter_lag / max(crossover, 0.1)
 
     def totals(self, share: float) -> Vec4:
         """Return P, I, D and FF in PX4's units, with `share` of the adaptive part."""
         t0, t1, t2, t3 = self.rls.theta
         if self._law.iir:
             t1 = t2 = 0.0
-        return self._regressors.totals((share * t0, share * t1, share * t2, share * t3))
+        p, i, d, ff = self._regressors.totals((share * t0, share * t1, share * t2, share * t3))
+        if self.guide is not None:
+            return (p, i + share * self.guide.more_i, d + share * self.guide.more_d, ff)
+        return (p, i, d, ff)
 
     def has_oscillated(self) -> bool:
         return self.bounds is not None and self.bounds.has_oscillated
 
     def retune(self, gains: Terms, law: Law) -> None:
         if law.p0 != self._law.p0:
-            self.rls = Rls(self.rls.theta, law.p0)
+            self.rls = Rls(self.rls.theta, law.p0 * self._p0_unit)
         self._law = law
         self._regressors.fixed = _of_axis(gains, self._axis)
+        if self.guide is not None:
+            self.guide.terms = Pid(*self._regressors.fixed)
         if self.bounds is not None:
             self.bounds.fixed = gains.p[self._axis]
             self.rls.theta = self.bounds.project(self.rls.theta)

@@ -51,6 +51,13 @@ def turned(q: Quat, angles: Vec3) -> Quat:
     return normalised(multiply(q, (1.0, 0.5 * angles[0], 0.5 * angles[1], 0.5 * angles[2])))
 
 
+def turn_between(before: Quat, after: Quat) -> Vec3:
+    """Return the small rotation from one attitude to the next, about the body axes."""
+    w, x, y, z = multiply(inverse(before), after)
+    k = 2.0 if w >= 0.0 else -2.0
+    return (k * x, k * y, k * z)
+
+
 def body_down(q: Quat) -> Vec3:
     """Return the body's down axis k_Q resolved in NED."""
     w, x, y, z = q

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .model import Aircraft
 from .vectors import Vec3
 
 
@@ -48,6 +49,10 @@ class Law:
     """The detector looks at the measurement, which is the feedforward minus the error."""
     least_share: float
     """Of the fixed gain, that the detector always leaves."""
+    guided: bool
+    """A model sets the bounds, the I and D gains and the retrospective filter."""
+    floor: float
+    integral_limit: float
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,21 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Learning:
+    """How the aircraft is identified and its model used; the schema's `adaptation.model`."""
+
+    enabled: bool
+    probing: bool
+    probing_flight: bool
+    """The mission is `identify`: probe throughout, and harder."""
+    sharpness: float
+    feedforward: bool
+    disturbance: bool
+    stored: Aircraft | None
+    stored_drag: float
+
+
+@dataclass(frozen=True)
 class Tuning:
     position: LoopTuning
     velocity: LoopTuning
@@ -80,7 +100,9 @@ class Tuning:
     hover_thrust: float
     acceleration_feedforward: bool
     noise_limit: float
+    learning: Learning
     velocity_derivative_hz: float
+    gyro_sample_hz: float
     gyro_hz: float
     gyro_derivative_hz: float
     yaw_torque_hz: float

@@ -7,7 +7,19 @@ import math
 from .adaptation import AdaptiveTerm
 from .filters import Differentiator
 from .tuning import Tuning
-from .vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, horizontal_norm, mul, scale, sub
+from .vectors import (
+    GRAVITY,
+    ZERO,
+    Vec3,
+    add,
+    add_scaled,
+    clamp,
+    horizontal_norm,
+    mul,
+    norm,
+    scale,
+    sub,
+)
 
 
 class VelocityLoop:
@@ -17,6 +29,7 @@ class VelocityLoop:
         self.tuning = tuning
         self.adaptation = AdaptiveTerm(tuning.velocity)
         self.hover_thrust = tuning.hover_thrust
+        self.slope = 1.0  # of lift against thrust at hover, over what a linear rotor would have
         self.integral = ZERO  # K_I ∫ z_v dt, m/s²
         self.error = self.fixed = self.adaptive = ZERO
         self.acceleration = ZERO  # the demand before limits, m/s²
@@ -41,18 +54,22 @@ class VelocityLoop:
         self.acceleration = add(add(self.fixed, self.adaptive), feedforward)
         thrust = self._thrust(self.acceleration)
         self._integrate(thrust, dt)
-        return thrust
+        if self.slope == 1.0:
+            return thrust
+        size = norm(thrust)
+        return scale(thrust, (self.hover_thrust + (size - self.hover_thrust) / self.slope) / size)
 
     def _thrust(self, acceleration: Vec3) -> Vec3:
         """Tilt follows from the horizontal demand alone. Height has priority, up to a margin."""
         limits = self.tuning.limits
+        most = limits.thrust_max + (limits.thrust_max - self.hover_thrust) * (self.slope - 1.0)
         demand = horizontal_norm(acceleration)
         slope = min(demand / GRAVITY, math.tan(limits.tilt))
         lift = self.hover_thrust * (1.0 - acceleration[2] / GRAVITY)
         least = limits.thrust_min / math.sqrt(1.0 + slope * slope)
         sideways = max(lift, least) * slope
-        kept = min(sideways, limits.thrust_margin, limits.thrust_max)
-        square = limits.thrust_max * limits.thrust_max
+        kept = min(sideways, limits.thrust_margin, most)
+        square = most * most
         up = clamp(lift, least, max(math.sqrt(square - kept * kept), least))
         allowed = min(sideways, math.sqrt(max(square - up * up, 0.0)))
         self._saturated = up != lift or allowed < sideways or slope < demand / GRAVITY

@@ -8,7 +8,7 @@ from ..control.adaptation import AdaptiveTerm
 from ..control.noise import VelocityNoise
 from ..control.tuning import Tuning
 from ..control.vectors import ZERO
-from ..messages import ALOFT, Adaptation, Gains, Guidance, LoopTrace, Phase, Step
+from ..messages import ALOFT, Adaptation, Gains, Guidance, LoopTrace, Message, Phase, Step
 from ..parameters.schema import TERMS
 
 IDLE: Final = LoopTrace(ZERO, ZERO, ZERO, ZERO)
@@ -46,6 +46,10 @@ class Controller:
                     values.append(axis.bounds.ceiling())
         return Gains(stamp_us, tuple(names), values)
 
+    def model(self, stamp_us: int) -> list[Message]:
+        """Return the messages that tell what is known of the aircraft."""
+        raise NotImplementedError
+
     def _headroom(self, step: Step) -> float:
         """Both halves measure the noise from the same samples, so their bounds move together."""
         self._noise.update(step.state.velocity, step.dt if step.guidance.phase in ALOFT else 0.0)
@@ -63,3 +67,8 @@ class Controller:
                 term.learning = learning
                 if reset:
                     term.reset()
+            if reset:
+                self._forget()
+
+    def _forget(self) -> None:
+        """Drop the model, as the adaptive gains have just been."""

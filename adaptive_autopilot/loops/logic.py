@@ -17,6 +17,7 @@ from ..messages import (
     Message,
     NodeLogic,
     Odometry,
+    OuterDesign,
     Phase,
     PositionOutput,
     RatesSetpoint,
@@ -36,6 +37,7 @@ from .samples import GAP, GOOD, SampleGuard
 from .watchdog import Watchdog
 
 _GAINS_PERIOD_S: Final = 0.1
+_MODEL_PERIOD_S: Final = 0.5
 _SUPERVISOR_PATIENCE: Final = 4.0  # in loop timeouts: a stale reference does little harm
 _BRAKING_S: Final = 0.5
 
@@ -61,7 +63,7 @@ class LoopLogic(NodeLogic):
         self._stream: Stream | None = None
         self._yielding: ModeRequest | None = None
         self._barred = False  # from sending, until the supervisor begins a new stretch of control
-        self._gains_due = 0.0
+        self._gains_due = self._model_due = 0.0
 
     def retune(self, settings: Settings) -> None:
         self.controller.retune(tuning_from(settings))
@@ -110,6 +112,9 @@ class LoopLogic(NodeLogic):
         if self.reports_gains and now >= self._gains_due:
             self._gains_due = now + _GAINS_PERIOD_S - 1e-3
             self.outbox.append(self.controller.gains(guard.stamp_us))
+        if self.reports_gains and now >= self._model_due:
+            self._model_due = now + _MODEL_PERIOD_S
+            self.outbox.extend(self.controller.model(guard.stamp_us))
 
     def _watch(self, now: float) -> None:
         request = self._yielding
@@ -169,6 +174,12 @@ class PositionLoopLogic(LoopLogic):
         self._loops = PositionController(tuning_from(settings), level)
         super().__init__(self._loops, settings, level == "position")
 
+    def receive(self, message: Message, now: float) -> None:
+        if isinstance(message, OuterDesign):
+            self._loops.follow(message)
+        else:
+            super().receive(message, now)
+
     def _run(self, step: Step, send: bool, now: float) -> None:
         output = self._loops.run(step)
         if send and is_sound(output):
@@ -204,13 +215,17 @@ class AttitudeLoopLogic(LoopLogic):
             self._position_loop.on_sample(now, step.dt == 0.0)
         output = self._loops.run(step, self._thrust)
         if send and is_sound(output):
+            thrust = norm(output.thrust) + output.probe[3]
             if self._loops.level == "rates":
-                self.outbox.append(RatesSetpoint(output.rates, norm(output.thrust)))
+                self.outbox.append(RatesSetpoint(output.rates, thrust))
             else:  # PX4's allocator runs on the torque, so the thrust goes first
-                self.outbox.append(ThrustSetpoint(norm(output.thrust)))
+                self.outbox.append(ThrustSetpoint(thrust))
                 self.outbox.append(TorqueSetpoint(output.torque))
             self._beat(now)
         self.outbox.append(output)
+        if self._loops.has_news():
+            self.outbox.extend(self._loops.news())
+            self.outbox.extend(self._loops.model(step.stamp_us))
 
 
 def is_sound(output: PositionOutput | AttitudeOutput) -> bool:
@@ -218,5 +233,5 @@ def is_sound(output: PositionOutput | AttitudeOutput) -> bool:
     if isinstance(output, PositionOutput):
         size = norm(output.position.adaptive) + norm(output.velocity.adaptive)
     else:
-        size = norm(output.rates) + norm(output.torque)
+        size = norm(output.rates) + norm(output.torque) + abs(output.probe[3])
     return size + norm(output.thrust) < 1e30

@@ -13,7 +13,18 @@ from ..control.signals import Reference, State
 from ..control.tuning import Tuning
 from ..control.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, norm, scale, sub
 from ..control.velocity import VelocityLoop
-from ..messages import ALOFT, LOOPS_COMMAND, LoopTrace, Phase, PositionOutput, Step
+from ..messages import (
+    ALOFT,
+    LOOPS_COMMAND,
+    Gains,
+    LoopTrace,
+    Message,
+    OuterDesign,
+    Phase,
+    PositionOutput,
+    Step,
+)
+from .compensation import Compensation
 from .controller import IDLE, Controller
 
 _OLDEST_S: Final = 0.1
@@ -46,13 +57,46 @@ class PositionController(Controller):
         self._thrust = self._inherited = ZERO
         self._blend = 0.0
         self._phase = Phase.WAITING
+        self._compensation = Compensation(tuning)
+        self._ahead = ZERO
+        self._design_stamp_us = 0
+
+    def follow(self, design: OuterDesign) -> None:
+        if design.stamp_us == self._design_stamp_us:
+            return
+        self._design_stamp_us, self._compensation.design = design.stamp_us, design
+        level, vertical = design.position
+        self._position.adaptation.follow([level, level, vertical], [level.p, level.p, vertical.p])
+        level, vertical = design.velocity
+        speeds = design.crossover
+        self._velocity.adaptation.follow(
+            [level, level, vertical], [speeds[0], speeds[0], speeds[1]]
+        )
+
+    def model(self, stamp_us: int) -> list[Message]:
+        if not self.tuning.learning.enabled:
+            return []
+        estimator = self._compensation.disturbance
+        names = ("model/drag/x/value", *(f"model/disturbance/{each}/value" for each in "xyz"))
+        return [Gains(stamp_us, names, [estimator.drag.value, *estimator.value])]
+
+    def _forget(self) -> None:
+        self._velocity.integral = add(self._velocity.integral, self._compensation.release())
+        self._compensation, self._velocity.slope = Compensation(self.tuning), 1.0
+        self._compensation.engage(self._velocity.integral, norm(self._thrust))
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning = self._position.tuning = self._velocity.tuning = tuning
+        self._compensation.tuning = tuning
         self._position.adaptation.retune(tuning.position)
         self._velocity.adaptation.retune(tuning.velocity)
 
     def run(self, step: Step) -> PositionOutput:
+        output = self._run(step)
+        output.design_stamp_us = self._design_stamp_us
+        return output
+
+    def _run(self, step: Step) -> PositionOutput:
         guidance, state, dt = step.guidance, step.state, step.dt
         before, self._phase = self._phase, guidance.phase
         self._steer_adaptation(guidance)
@@ -66,14 +110,17 @@ class PositionController(Controller):
         position, velocity = self._position, self._velocity
         if before not in ALOFT:
             self._engage(state, before)
+            velocity.adaptation.unwind()
+            self._compensation.engage(velocity.integral, norm(self._thrust))
             dt = 0.0
         if self.level != "position":
             upward = norm(self._thrust) * body_down(state.attitude)[2]
             velocity.hover_thrust = self._hover.update(upward, state.velocity[2], dt)
         reference = _brought_forward(step)
         setpoint = position.update(state.position, reference, dt)
+        self._ahead = self._feedforward(step, reference, dt)
         self._thrust = velocity.update(
-            state.velocity, setpoint, self._feedforward(reference), reference.velocity, dt
+            state.velocity, setpoint, self._ahead, reference.velocity, dt
         )
         if self._blend > 0.0:
             self._blend = max(self._blend - dt / _BLEND_S, 0.0)
@@ -99,7 +146,7 @@ class PositionController(Controller):
             return Reference(
                 output.position.setpoint,
                 add(reference.velocity, output.position.adaptive),
-                add(self._feedforward(reference), output.velocity.adaptive),
+                add(self._ahead, output.velocity.adaptive),
                 reference.yaw,
                 reference.yaw_rate,
             )
@@ -107,8 +154,21 @@ class PositionController(Controller):
         free = (math.nan, math.nan, math.nan)
         return Reference(free, (0.0, 0.0, sink), free, reference.yaw)
 
-    def _feedforward(self, reference: Reference) -> Vec3:
-        return reference.acceleration if self.tuning.acceleration_feedforward else ZERO
+    def _feedforward(self, step: Step, reference: Reference, dt: float) -> Vec3:
+        plain = reference.acceleration if self.tuning.acceleration_feedforward else ZERO
+        if not self.tuning.learning.enabled:
+            return plain
+        velocity, compensation = self._velocity, self._compensation
+        term, thrust = velocity.adaptation, norm(self._thrust)
+        compensation.estimate(
+            step.state, reference, thrust, velocity.hover_thrust, term.applied, term.learning, dt
+        )
+        velocity.slope = compensation.slope
+        if not term.applied:
+            velocity.integral = add(velocity.integral, compensation.release())
+        damping = (term.x.totals(1.0)[2], term.y.totals(1.0)[2], term.z.totals(1.0)[2])
+        through_model = compensation.feedforward(step.guidance, reference, damping)
+        return add_scaled(add(plain, compensation.cancelling), through_model, term.share)
 
     def _resting_thrust(self, step: Step) -> Vec3:
         """Out of command, offer the thrust that keeps the present attitude and height."""

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..control.model import Axis, Pid
 from ..control.signals import Reference, State
 from ..control.vectors import Vec3
-from .nodes import AttitudeOutput, Guidance, LoopTrace, PositionOutput, Step, Truth
+from .nodes import AttitudeOutput, Guidance, LoopTrace, OuterDesign, PositionOutput, Step, Truth
 from .phases import Adaptation, Phase
 
 Row = Sequence[float]
@@ -53,6 +54,26 @@ ATTITUDE_COLUMNS = (
     *_trace_columns("rate"),
 )
 TRUTH_COLUMNS = ("stamp_us", *_STATE)
+# Appended in version 2 of the bag.
+POSITION_APPENDED = ("design.stamp_us",)
+ATTITUDE_APPENDED = (*_vectors("probe.torque"), "probe.thrust")
+DESIGN_COLUMNS = (
+    "stamp_us",
+    *(
+        f"{direction}.{name}"
+        for direction in ("horizontal", "vertical")
+        for name in (
+            "position.p",
+            "velocity.p",
+            "velocity.i",
+            "velocity.d",
+            "crossover",
+            "disturbance",
+        )
+    ),
+    "tilt_lag",
+    *(f"thrust.{name}" for name in ("effectiveness", "lag", "delay")),
+)
 
 _AFTER_STEP = len(_STEP)
 _PHASES = tuple(Phase)
@@ -82,6 +103,7 @@ def position_row(output: PositionOutput) -> list[float]:
         *output.thrust,
         *_trace_row(output.position),
         *_trace_row(output.velocity),
+        float(output.design_stamp_us),
     ]
 
 
@@ -93,7 +115,29 @@ def attitude_row(output: AttitudeOutput) -> list[float]:
         *output.torque,
         *_trace_row(output.attitude),
         *_trace_row(output.rate),
+        *output.probe,
     ]
+
+
+def design_row(design: OuterDesign) -> list[float]:
+    row = [float(design.stamp_us)]
+    for n, gains in enumerate(design.velocity):
+        row += [design.position[n].p, gains.p, gains.i, gains.d]
+        row += [design.crossover[n], design.disturbance[n]]
+    motors = design.motors
+    return [*row, design.tilt_lag, motors.effectiveness, motors.lag, motors.delay]
+
+
+def read_design(row: Row) -> OuterDesign:
+    return OuterDesign(
+        int(row[0]),
+        [Pid(row[at]) for at in (1, 7)],
+        [Pid(row[at], row[at + 1], row[at + 2]) for at in (2, 8)],
+        [row[5], row[11]],
+        [row[6], row[12]],
+        row[13],
+        Axis(row[14], row[15], row[16]),
+    )
 
 
 def truth_row(truth: Truth) -> list[float]:

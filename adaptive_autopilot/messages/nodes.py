@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from ..control.model import Axis, Pid
 from ..control.signals import Reference, State
-from ..control.vectors import Vec3
+from ..control.vectors import Vec3, Vec4
 from .base import Message
 from .phases import Adaptation, Phase
 
@@ -40,6 +41,31 @@ class LoopTrace:
         self.adaptive = adaptive
 
 
+class OuterDesign(Message):
+    """What the attitude loop's node, which identifies the aircraft, tells the position loop's.
+
+    Each list is horizontal, then vertical. `stamp_us` is that of the sample that completed it.
+    """
+
+    def __init__(
+        self,
+        stamp_us: int,
+        position: list[Pid],
+        velocity: list[Pid],
+        crossover: list[float],
+        disturbance: list[float],
+        tilt_lag: float,
+        motors: Axis,
+    ) -> None:
+        self.stamp_us = stamp_us
+        self.position = position
+        self.velocity = velocity
+        self.crossover = crossover  # of the velocity loop
+        self.disturbance = disturbance  # the estimator's speed, rad/s
+        self.tilt_lag = tilt_lag
+        self.motors = motors  # thrust's response, with the link in its delay
+
+
 class Step:
     """All that one step of a loop node depended on, so that it can be run again from a bag."""
 
@@ -61,6 +87,7 @@ class PositionOutput(Message):
         self.thrust = thrust
         self.position = position
         self.velocity = velocity
+        self.design_stamp_us = 0  # of the OuterDesign in force
         self.latency_s = 0.0  # from the sample's arrival until the command was published
 
 
@@ -82,6 +109,7 @@ class AttitudeOutput(Message):
         self.torque = torque
         self.attitude = attitude
         self.rate = rate
+        self.probe: Vec4 = (0.0, 0.0, 0.0, 0.0)  # torque and thrust, included in what is sent
         self.latency_s = 0.0
 
 

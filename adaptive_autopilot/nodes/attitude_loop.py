@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..loops.logic import AttitudeLoopLogic
-from ..messages import AttitudeOutput, PositionOutput
+from ..messages import AttitudeOutput, OuterDesign, PositionOutput
 from .loop_shell import LoopShell
 from .shell import run
 
@@ -12,7 +12,11 @@ def main() -> None:
     loops = ("attitude", "rate")
     run(
         lambda: LoopShell(
-            "attitude_loop", AttitudeLoopLogic, loops, AttitudeOutput, (PositionOutput,)
+            "attitude_loop",
+            AttitudeLoopLogic,
+            loops,
+            (AttitudeOutput, OuterDesign),
+            (PositionOutput,),
         )
     )
 

@@ -17,17 +17,18 @@ class LoopShell(Shell):
         name: str,
         make_logic: Callable[[Settings], LoopLogic],
         loops: tuple[str, str],
-        output: type[m.Message],
+        outputs: tuple[type[m.Message], ...],
         inputs: tuple[type[m.Message], ...] = (),
+        optional_inputs: tuple[type[m.Message], ...] = (),
     ) -> None:
         super().__init__(name)
         self._logic = make_logic(self.settings)
-        self.bus.advertise((output, m.Gains))
+        self.bus.advertise((*outputs, m.Gains))
         if self._logic.sends:
             self.bus.advertise((m.Heartbeat, m.Command, *m.SETPOINTS[self.settings.text("level")]))
         needed = (m.Status, m.Guidance, *inputs)
         self._unheard = set(needed)
-        for kind in needed:
+        for kind in (*needed, *optional_inputs):
             self.bus.subscribe(kind, self._take)
         self.bus.subscribe(m.Odometry, self._step)
         self.allow_changes(("alpha_p", *(f"adaptation.{loop}.p0" for loop in loops)), self._retune)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..loops.logic import PositionLoopLogic
-from ..messages import PositionOutput
+from ..messages import OuterDesign, PositionOutput
 from .loop_shell import LoopShell
 from .shell import run
 
@@ -11,7 +11,12 @@ from .shell import run
 def main() -> None:
     run(
         lambda: LoopShell(
-            "position_loop", PositionLoopLogic, ("position", "velocity"), PositionOutput
+            "position_loop",
+            PositionLoopLogic,
+            ("position", "velocity"),
+            (PositionOutput,),
+            (),
+            (OuterDesign,),
         )
     )
 

@@ -12,7 +12,7 @@ FORMAT_VERSION = 1
 LEVELS = ("torque", "rates", "position")
 RELEASES = ("1.14", "1.15", "1.16", "1.17", "1.18")
 DEFAULT_RELEASE = "1.16"
-PRESETS = ("robust", "paper", "paper_x500", "printed")
+PRESETS = ("auto", "robust", "paper", "paper_x500", "printed")
 SCENARIOS = (
     "nominal",
     "wind",
@@ -88,6 +88,7 @@ _LIMITS = (
     P("limits.rates_deg_s", (220.0, 220.0, 200.0), "°/s", "`MC_*RATE_MAX`", above=0, high=2000),
     P("limits.rate_integral", _each(0.3), "", "`MC_*R_INT_LIM`", 0, 10),
     P("filters.velocity_derivative_hz", 5.0, "Hz", "`MPC_VELD_LP`; 0 turns a filter off.", 0, 1000),
+    P("filters.gyro_sample_hz", 2000.0, "Hz", "How often PX4 filters the gyro, for the model of its rate loop. A simulated vehicle takes 250.", 100, 32000),
     P("filters.gyro_hz", 40.0, "Hz", "`IMU_GYRO_CUTOFF`", 0, 1000),
     P("filters.gyro_derivative_hz", 30.0, "Hz", "`IMU_DGYRO_CUTOFF`", 0, 1000),
     P("filters.yaw_torque_hz", 2.0, "Hz", "`MC_YAW_TQ_CUTOFF`", 0, 1000),
@@ -139,6 +140,20 @@ _VEHICLE = (
     P("vehicle.lockstep", False, "", "Over DDS, wait for the nodes' answer to each sample, and give them the vehicle's clock. `fly` and `sim.launch.py` turn it on unless you set it."),
     P("vehicle.speed", 1.0, "", "In lockstep, the most simulated seconds to run in one real second.", above=0, high=1000),
 )
+_MODEL = (
+    P("model.effectiveness", _each(0.0), "rad/s²", "For a unit of normalised torque; 0 if no model is stored. `gains.yaml` holds these.", 0, 1e5),
+    P("model.lag_s", _each(0.05), "s", "Of the motors.", 0.001, 2),
+    P("model.delay_s", _each(0.005), "s", "From PX4's rate loop to the motors.", 0, 0.5),
+    P("model.damping", _each(0.0), "1/s", "Of the body rate.", 0, 100),
+    P("model.yaw_lead_s", 0.0, "s", "Of the yaw moment.", 0, 5),
+    P("model.thrust_m_s2", 25.0, "m/s²", "For a unit of normalised thrust, at hover.", 1, 1000),
+    P("model.hover_thrust", 0.5, "", "When the model was identified.", 0.05, 0.95),
+    P("model.drag", 0.0, "1/s", "Horizontal.", 0, 2),
+    P("model.link_delay_s", 0.03, "s", "From a motion to the companion's answer arriving.", 0, 1),
+    P("model.gyro_noise", _each(0.002), "rad/s/√Hz", "White noise of the body rates.", 0, 10),
+    P("model.velocity_noise", 0.03, "m/s/√s", "Random walk of the horizontal estimate.", 0, 100),
+    P("model.uncertainty", 0.1, "", "The standard deviation of each of these, as a share.", 0, 1),
+)
 _PROCESS = (
     P("recorder.directory", "flights", "", "The bag goes to `bag` in here, or into a new folder if that exists."),
     P("realtime.priority", 0, "", "`SCHED_FIFO` priority of the supervisor and the loops; 0 leaves the scheduler alone.", 0, 99),
@@ -175,6 +190,12 @@ _ADAPTATION = (
     P("adaptation.anti_windup", False, "", "Learn nothing while the loop's output is saturated."),
     P("adaptation.filter_lag", 0.0, "", "Each of the retrospective filter's two lags, as a share of the loop's time constant; 0 is the paper's one-step delay.", 0, 10),
     P("adaptation.noise_limit", 0.0, "m/s/√s", "A velocity estimate with a larger random walk lowers the horizontal `gain_max` of the outer three loops; 0 never does.", 0, 100),
+    P("adaptation.model.enabled", False, "", "Identify the aircraft in flight, and take the bounds, the I and D gains and the retrospective filter from the model."),
+    P("adaptation.model.probing", True, "", "Add a small probing signal after lift-off and after a change. Without it, only a stored `model.*` is used."),
+    P("adaptation.model.sharpness", 0.0, "", "From -1, wide margins and little noise, to 1, which leaves 45° and 6 dB.", -1, 1),
+    P("adaptation.model.floor", 0.8, "", "RCAC moves each P gain between the designed one and this share of it.", 0, 1),
+    P("adaptation.model.feedforward", True, "", "Feed the reference forward through the model."),
+    P("adaptation.model.disturbance", True, "", "Estimate and cancel disturbances."),
     P("adaptation.rate.bandwidth", _each(0.0), "rad/s", "Stop raising the rate gain once the loop is this fast; 0 never stops.", 0, 200),
     *_adaptation("position", 0.01),
     *_adaptation("velocity", 0.001),
@@ -188,6 +209,7 @@ SCHEMA = {
     for group in (
         _GENERAL,
         _ADAPTATION,
+        _MODEL,
         _GAINS,
         _LIMITS,
         _MISSION,

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 
-from ..control.tuning import Law, Limits, LoopTuning, Terms, Tuning
+from ..control.model import Aircraft, Axis
+from ..control.tuning import Law, Learning, Limits, LoopTuning, Terms, Tuning
 from ..control.vectors import GRAVITY, ZERO, Vec3, scale
 from .settings import Settings
 
+PROBING_FLIGHT = "identify"
 # The rates at which the paper's firmware ran each loop.
 _SAMPLE_S = {"position": 0.02, "velocity": 0.02, "attitude": 0.004, "rate": 0.004}
 _TIME_CONSTANT_S = {"position": 1.0, "velocity": 0.3, "attitude": 0.15, "rate": 0.05}
@@ -50,7 +52,18 @@ def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
         hover_thrust=number("hover_thrust"),
         acceleration_feedforward=settings.flag("acceleration_feedforward"),
         noise_limit=number("adaptation.noise_limit"),
+        learning=Learning(
+            enabled=settings.flag("adaptation.model.enabled"),
+            probing=settings.flag("adaptation.model.probing"),
+            probing_flight=settings.text("mission.source") == PROBING_FLIGHT,
+            sharpness=number("adaptation.model.sharpness"),
+            feedforward=settings.flag("adaptation.model.feedforward"),
+            disturbance=settings.flag("adaptation.model.disturbance"),
+            stored=_stored_model(settings),
+            stored_drag=number("model.drag"),
+        ),
         velocity_derivative_hz=number("filters.velocity_derivative_hz"),
+        gyro_sample_hz=number("filters.gyro_sample_hz"),
         gyro_hz=number("filters.gyro_hz"),
         gyro_derivative_hz=number("filters.gyro_derivative_hz"),
         yaw_torque_hz=number("filters.yaw_torque_hz"),
@@ -107,6 +120,43 @@ def _law(settings: Settings, loop: str, gain_max: Vec3) -> Law:
         oscillation_period_s=settings.number(f"{at}.oscillation_period_s"),
         watches_response=loop == "rate",
         least_share=_least_share(loop, settings.text("level")),
+        guided=settings.flag("adaptation.model.enabled"),
+        floor=settings.number("adaptation.model.floor"),
+        integral_limit=max(settings.vector("limits.rate_integral")) if loop == "rate" else GRAVITY,
+    )
+
+
+def _stored_model(settings: Settings) -> Aircraft | None:
+    number, vector = settings.number, settings.vector
+    if min(vector("model.effectiveness")) <= 0.0:
+        return None
+    doubt = number("model.uncertainty")
+
+    def axis(n: int, gain: float, damping: float, lead: float) -> Axis:
+        lag, delay = vector("model.lag_s")[n], vector("model.delay_s")[n]
+        spreads = (
+            doubt * gain,
+            doubt * lag,
+            doubt * delay + 0.001,
+            doubt * (lag + delay),
+            1.4 * doubt,
+        )
+        return Axis(gain, lag, delay, damping, lead, *spreads)
+
+    roll, pitch, yaw = (
+        axis(n, vector("model.effectiveness")[n], vector("model.damping")[n], lead)
+        for n, lead in enumerate((0.0, 0.0, number("model.yaw_lead_s")))
+    )
+    return Aircraft(
+        roll,
+        pitch,
+        yaw,
+        axis(0, number("model.thrust_m_s2"), 0.0, 0.0),
+        number("model.hover_thrust"),
+        0.0,
+        vector("model.gyro_noise"),
+        number("model.velocity_noise"),
+        number("model.link_delay_s"),
     )
 
 

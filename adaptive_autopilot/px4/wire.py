@@ -80,11 +80,18 @@ def _own_channels() -> dict[type[m.Message], Channel]:
             "reference", arrays.GUIDANCE_COLUMNS, arrays.guidance_row, arrays.read_guidance
         ),
         m.PositionOutput: row(
-            "position_loop", arrays.POSITION_COLUMNS, arrays.position_row, arrays.read_position
+            "position_loop",
+            arrays.POSITION_COLUMNS + arrays.POSITION_APPENDED,
+            arrays.position_row,
+            arrays.read_position,
         ),
         m.AttitudeOutput: row(
-            "attitude_loop", arrays.ATTITUDE_COLUMNS, arrays.attitude_row, arrays.read_attitude
+            "attitude_loop",
+            arrays.ATTITUDE_COLUMNS + arrays.ATTITUDE_APPENDED,
+            arrays.attitude_row,
+            arrays.read_attitude,
         ),
+        m.OuterDesign: row("design", arrays.DESIGN_COLUMNS, arrays.design_row, arrays.read_design),
         m.Truth: row("truth", arrays.TRUTH_COLUMNS, arrays.truth_row),
         m.Gains: Channel(
             f"{PREFIX}/gains",

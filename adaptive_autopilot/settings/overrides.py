@@ -21,6 +21,7 @@ SITL: Overrides = {
     "safety.allow_torque": True,
     "vehicle.lockstep": False,
     "px4.simulated_time": True,
+    "filters.gyro_sample_hz": 250.0,
 }
 # SITL does not wait for the nodes, and a laptop that runs it may starve one for a moment.
 _SITL_LOOP_TIMEOUT_S = 0.25

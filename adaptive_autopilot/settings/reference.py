@@ -18,6 +18,7 @@ sets all three. Only those marked *live* can change while the nodes run.
 _GROUPS = {
     "": "General",
     "adaptation": "Adaptation",
+    "model": "Stored model",
     "gains": "Fixed gains",
     "limits": "Limits of the loops",
     "filters": "Filters",

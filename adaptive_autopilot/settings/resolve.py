@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..parameters.files import read_parameter_file
 from ..parameters.schema import Value
 from ..parameters.settings import Settings
+from ..parameters.tuning import PROBING_FLIGHT
 from ..parameters.values import coerce
 from ..px4.layouts import check_serves, layouts
 from ..px4.releases import DEFAULTS
@@ -47,6 +48,16 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
         values = values | cautious_tune(airframe_of(Settings(values))) | given
     settings = Settings(values)
     check_serves(layouts(settings.text("px4.release")), settings.text("level"))
+    if (
+        settings.flag("adaptation.model.enabled")
+        and settings.text("adaptation.regressors") != "scaled"
+    ):
+        raise InputError(f"{_SOURCE}: adaptation.model.enabled needs adaptation.regressors: scaled")
+    if settings.text("mission.source") == PROBING_FLIGHT and settings.text("level") != "rates":
+        raise InputError(
+            f"the mission {PROBING_FLIGHT} needs level rates: at level position it cannot probe, "
+            "and at level torque the link's delay cannot be told from the motors'"
+        )
     for lower, upper, reason in _BELOW:
         if settings.number(lower) >= settings.number(upper):
             raise _conflict(settings, lower, upper, reason)

@@ -33,12 +33,12 @@ def desaturated(rotors: list[Rotor], thrust: float, torque: Vec3) -> Vec4:
 
 
 class Delay:
-    """By any time: between whole steps, it blends the two commands that share the step."""
+    """By any time: between whole steps, it blends the two values that share the step."""
 
-    def __init__(self, delay_s: float) -> None:
+    def __init__(self, delay_s: float, start: Vec4 = (0.0, 0.0, 0.0, 0.0)) -> None:
         steps = int(delay_s / STEP_S)
         self._older = delay_s / STEP_S - steps
-        self._slots: list[Vec4] = [(0.0, 0.0, 0.0, 0.0)] * (steps + 2)
+        self._slots: list[Vec4] = [start] * (steps + 2)
         self._at = 0
 
     def step(self, controls: Vec4) -> Vec4:

@@ -134,4 +134,7 @@ class Body:
             self.crash = f"hit the ground at {speed:.1f} m/s, tilted {math.degrees(tilt):.0f}°"
         self.position = (self.position[0], self.position[1], 0.0)
         self.velocity = self.rates = ZERO
-        self.attitude = from_euler(yaw_of(self.attitude), 0.0, 0.0)
+        level = from_euler(yaw_of(self.attitude), 0.0, 0.0)
+        # The same sign as before, so that it can be blended with a moment ago.
+        sign = math.copysign(1.0, level[0] * self.attitude[0] + level[3] * self.attitude[3])
+        self.attitude = (sign * level[0], 0.0, 0.0, sign * level[3])

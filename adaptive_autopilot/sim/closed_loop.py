@@ -13,6 +13,7 @@ from ..messages import (
     Message,
     NodeLogic,
     Odometry,
+    OuterDesign,
     Phase,
     PositionOutput,
     Status,
@@ -82,6 +83,8 @@ class ClosedLoop:
         elif isinstance(message, PositionOutput):
             self.attitude_loop.receive(message, now)
             self.supervisor.receive(message, now)
+        elif isinstance(message, OuterDesign):
+            self.position_loop.receive(message, now)
         elif isinstance(message, AttitudeOutput):
             self.supervisor.receive(message, now)
         elif not isinstance(message, (Gains, Event)):

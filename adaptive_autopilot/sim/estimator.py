@@ -6,7 +6,8 @@ from typing import Final
 
 from ..control.rotations import turned
 from ..control.signals import State
-from ..control.vectors import ZERO, Vec3, add, add_scaled, scale, sub
+from ..control.vectors import ZERO, Vec3, Vec4, add, add_scaled, scale, sub
+from .actuators import Delay
 from .body import Body
 from .gyro import Gyro
 from .noise import STEP_S, Noise, Wander
@@ -25,11 +26,18 @@ _DRIFT_FADES_S: Final = 5.0
 _WANDER_EVERY: Final = 2  # steps: the estimator runs at 125 Hz
 
 
+def _padded(vector: Vec3) -> Vec4:
+    return (vector[0], vector[1], vector[2], 0.0)
+
+
 class Estimator:
     def __init__(self, body: Body, gyro: Gyro, grade: str, seed: int, aliases: bool) -> None:
         position_sigma, position_s, velocity_sigma, velocity_s = _GRADES[grade]
         drift = Noise(seed, 1)
         self._body = body
+        lag = body.airframe.estimator_lag_s
+        self._late = (Delay(lag, _padded(body.position)), Delay(lag), Delay(lag, body.attitude))
+        self._seen = (body.position, body.velocity, body.attitude)
         self._gyro = gyro
         self._aliases = aliases
         self._gyro_walk = self._shake_angle = self._mean_shake = ZERO
@@ -46,6 +54,9 @@ class Estimator:
     def step(self, armed: bool) -> None:
         gyro = self._gyro
         gyro.step()
+        body, late = self._body, self._late
+        p, v = late[0].step(_padded(body.position)), late[1].step(_padded(body.velocity))
+        self._seen = ((p[0], p[1], p[2]), (v[0], v[1], v[2]), late[2].step(body.attitude))
         self._gyro_walk = add_scaled(
             scale(self._gyro_walk, 1.0 - STEP_S / _LEVELLING_S), gyro.noise, STEP_S
         )
@@ -75,14 +86,12 @@ class Estimator:
 
     def state(self) -> State:
         """The body rate is not low-passed. From PX4 1.17 it is the mean over an estimator step."""
-        body, gyro, lag = self._body, self._gyro, self._body.airframe.estimator_lag_s
-        position = add(add_scaled(body.position, body.velocity, -lag), self.offset)
-        velocity = add_scaled(body.velocity, body.acceleration, -lag)
+        gyro, (position, velocity, attitude) = self._gyro, self._seen
         tilt_error = add(add(self._attitude.value, self._gyro_walk), gyro.shake_angle)
         return State(
-            add(position, add(self._position_error, (0.0, 0.0, self._drift))),
+            add(add(position, self.offset), add(self._position_error, (0.0, 0.0, self._drift))),
             add(velocity, add(self._velocity.value, (0.0, 0.0, self._drift_rate))),
-            turned(body.attitude, add_scaled(tilt_error, body.rates, -lag)),
+            turned(attitude, tilt_error),
             add(gyro.integrated(), gyro.shake if self._aliases else self._mean_shake),
         )
 

@@ -17,7 +17,10 @@ from adaptive_autopilot.supervisor.unattended import Unattended
 )
 def test_only_a_flight_that_cannot_go_on_is_given_up(phase, armed, mode, after_s):
     watch, status = Unattended(), m.Status(armed, mode, mode, False, True, armed, 1)
-    assert next((now for now in range(1000) if watch.verdict(phase, status, 0.0, now)), None) == after_s
+    assert (
+        next((now for now in range(1000) if watch.verdict(phase, status, 0.0, now)), None)
+        == after_s
+    )
 
 
 def test_an_overturned_vehicle_is_not_waited_for():

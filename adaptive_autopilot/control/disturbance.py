@@ -1,0 +1,97 @@
+"""Estimates the acceleration that thrust and drag do not explain: gusts, a load, a weak rotor."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from .filters import History, TwoLags
+from .model import Axis
+from .rotations import body_down
+from .signals import State
+from .vectors import GRAVITY, ZERO, Vec3, add_scaled, clamp, clamp_each, scale, sub
+
+_WIND_S: Final = 4.0  # what lasts longer is wind, and no drag
+_DRAG_PRIOR: Final = 0.5  # (m/s)² s of flight that the starting value counts as
+_DRAG_MEMORY: Final = 150.0
+
+
+class Drag:
+    """Regresses on velocity, with the reference's as the instrument: a gust moves the vehicle, but
+    not the reference. A hover neither teaches nor forgets anything.
+    """
+
+    def __init__(self, start: float) -> None:
+        self.value = start
+        self._evidence = _DRAG_PRIOR
+        self._mean_push = self._mean_velocity = self._mean_wanted = ZERO
+
+    def update(self, push: Vec3, velocity: Vec3, wanted: Vec3, dt: float) -> None:
+        push, velocity = sub(push, self._mean_push), sub(velocity, self._mean_velocity)
+        wanted, share = sub(wanted, self._mean_wanted), dt / _WIND_S
+        self._mean_push = add_scaled(self._mean_push, push, share)
+        self._mean_velocity = add_scaled(self._mean_velocity, velocity, share)
+        self._mean_wanted = add_scaled(self._mean_wanted, wanted, share)
+        moved = (wanted[0] * velocity[0] + wanted[1] * velocity[1]) * dt
+        slowed = -(wanted[0] * push[0] + wanted[1] * push[1]) * dt
+        self._evidence = clamp(self._evidence + moved, _DRAG_PRIOR, _DRAG_MEMORY)
+        self.value = clamp(self.value + (slowed - self.value * moved) / self._evidence, 0.0, 2.0)
+
+
+class Disturbance:
+    """Horizontally it compares acceleration with the measured tilt, so it needs no model and no
+    loop's lag can make it ring. Vertically it compares with the thrust sent, through the motors.
+    """
+
+    def __init__(self, drag: float) -> None:
+        self.drag = Drag(drag)
+        self.value = ZERO
+        self._filter = TwoLags()
+        self._velocity = ZERO
+        self._down = (0.0, 0.0, 1.0)
+        self._sent = History(0.0)
+        self._spun = 0.0
+
+    def restart(self, value: Vec3, thrust: float) -> None:
+        self.value, self._filter = value, TwoLags(value)
+        self._sent, self._spun = History(thrust), thrust
+
+    def update(
+        self,
+        state: State,
+        wanted_velocity: Vec3,
+        thrust: float,
+        hover: float,
+        motors: Axis | None,
+        speed: Vec3,
+        learn: bool,
+        dt: float,
+    ) -> None:
+        """`thrust` was sent at the last sample; `motors.delay` includes the way there and back."""
+        down = body_down(state.attitude)
+        mean_down = scale(add_scaled(down, self._down, 1.0), 0.5)
+        change, self._velocity, self._down = (
+            sub(state.velocity, self._velocity),
+            state.velocity,
+            down,
+        )
+        if dt <= 0.0:
+            return
+        # A knock, or a step of the estimator, is no lasting force.
+        measured = clamp_each(
+            scale(change, 1.0 / dt), (2.0 * GRAVITY, 2.0 * GRAVITY, 2.0 * GRAVITY)
+        )
+        upward = GRAVITY - measured[2]
+        push = add_scaled(measured, mean_down, upward / max(mean_down[2], 0.3))
+        if learn:
+            self.drag.update(push, state.velocity, wanted_velocity, dt)
+        north, east, _ = add_scaled(push, wanted_velocity, self.drag.value)
+        sinking = 0.0
+        if motors is None:
+            self._spun = thrust
+        else:
+            late = self._sent.update(thrust, motors.delay, dt)
+            self._spun += (late - self._spun) * dt / (motors.lag + 0.5 * dt)
+            sinking = (GRAVITY + motors.effectiveness * (self._spun - hover)) * mean_down[
+                2
+            ] - upward
+        self.value = self._filter.update((north, east, sinking), speed, dt)

@@ -1,0 +1,251 @@
+"""Fits the model to measured frequency responses, from a log or in flight."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Final
+
+from .model import Axis
+
+MODEL_ERROR: Final = 0.015
+"""No response is trusted to better than this share: the aircraft is not quite linear."""
+_LEAST_SHARE: Final = 0.03  # of a parameter, that stays uncertain however good the data
+_LEAST_TIME_S: Final = 0.001
+_FIRST: Final = 4  # of the unknowns that belong to one axis
+_ITERATIONS: Final = 25
+_LINK_GUESSES_S: Final = [0.01, 0.02, 0.035, 0.055, 0.08, 0.12]
+
+
+class Point:
+    """The measured output for a unit of input at one frequency, and what surrounds the aircraft:
+    the response is e^(-s link) forward G / (1 + feedback G).
+    """
+
+    def __init__(
+        self,
+        omega: float,
+        response: complex,
+        variance: float,
+        forward: complex,
+        feedback: complex,
+        linked: bool = True,
+    ) -> None:
+        self.s = complex(0.0, omega)
+        self.link = self.s if linked else 0j
+        self.response = response
+        self.sd = math.sqrt(0.5 * (variance + (MODEL_ERROR * abs(response)) ** 2))  # of each part
+        self.forward = forward
+        self.feedback = feedback
+
+    def predicted(self, axis: Axis, link_s: float) -> complex:
+        plant = axis.response(self.s)
+        return cmath.exp(-self.link * link_s) * self.forward * plant / (1.0 + self.feedback * plant)
+
+
+class Problem:
+    """Axes that share their motors, and so their lag and delay. The unknowns are, in order: the
+    logarithm of lag, delay, link delay, lead, and each axis's logarithm of effectiveness and damping.
+    """
+
+    def __init__(self, points: list[list[Point]], prior: list[float], spread: list[float]) -> None:
+        """A `spread` of 0 holds that unknown at its prior."""
+        self.points = points
+        self.values = list(prior)
+        self.cost = math.inf
+        self.misfit = math.inf  # χ² for each degree of freedom
+        self._prior = prior
+        self._spread = spread
+        self._free = [n for n in range(len(prior)) if spread[n] > 0.0]
+        self._covariance = [[0.0] * len(prior) for _ in prior]
+
+    def link_s(self) -> float:
+        return self.values[2]
+
+    def axis(self, number: int) -> Axis:
+        values, c, at = self.values, self._covariance, _FIRST + 2 * number
+        gain, lag = math.exp(values[at]), math.exp(values[0])
+        total = lag * lag * c[0][0] + 2.0 * lag * c[0][1] + c[1][1]
+        least = math.hypot(_LEAST_SHARE * lag, _LEAST_TIME_S)
+        return Axis(
+            gain,
+            lag,
+            values[1],
+            values[at + 1],
+            values[3],
+            gain * math.sqrt(c[at][at] + _LEAST_SHARE**2),
+            math.sqrt(lag * lag * c[0][0] + least * least),
+            math.sqrt(c[1][1] + _LEAST_TIME_S**2),
+            math.sqrt(max(total, 0.0) + least * least),
+            math.sqrt(max(c[at][at] - 2.0 * c[at][0] + c[0][0], 0.0) + 2.0 * _LEAST_SHARE**2),
+        )
+
+    def solve(self) -> Iterator[None]:
+        """Levenberg-Marquardt. It yields after each small piece, so that flight can go on."""
+        yield from self._start()
+        free, caution = self._free, 1e-3
+        normal, slope = self._normal_equations()
+        for _ in range(_ITERATIONS):
+            yield
+            # An unknown at zero that would go below it stays out of this step.
+            moving = [
+                n
+                for n in free
+                if not (_is_positive(n) and self.values[n] <= 0.0 and slope[n] < 0.0)
+            ]
+            matrix = [[normal[a][b] * (1.0 + caution * (a == b)) for b in moving] for a in moving]
+            trial = list(self.values)
+            for n, row in zip(moving, _inverse(matrix), strict=True):
+                step = sum(x * slope[b] for x, b in zip(row, moving, strict=True))
+                trial[n] = (
+                    max(trial[n] + step, 0.0)
+                    if _is_positive(n)
+                    else trial[n] + max(min(step, 1.0), -1.0)
+                )
+            cost = self._cost(trial)
+            if cost < self.cost:
+                gained, self.values, self.cost, caution = (
+                    self.cost - cost,
+                    trial,
+                    cost,
+                    0.2 * caution,
+                )
+                normal, slope = self._normal_equations()
+                if gained < 0.05:
+                    break
+            else:
+                caution *= 10.0
+        measured = 2 * sum(len(points) for points in self.points)
+        self.misfit = self.cost / max(measured - len(free), 1)
+        inverse = _inverse([[normal[a][b] for b in free] for a in free])
+        for a, row in zip(free, inverse, strict=True):
+            for b, value in zip(free, row, strict=True):
+                self._covariance[a][b] = value * max(self.misfit, 1.0)
+
+    def _start(self) -> Iterator[None]:
+        """For a given link delay, 1 / (s G) is close to (1 + s lag) / K, which is linear."""
+        for link_s in _LINK_GUESSES_S if self._spread[2] > 0.02 else [self._prior[2]]:
+            trial, lags = list(self._prior), []
+            trial[2] = link_s
+            for number, points in enumerate(self.points[:2]):
+                real = imaginary = weights = turning = 1e-30
+                for point in points:
+                    s = point.s
+                    through = cmath.exp(-point.link * link_s) * point.forward / point.response
+                    inverse = (through - point.feedback) * cmath.exp(-s * trial[1]) / s
+                    weight = (abs(point.response * s) / (point.sd * abs(through))) ** 2
+                    real, weights = real + weight * inverse.real, weights + weight
+                    imaginary += weight * inverse.imag * s.imag
+                    turning += weight * s.imag * s.imag
+                per_gain = max(abs(real) / weights, 1e-5)
+                trial[_FIRST + 2 * number] = -math.log(per_gain)
+                lags.append(min(max(imaginary / turning / per_gain, 0.005), 0.5))
+            if self._spread[0] > 0.5:
+                trial[0] = math.log(sum(lags) / len(lags))
+            cost = self._cost(trial)
+            if cost < self.cost:
+                self.values, self.cost = trial, cost
+            yield
+
+    def _cost(self, values: list[float]) -> float:
+        cost = sum(((values[n] - self._prior[n]) / self._spread[n]) ** 2 for n in self._free)
+        for number, points in enumerate(self.points):
+            axis = _axis_at(values, number)
+            for point in points:
+                cost += (abs(point.response - point.predicted(axis, values[2])) / point.sd) ** 2
+        return cost
+
+    def _normal_equations(self) -> tuple[list[list[float]], list[float]]:
+        values, size = self.values, len(self.values)
+        normal, slope = [[0.0] * size for _ in values], [0.0] * size
+        for n in self._free:
+            normal[n][n] = 1.0 / self._spread[n] ** 2
+            slope[n] = (self._prior[n] - values[n]) * normal[n][n]
+        for number, points in enumerate(self.points):
+            axis = _axis_at(values, number)
+            for point in points:
+                s, predicted = point.s, point.predicted(axis, values[2])
+                miss = (point.response - predicted) / point.sd
+                per_plant = predicted / ((1.0 + point.feedback * axis.response(s)) * point.sd)
+                partials = [
+                    -per_plant * axis.lag * s / (1.0 + axis.lag * s),
+                    -per_plant * s,
+                    -predicted * point.link / point.sd,
+                    per_plant * s / (1.0 + axis.lead * s),
+                    per_plant,
+                    -per_plant / (s + axis.damping),
+                ]
+                parts = [(each.real, each.imag) for each in partials]
+                for a in range(6):
+                    row = a + 2 * number * (a >= _FIRST)
+                    slope[row] += parts[a][0] * miss.real + parts[a][1] * miss.imag
+                    for b in range(6):
+                        product = parts[a][0] * parts[b][0] + parts[a][1] * parts[b][1]
+                        normal[row][b + 2 * number * (b >= _FIRST)] += product
+        return normal, slope
+
+
+def motor_problem(
+    roll: list[Point], pitch: list[Point], thrust: list[Point], weight: float, link: str
+) -> Problem:
+    """A tight rate loop hides the motors, but thrust shows them bare, so the three go together.
+
+    `weight` is g over the hover thrust. Thrust that grows from linearly to as the square of the
+    command gives one to two times that, and so much is assumed where the points say nothing.
+    `link` is `none`, `outside` PX4's rate loop, or `inside`, where only the sum of delays shows.
+    """
+    linked = link != "none"
+    prior = [math.log(0.05), 0.006, 0.02 * linked, 0.0]
+    spread = [1.5, 0.002 if link == "inside" else 0.012, 0.1 * linked, 0.0]
+    prior += [math.log(100.0), 0.0] * 2 + [math.log(1.4 * weight), 0.0]
+    return Problem([roll, pitch, thrust], prior, spread + [3.0, 1.0] * 2 + [0.22, 1.0])
+
+
+def thrust_axis(motors: Problem) -> Axis:
+    """Its loop is slow, so its gain there is what matters, and not that beyond the motors' lag."""
+    axis = motors.axis(2)
+    share = axis.effectiveness_sd / axis.effectiveness + axis.lag_sd / axis.lag
+    return replace(axis, damping=0.0, fast_gain_sd=share)
+
+
+def _same_motors(points: list[Point], motors: Problem, lead_s: float) -> Problem:
+    known = motors.axis(0)
+    prior = [motors.values[0], known.delay, motors.link_s(), 0.0, math.log(20.0), 0.0]
+    spread = [min(known.lag_sd / known.lag, 0.5), known.delay_sd, 0.0, lead_s, 3.0, 1.0]
+    return Problem([points], prior, spread)
+
+
+def fit_yaw(
+    points: list[Point], motors: Problem, found: Callable[[Problem], None]
+) -> Iterator[None]:
+    """A lead is believed only where the response cannot be explained without one."""
+    plain, leading = _same_motors(points, motors, 0.0), _same_motors(points, motors, 0.3)
+    yield from plain.solve()
+    if plain.misfit > 1.5:
+        yield from leading.solve()
+    found(leading if leading.cost < plain.cost - 12.0 * max(leading.misfit, 1.0) else plain)
+
+
+def _is_positive(unknown: int) -> bool:
+    return 0 < unknown < _FIRST or (unknown > _FIRST and unknown % 2 == 1)
+
+
+def _axis_at(values: list[float], number: int) -> Axis:
+    at = _FIRST + 2 * number
+    return Axis(math.exp(values[at]), math.exp(values[0]), values[1], values[at + 1], values[3])
+
+
+def _inverse(matrix: list[list[float]]) -> list[list[float]]:
+    """Of a positive definite matrix, by Gauss-Jordan elimination in place."""
+    for n, pivot_row in enumerate(matrix):
+        pivot, pivot_row[n] = max(pivot_row[n], 1e-300), 1.0
+        for k in range(len(matrix)):
+            pivot_row[k] /= pivot
+        for other, row in enumerate(matrix):
+            if other != n:
+                factor, row[n] = row[n], 0.0
+                for k in range(len(matrix)):
+                    row[k] -= factor * pivot_row[k]
+    return matrix

@@ -1,0 +1,131 @@
+"""Identifies the aircraft in flight, a small piece of work for each sample."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Final
+
+from .fitting import Point, Problem, fit_yaw, motor_problem, thrust_axis
+from .model import Aircraft, RatePath
+from .probe import HARMONICS, PERIOD_S, Channel
+from .vectors import GRAVITY, ZERO, Vec3, Vec4, add_scaled, mul, scale, sub
+
+_GENTLE_RAD_S: Final = 0.03
+_WORST_MISFIT: Final = 8.0
+_USABLE: Final = 0.25  # the largest deviation, as a share, of a model that is worth flying on
+_PRECISE: Final = 0.08
+
+
+class Probing:
+    """One spell of probing. Torque and thrust are normalised; `value` holds what to add to them."""
+
+    def __init__(self, rate_gain: Vec3, hover: float, strength: float) -> None:
+        """It starts from the torque that the rate loop gives for a small error, and so moves any
+        aircraft that the loop can fly by no more than that.
+        """
+        room = 2.0 * min(hover, 1.0 - hover) * math.sqrt(strength)
+        self.channels = [
+            Channel(HARMONICS[n], _GENTLE_RAD_S * rate_gain[n], 0.05 * strength, most * room)
+            for n, most in enumerate((0.016, 0.016, 0.025))
+        ]
+        self.channels.append(Channel(HARMONICS[3], 0.015 * hover, 0.35 * strength, 0.025 * room))
+        self.time = 0.0
+        self.windows = 0  # that have been closed and kept
+        self.value: Vec4 = (0.0, 0.0, 0.0, 0.0)
+        self._halves = 0
+        self._spoilt_until = -1
+
+    def spoil(self) -> None:
+        """Leave out the windows that are open now."""
+        self._spoilt_until = self._halves + 2
+
+    def update(self, given: Vec4, got: Vec4, share: float, dt: float) -> bool:
+        """Take the commands held during `dt` and the mean response. Tell if a window closed."""
+        self.time += dt
+        first = 0.5 * dt * (1.0 - math.cos(math.tau * self.time / PERIOD_S))
+        channels = self.channels
+        for channel in channels:
+            channel.advance(self.time, share, dt)
+        channels[0].take(given[0], got[0], first, dt - first)
+        channels[1].take(given[1], got[1], first, dt - first)
+        channels[2].take(given[2], got[2], first, dt - first)
+        channels[3].take(given[3], got[3], first, dt - first)
+        self.value = (channels[0].value, channels[1].value, channels[2].value, channels[3].value)
+        if self.time < 0.5 * PERIOD_S * (self._halves + 1):
+            return False
+        self._halves += 1
+        keep = self._halves > max(self._spoilt_until, 1)
+        for channel in channels:
+            channel.close(self._halves % 2, keep)
+        self.windows += keep
+        return keep
+
+
+class GyroNoise:
+    """White noise's density, from second differences, which leave out the aircraft's motion."""
+
+    def __init__(self) -> None:
+        self._last = self._change = self._power = ZERO
+        self._time = 0.0
+
+    def update(self, rates: Vec3, dt: float) -> None:
+        change = sub(rates, self._last)
+        bend = sub(change, self._change)
+        self._last, self._change = rates, change
+        self._time = min(self._time + dt, 5.0)
+        sample = scale(mul(bend, bend), dt / 3.0)
+        self._power = add_scaled(self._power, sub(sample, self._power), dt / self._time)
+
+    def density(self) -> Vec3:
+        return (math.sqrt(self._power[0]), math.sqrt(self._power[1]), math.sqrt(self._power[2]))
+
+
+class Estimate:
+    """The model that a spell of probing gives so far. `aircraft` stays None if it cannot tell."""
+
+    def __init__(self, paths: list[RatePath]) -> None:
+        self.aircraft: Aircraft | None = None
+        self.precise = False
+        self._paths = paths
+        self._yaw: Problem | None = None
+
+    def work(
+        self, probing: Probing, noise: Vec3, velocity_noise: float, hover: float, sample_s: float
+    ) -> Iterator[None]:
+        noises = [noise[0], noise[1], noise[2], velocity_noise + 0.01]
+        points = [self._points(probing.channels[n], noises[n], n, sample_s) for n in range(4)]
+        if not all(points):
+            return
+        link = "inside" if self._paths[0].on_board is None else "outside"
+        motors = motor_problem(points[0], points[1], points[3], GRAVITY / hover, link)
+        yield from motors.solve()
+        yield from fit_yaw(points[2], motors, self._take_yaw)
+        assert self._yaw is not None
+        roll, pitch, yaw = motors.axis(0), motors.axis(1), self._yaw.axis(0)
+        doubt = max(
+            *(each.fast_gain_sd for each in (roll, pitch)),
+            *(0.7 * each.effectiveness_sd / each.effectiveness for each in (roll, pitch, yaw)),
+        )
+        if doubt < _USABLE and motors.misfit < _WORST_MISFIT:
+            self.precise = doubt < _PRECISE
+            # The points compare means over one interval; a loop waits half of one on each side.
+            link_s, walk = motors.link_s() + sample_s, velocity_noise * math.sqrt(0.5)
+            self.aircraft = Aircraft(
+                roll, pitch, yaw, thrust_axis(motors), hover, 0.0, noise, walk, link_s
+            )
+
+    def _take_yaw(self, yaw: Problem) -> None:
+        self._yaw = yaw
+
+    def _points(self, channel: Channel, noise: float, number: int, sample_s: float) -> list[Point]:
+        points = []
+        for omega, response, variance in channel.responses(noise):
+            s = complex(0.0, omega)
+            forward, feedback = (s if number == 3 else 1 + 0j), 0j
+            # At level torque the command is measured behind its filter.
+            if number < 3 and self._paths[number].on_board is not None:
+                forward, feedback = self._paths[number].on_board_terms(s)
+            held = math.exp(-((omega * sample_s) ** 2) / 12.0)  # a hold, and then a mean
+            points.append(Point(omega, response, variance, held * forward, feedback))
+        return points
