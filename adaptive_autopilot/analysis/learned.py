@@ -12,11 +12,12 @@ from ..parameters.files import write_parameter_file
 from ..parameters.schema import FORMAT_VERSION, TERMS
 from ..settings.resolve import resolve
 from .flown_settings import flown_settings, was_simulated
+from .identification.in_flight import model_of, model_parameters
 from .settling import AXES
 
 
 def write_learned_gains(flight: Flight, path: Path) -> None:
-    """Write the flight's fixed gains and adaptive law, with its last θ in the air as θ0."""
+    """Write the flight's fixed gains and adaptive law, with its model, or else its last θ as θ0."""
     flown = flown_settings(flight)
     preset = resolve({"preset": flown.text("preset")})
     values: dict[str, object] = {"format_version": FORMAT_VERSION}
@@ -26,6 +27,10 @@ def write_learned_gains(flight: Flight, path: Path) -> None:
             values[name] = value
     if not was_simulated(flight):  # the built-in vehicle says nothing about a real PX4
         values["px4.alpha_p"] = flown.number("px4.alpha_p")
+    aircraft = model_of(flight)
+    if aircraft is not None:  # the design follows from it, and θ from the design
+        write_parameter_file(path, values | model_parameters(aircraft))
+        return
     end_s = _end_of_adaptation(flight)
     for loop, terms in TERMS.items():
         for term in terms:

@@ -19,6 +19,7 @@ from ..px4.wire import PREFIX
 from ..settings.resolve import resolve
 
 TOLERANCE = 1e-9
+_LATENCY = arrays.POSITION_COLUMNS.index("latency_s")
 _LOOPS = ("position_loop", "attitude_loop")
 
 
@@ -41,7 +42,14 @@ def replay(bag: Path, changes: Mapping[str, object]) -> dict[str, Replay]:
         said = json.loads(cdr.unpack_text(data))
         node = topic.removesuffix("parameters") + said["node"]
         parameters[node, said["revision"]] = said["parameters"] | dict(changes)
-    players = {node: _Player(node, parameters) for node, _ in parameters if node.endswith(_LOOPS)}
+    designs = {
+        design.stamp_us: design
+        for _, _, data in bag_messages(bag, [f"{PREFIX}/design"])
+        for design in [arrays.read_design(cdr.unpack_row(data, len(arrays.DESIGN_COLUMNS)))]
+    }
+    players = {
+        node: _Player(node, parameters, designs) for node, _ in parameters if node.endswith(_LOOPS)
+    }
     if not players:
         raise InputError(
             f"{bag}: holds no parameters of this package's loops, so cannot be replayed"
@@ -61,8 +69,14 @@ def replay(bag: Path, changes: Mapping[str, object]) -> dict[str, Replay]:
 
 
 class _Player:
-    def __init__(self, node: str, parameters: Mapping[tuple[str, int], dict[str, object]]) -> None:
+    def __init__(
+        self,
+        node: str,
+        parameters: Mapping[tuple[str, int], dict[str, object]],
+        designs: Mapping[int, m.OuterDesign],
+    ) -> None:
         self.result = Replay()
+        self._designs = designs
         self._settings = {
             rev: resolve(values) for (name, rev), values in parameters.items() if name == node
         }
@@ -76,20 +90,18 @@ class _Player:
 
     def step(self, data: bytes, time_s: float) -> None:
         controller, result = self._controller, self.result
+        row = cdr.unpack_row(data, (len(data) - cdr.ROW_OFFSET) // 8)
         if isinstance(controller, PositionController):
-            old = arrays.read_position(cdr.unpack_row(data, len(arrays.POSITION_COLUMNS)))
-            self._begin(old.step)
-            pairs = zip(
-                arrays.position_row(old), arrays.position_row(controller.run(old.step)), strict=True
-            )
+            step = self._begin(arrays.read_position(row).step)
+            in_force = row[len(arrays.POSITION_COLUMNS) :]
+            if in_force and int(in_force[0]) in self._designs:
+                controller.follow(self._designs[int(in_force[0])])
+            again = arrays.position_row(controller.run(step))
         else:
-            was = arrays.read_attitude(cdr.unpack_row(data, len(arrays.ATTITUDE_COLUMNS)))
-            self._begin(was.step)
-            pairs = zip(
-                arrays.attitude_row(was),
-                arrays.attitude_row(controller.run(was.step, was.thrust)),
-                strict=True,
-            )
+            was = arrays.read_attitude(row)
+            again = arrays.attitude_row(controller.run(self._begin(was.step), was.thrust))
+        again[_LATENCY] = row[_LATENCY]
+        pairs = zip(row, again, strict=False)  # version 1's rows are shorter
         difference = max(abs(a - b) for a, b in pairs)
         result.steps += 1
         result.command_difference = max(result.command_difference, difference)
@@ -108,8 +120,9 @@ class _Player:
             )
             result.gain_difference = max((result.gain_difference, *differences))
 
-    def _begin(self, step: m.Step) -> None:
+    def _begin(self, step: m.Step) -> m.Step:
         self._stamp_us = step.stamp_us
         if step.revision != self._revision and step.revision in self._settings:
             self._revision = step.revision
             self._controller.retune(tuning_from(self._settings[step.revision]))
+        return step

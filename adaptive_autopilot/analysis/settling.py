@@ -11,6 +11,7 @@ from ..control.vectors import Vec3
 from ..logs.table import Flight
 from ..messages import Adaptation
 from ..parameters.schema import SCHEMA
+from .identification.in_flight import model_of
 from .oscillation import oscillations
 
 AXES = ("x", "y", "z")
@@ -66,6 +67,8 @@ def unsettled(flight: Flight) -> list[str]:
     span = learning_span(flight)
     if span is None:
         return []
+    if flight.parameters.get("adaptation.model.enabled"):  # the model is what is kept, not θ
+        return [] if model_of(flight) else ["the aircraft was not identified"]
     if span[1] - span[0] < _LEAST_LEARNING_S:
         return [
             f"learning lasted {span[1] - span[0]:.0f} s, and {_LEAST_LEARNING_S:.0f} s are needed"

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..text.terminal import printable
-from .results import check_targets
+from .results import aligned, check_targets
 
 if TYPE_CHECKING:
-    from ..analysis.px4_gains import Export
     from ..logs.table import Flight
 
 
@@ -55,7 +54,8 @@ def run(args: argparse.Namespace) -> int:
     export = px4_gains(flight)
     moving = unsettled(flight)
     # A flight that starts from --gains goes on learning, so those need not have settled.
-    refusals = unsafe(flight) or (moving if target and not args.allow_unsettled else [])
+    refusals = unsafe(flight) or ([] if export.changes else export.notes)
+    refusals = refusals or (moving if target and not args.allow_unsettled else [])
     stream = sys.stderr if args.json else sys.stdout
     if refusals:
         mend = "; fly longer, or pass --allow-unsettled" if refusals is moving else ""
@@ -68,7 +68,11 @@ def run(args: argparse.Namespace) -> int:
             print(printable(f"Start of the next flight: {args.gains}"), file=stream)
         if target:
             _write(target, export.params_file())
-            lines = [*_table(export), *export.notes, *(f"Not settled: {m}." for m in moving)]
+            lines = [
+                *aligned(export.rows()),
+                *export.notes,
+                *(f"Not settled: {m}." for m in moving),
+            ]
             print(*map(printable, [*lines, f"PX4 parameters: {target}"]), sep="\n", file=stream)
     if args.json:
         result = {
@@ -104,11 +108,3 @@ def _write(path: Path, text: str) -> None:
         path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
-
-
-def _table(export: Export) -> list[str]:
-    rows = (
-        f"{c.name:<18}{c.before:>9.4g}{c.after:>9.4g}  {'; '.join(c.remarks)}".rstrip()
-        for c in export.changes
-    )
-    return [f"{'parameter':<18}{'before':>9}{'after':>9}", *rows]

@@ -19,6 +19,7 @@ _COMMANDS = (
     "report",
     "check",
     "export",
+    "identify",
     "replay",
     "repair",
     "sweep",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -67,7 +68,7 @@ def add_flight_options(parser: argparse.ArgumentParser, without: tuple[str, ...]
         "mission",
         nargs="?",
         metavar="MISSION",
-        help="default, hover, figure-eight, a YAML file or a .plan",
+        help="default, hover, figure-eight, identify, a YAML file or a .plan",
     )
     add_parameter_options(parser, *(flag for flag in _FLAGS if flag not in without))
     if "--no-adapt" not in without:
@@ -102,6 +103,7 @@ def values_set(texts: Iterable[str]) -> dict[str, Value]:
 def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mapping[str, object]]:
     """Return the user's files and flags, to be resolved in this order."""
     from ..settings.sources import user_layers
+    from ..settings.stand_in import suit_vehicle
     from ..sim.faults import parse_faults
 
     given = vars(args)
@@ -120,6 +122,10 @@ def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mappin
 
         flags |= installed_release()
     layers = user_layers(args.px4_params, args.params, flags)
+    if args.px4_params and not real_px4:
+        layers, notices = suit_vehicle(layers)
+        for notice in notices:
+            print(notice, file=sys.stderr)
     for layer in layers:
         parse_faults(str(layer.get("vehicle.faults", "")))
     return layers

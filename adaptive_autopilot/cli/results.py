@@ -17,3 +17,9 @@ def check_targets(targets: Iterable[Path | None], logs: Sequence[Path], overwrit
             raise InputError(f"{target}: is the log being read; choose another name")
         if not overwrite and (target.is_file() or (target.is_dir() and any(target.iterdir()))):
             raise InputError(f"{target}: already exists; choose another name, or pass --overwrite")
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Return a table's lines for the terminal."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -31,7 +31,7 @@ _WANTED: Final = {
     "velocity": (55.0, 9.0),
     "position": (64.0, 12.0),
 }
-LEAST: Final = (45.0, 6.0)
+LEAST = (45.0, 6.0)
 _INTEGRAL: Final = 0.1  # the integrator's corner, as a share of the crossover
 _TORQUE_NOISE: Final = 0.035  # RMS, of the motors' range
 _RATE_NOISE: Final = 0.1  # rad/s RMS, on each axis, that the velocity estimate may cause

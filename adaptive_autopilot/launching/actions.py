@@ -29,6 +29,7 @@ from ..px4.msgs_package import installed_release, load_px4_msgs
 from ..settings.overrides import Overrides, check_level, with_overrides
 from ..settings.resolve import resolve
 from ..settings.sources import checked_mission, user_layers
+from ..settings.stand_in import suit_vehicle
 from .graph import PACKAGE, VEHICLE_NODE, YIELD_S, normal_namespace, prepare
 
 Arguments = Mapping[str, str]
@@ -89,6 +90,10 @@ def launch_settings(
     flags |= installed_release() if real_px4 else {}
     files = list(filter(None, arguments["params"].split(":")))
     layers = user_layers(arguments["px4_params"], files, flags)
+    if arguments["px4_params"] and not real_px4:
+        layers, notices = suit_vehicle(layers)
+        for notice in notices:
+            print(notice)
     return resolve(base, *layers)
 
 

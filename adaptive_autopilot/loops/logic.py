@@ -196,6 +196,9 @@ class AttitudeLoopLogic(LoopLogic):
         self._loops = AttitudeController(tuning_from(settings), level)
         super().__init__(self._loops, settings, level != "position")
         self.reports_gains = level != "position"
+        if settings.text("preset") == "robust" and settings.flag("adaptation.enabled"):
+            detail = "its bounds suit only frames of a few kilograms; `auto` suits any"
+            self.outbox.append(Event("preset-robust", detail, "warning"))
         self._thrust: Vec3 = ZERO
         self._position_loop = Watchdog(self._patience)
 

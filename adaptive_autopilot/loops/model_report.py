@@ -48,6 +48,7 @@ def model_values(design: Design, stamp_us: int) -> Gains:
         ):
             values[f"model/{name}/{letter}/value"] = value
             values[f"model/{name}/{letter}/sd"] = sd
+        values[f"model/fast_gain/{letter}/sd"] = axis.fast_gain_sd
         values[f"model/damping/{letter}/value"] = axis.damping
         values[f"model/lead/{letter}/value"] = axis.lead
         values[f"model/gyro_noise/{letter}/value"] = aircraft.gyro_noise[number]

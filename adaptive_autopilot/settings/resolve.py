@@ -40,6 +40,8 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
     chosen = Settings(given)
     preset = read_parameter_file(_PRESETS / f"{chosen.text('preset')}.yaml")
     values = DEFAULTS[chosen.text("px4.release")] | preset | given
+    if chosen.text("mission.source") == PROBING_FLIGHT:  # its moves must not drown the probe
+        values = {"mission.jerk_m_s3": 1.0} | values
     if "hover_thrust" not in given:
         frame = airframe_of(Settings(values))
         source = chosen.text("vehicle.airframe")

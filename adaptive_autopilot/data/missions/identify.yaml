@@ -2,12 +2,11 @@
 format_version: 1
 frame: ned
 radius_m: 5
-speed_m_s: 0.5
 waypoints:
-  - {position: [0, 0, -3], hold_s: 8}
-  - [0.9, 0, -3]
+  - {position: [0, 0, -3], hold_s: 7}
+  - [1.1, 0, -3]
   - [0, 0, -3]
-  - [0, 0.9, -3]
+  - [0, 1.1, -3]
   - [0, 0, -3]
-  - [-0.9, 0, -3]
-  - {position: [0, 0, -3], hold_s: 4}
+  - [-1.1, 0, -3]
+  - {position: [0, 0, -3], hold_s: 3}

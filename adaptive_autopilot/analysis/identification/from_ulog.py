@@ -1,0 +1,225 @@
+"""Evidence from PX4's own log: the torque that its rate loop asked for, and the filtered gyro."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from ...control.design import filtered_noise
+from ...control.model import RatePath
+from ...control.probe import HARMONICS, PERIOD_S
+from ...logs.samples import runs
+from ...logs.table import Array, Mask, Series
+from ...logs.ulog_file import open_ulog
+from ...loops.learner import rate_paths
+from ...messages import NAV_OFFBOARD
+from ...parameters.settings import Settings
+from ...parameters.tuning import tuning_from
+from ...px4.parameter_map import to_settings
+from .evidence import (
+    STEP_S,
+    WHAT_TO_FLY,
+    CannotTell,
+    Channel,
+    Evidence,
+    Translation,
+    down_axis,
+    held,
+    random_walk,
+    smooth,
+    specific_force,
+)
+
+_TOPICS = [
+    "actuator_controls_0",
+    "actuator_motors",
+    "autotune_attitude_control_status",
+    "manual_control_setpoint",
+    "trajectory_setpoint",
+    "vehicle_angular_velocity",
+    "vehicle_attitude",
+    "vehicle_land_detected",
+    "vehicle_local_position",
+    "vehicle_status",
+    "vehicle_thrust_setpoint",
+    "vehicle_torque_setpoint",
+]
+_SLOWEST_HZ = 40.0
+_GROUND_S = (2.0, 4.0)  # `landed` clears before lift-off, and is set well after touchdown
+_SHORTEST_S = 4.0
+_LONGEST_GAP_S = 0.25
+_ROTARY_WING = 1
+_BRISK_M_S = 1.0
+
+
+class _Log:
+    def __init__(self, path: Path) -> None:
+        self.ulog = open_ulog(path, _TOPICS)
+        self._topics = {each.name: each.data for each in self.ulog.data_list if each.multi_id == 0}
+
+    def series(self, topic: str, *fields: str, or_zero: bool = False) -> Series | None:
+        """Return the fields side by side, at their sample times, which rise."""
+        data: dict[str, Any] = self._topics.get(topic, {})
+        if not data.keys() >= set(fields) or not data:
+            return None
+        sampled = data.get("timestamp_sample", data["timestamp"])
+        time_s = (sampled if sampled.all() else data["timestamp"]) * 1e-6
+        values = np.column_stack([data[field] for field in fields]).astype(float)
+        values = np.nan_to_num(values) if or_zero else values
+        keep = np.isfinite(values).all(axis=1) & (np.abs(time_s - np.median(time_s)) < 1e5)
+        time_s, values = time_s[keep], values[keep]
+        keep = np.diff(np.maximum.accumulate(time_s), prepend=-np.inf) > 0
+        return Series(time_s[keep], values[keep]) if keep.sum() > 1 else None
+
+    def vector(self, topic: str, field: str, count: int = 3) -> Series | None:
+        return self.series(topic, *(f"{field}[{n}]" for n in range(count)))
+
+
+def ulog_evidence(path: Path) -> list[Evidence]:
+    log = _Log(path)
+    kind = log.series("vehicle_status", "vehicle_type")
+    if kind is not None and _ROTARY_WING not in kind.values:
+        raise CannotTell(f"{path} is not from a multicopter")
+    gyro, landed = (
+        log.vector("vehicle_angular_velocity", "xyz"),
+        log.series("vehicle_land_detected", "landed"),
+    )
+    torque = log.vector("vehicle_torque_setpoint", "xyz") or log.vector(
+        "actuator_controls_0", "control"
+    )
+    if landed is not None and landed.values.all():
+        raise CannotTell(f"{path}: the vehicle never left the ground; {WHAT_TO_FLY}")
+    if gyro is None or torque is None or landed is None:
+        raise CannotTell(
+            f"{path} lacks the torque, the body rates or the land detector; {WHAT_TO_FLY}"
+        )
+    rate_hz = min(_rate_hz(gyro), _rate_hz(torque))
+    if rate_hz < _SLOWEST_HZ:
+        raise CannotTell(
+            f"{path} has torque or body rates at {rate_hz:.0f} Hz, too slow to show the motors; {WHAT_TO_FLY}"
+        )
+    px4 = {name: float(value) for name, value in log.ulog.initial_parameters.items()}
+    sampled = (
+        {"filters.gyro_sample_hz": 250.0}
+        if "SITL" in log.ulog.msg_info_dict.get("ver_hw", "")
+        else {}
+    )
+    # A release without the parameter has no such filter.
+    flown = Settings({"filters.yaw_torque_hz": 0.0} | to_settings(px4, str(path)) | sampled)
+    grid = np.arange(
+        max(gyro.time_s[0], torque.time_s[0]), min(gyro.time_s[-1], torque.time_s[-1]), STEP_S
+    )
+    usable = _airborne(landed, grid) & _unbroken(gyro, grid) & _unbroken(torque, grid)
+    if kind is not None:
+        usable &= _latest(kind, grid)[:, 0] == _ROTARY_WING
+    return [
+        _stretch(log, grid[start:end], torque, gyro, flown, 0.2 * rate_hz)
+        for start, end in runs(usable)
+        if (end - start) * STEP_S > _SHORTEST_S
+    ]
+
+
+def _rate_hz(signal: Series) -> float:
+    return float(1.0 / np.median(np.diff(signal.time_s)))
+
+
+def _latest(signal: Series, grid: Array) -> Array:
+    return signal.values[np.maximum(np.searchsorted(signal.time_s, grid, "right") - 1, 0)]
+
+
+def _within(signal: Series | None, grid: Array) -> Series | None:
+    """Cut a signal to a stretch, so that many stretches cost no more than one long one."""
+    if signal is None:
+        return None
+    start, end = np.searchsorted(signal.time_s, (grid[0], grid[-1]))
+    part = slice(max(start - 2, 0), end + 2)
+    return Series(signal.time_s[part], signal.values[part]) if end - start > 3 else None
+
+
+def _airborne(landed: Series, grid: Array) -> Mask:
+    on_ground = _latest(landed, grid)[:, 0] > 0
+    flying = np.zeros(len(grid), bool)
+    for start, end in runs(~on_ground):
+        flying[
+            start + round(_GROUND_S[0] / STEP_S) : max(
+                end - round(_GROUND_S[1] / STEP_S) * (end < len(grid)), 0
+            )
+        ] = True
+    return flying
+
+
+def _unbroken(signal: Series, grid: Array) -> Mask:
+    after = np.clip(np.searchsorted(signal.time_s, grid), 1, len(signal.time_s) - 1)
+    whole: Mask = signal.time_s[after] - signal.time_s[after - 1] < _LONGEST_GAP_S
+    return whole
+
+
+def _stretch(
+    log: _Log, grid: Array, torque: Series, gyro: Series, flown: Settings, highest_hz: float
+) -> Evidence:
+    commands, rates = (smooth(_within(each, grid) or each, grid) for each in (torque, gyro))
+    paths = rate_paths(tuning_from(flown, on_board=True), "rates")
+    instruments = _instruments(log, grid)
+    channels = [Channel(commands[:, n], rates[:, n], instruments[n], highest_hz) for n in range(3)]
+    thrust = _within(log.series("vehicle_thrust_setpoint", "xyz[2]"), grid)
+    velocity = _within(log.series("vehicle_local_position", "vx", "vy", "vz"), grid)
+    attitude = _within(log.vector("vehicle_attitude", "q", 4), grid)
+    translation, walk = None, 0.1
+    if thrust is not None and velocity is not None and attitude is not None:
+        down = smooth(Series(attitude.time_s, down_axis(attitude.values)), grid)
+        wanted = log.series(
+            "trajectory_setpoint", *(f"velocity[{n}]" for n in range(3)), or_zero=True
+        )
+        moving = smooth(velocity, grid)
+        commanded = _latest(wanted, grid) if wanted is not None else np.zeros_like(moving)
+        # Only a brisk flight moves the vehicle far more than gusts and the estimate's errors do.
+        if not commanded[:, :2].any() and moving[:, :2].std(axis=0).max() > _BRISK_M_S:
+            commanded = moving
+        translation = Translation(moving, down, -smooth(thrust, grid)[:, 0], commanded)
+        force, slowest = (
+            specific_force(velocity, down, grid),
+            min(_rate_hz(velocity), _rate_hz(thrust)),
+        )
+        channels.append(Channel(translation.thrust, force, instruments[3], 0.2 * slowest))
+        walk = random_walk(velocity)
+    x, y, z = (_gyro_noise(log, gyro, grid, n, paths[n]) for n in range(3))
+    return Evidence(channels, translation, flown, paths, False, (x, y, z), walk)
+
+
+def _instruments(log: _Log, grid: Array) -> list[list[Array]]:
+    """PX4's autotune signal, the pilot's sticks, and in offboard the sines of our own probe."""
+    found: list[list[Array]] = [[], [], [], []]
+    signals = (
+        log.vector("autotune_attitude_control_status", "rate_sp"),
+        log.series("manual_control_setpoint", "roll", "pitch", "yaw", "throttle")
+        or log.series("manual_control_setpoint", "y", "x", "r", "z"),
+    )
+    for signal in filter(None, (_within(each, grid) for each in signals)):
+        for number, values in enumerate(signal.values.T):
+            found[number].append(held(Series(signal.time_s, values), grid))
+    mode = log.series("vehicle_status", "nav_state")
+    if mode is not None and (offboard := _latest(mode, grid)[:, 0] == NAV_OFFBOARD).any():
+        for number, harmonics in enumerate(HARMONICS):
+            sines = sum(np.cos(2 * np.pi * each / PERIOD_S * grid) for each in harmonics)
+            found[number].append(offboard * sines)
+    motors = _within(log.vector("actuator_motors", "control", 4), grid)
+    if motors is None:
+        return found
+    # What the motors could not give was not applied.
+    limited = _latest(Series(motors.time_s, np.abs(motors.values - 0.5).max(axis=1) > 0.499), grid)
+    free = uniform_filter1d(1.0 - maximum_filter1d(limited.astype(float), 125), 60)
+    return [[(each - each.mean()) * free for each in channel] for channel in found]
+
+
+def _gyro_noise(log: _Log, gyro: Series, grid: Array, axis: int, path: RatePath) -> float:
+    """Return the density of white noise that would shake the D term, or else the P term, as much."""
+    derivative = _within(log.vector("vehicle_angular_velocity", "xyz_derivative"), grid)
+    signal = derivative or _within(gyro, grid) or gyro
+    values, width = signal.values[:, axis], max(round(0.06 * _rate_hz(signal)), 3)
+    fast = (values - uniform_filter1d(values, width)) / np.sqrt(1.0 - 1.0 / width)
+    rms = 1.4826 * np.median(np.abs(fast))
+    return float(rms / filtered_noise(1.0, replace(path, torque_hz=0.0))[derivative is not None])

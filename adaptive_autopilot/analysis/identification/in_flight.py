@@ -1,0 +1,88 @@
+"""The model that the preset `auto` identified in flight, as its bag recorded it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...control.model import Aircraft, Axis
+from ...logs.table import Flight
+from ...parameters.schema import Value
+from ...parameters.settings import Settings
+from ..px4_parameters import Export
+
+
+def model_of(flight: Flight) -> Aircraft | None:
+    """Return the last one in the air."""
+
+    def last(name: str, axis: str = "x", kind: str = "value") -> float:
+        time_s, values = flight.gains.get(f"model/{name}/{axis}/{kind}", (np.zeros(0), np.zeros(0)))
+        known = values[(time_s <= flight.end_s) & np.isfinite(values)]
+        return float(known[-1]) if len(known) else 0.0
+
+    def axis(letter: str) -> Axis:
+        values = [
+            last(name, letter) for name in ("effectiveness", "lag", "delay", "damping", "lead")
+        ]
+        names = ("effectiveness", "lag", "delay", "total_lag", "fast_gain")
+        return Axis(*values, *(last(name, letter, "sd") for name in names))
+
+    roll, pitch, yaw = map(axis, "xyz")
+    gain, gain_sd = last("thrust", "z"), last("thrust", "z", "sd")
+    if min(gain, *(each.effectiveness * each.lag for each in (roll, pitch, yaw))) <= 0.0:
+        return None
+    doubt = gain_sd / gain + roll.lag_sd / roll.lag
+    thrust = replace(
+        roll, effectiveness=gain, effectiveness_sd=gain_sd, damping=0.0, fast_gain_sd=doubt
+    )
+    x, y, z = (last("gyro_noise", letter) for letter in "xyz")
+    hover, walk = last("hover_thrust", "z"), last("velocity_noise")
+    return Aircraft(
+        roll, pitch, yaw, thrust, hover, last("drag"), (x, y, z), walk, last("link_delay")
+    )
+
+
+def model_parameters(aircraft: Aircraft) -> dict[str, Value]:
+    """Return it as the `model.*` that start the next flight."""
+    roll, pitch, yaw = aircraft.axes()
+    vectors = {
+        "effectiveness": "effectiveness",
+        "lag_s": "lag",
+        "delay_s": "delay",
+        "damping": "damping",
+    }
+    return {
+        **{
+            f"model.{name}": (getattr(roll, field), getattr(pitch, field), getattr(yaw, field))
+            for name, field in vectors.items()
+        },
+        "model.yaw_lead_s": yaw.lead,
+        "model.thrust_m_s2": aircraft.thrust.effectiveness,
+        "model.hover_thrust": aircraft.hover_thrust,
+        "model.drag": aircraft.drag,
+        "model.link_delay_s": aircraft.link_delay,
+        "model.gyro_noise": aircraft.gyro_noise,
+        "model.velocity_noise": aircraft.velocity_noise,
+        # The battery and the load will differ a little next time.
+        "model.uncertainty": min(max(roll.fast_gain_sd, pitch.fast_gain_sd, 0.1), 1.0),
+    }
+
+
+def designed_in_flight(flight: Flight, flown: Settings) -> Export | None:
+    """Return gains for PX4 alone. The companion's own would count on its feedforward and link."""
+    aircraft = model_of(flight)
+    if aircraft is None:
+        return None
+    from .designed import designed_parameters  # SciPy is slow to import
+    from .evidence import CannotTell
+    from .loops import designed_gains, responses
+
+    aircraft = replace(aircraft, drag=0.5 * aircraft.drag)  # it damps, and its deviation is unknown
+    try:
+        gains = designed_gains(aircraft, flown, flown.number("adaptation.model.sharpness"))
+    except CannotTell as obstacle:
+        return Export([], [f"No gains: {obstacle}."], flown.integer("px4.system_id"), "")
+    return designed_parameters(
+        aircraft, flown, gains, responses(aircraft, flown, gains, aircraft.hover_thrust)
+    )
