@@ -89,7 +89,7 @@ def misses(found: Identified, truth: Aircraft) -> dict[str, tuple[float, float]]
 def trial(seed: int) -> Outcome:
     case = drawn_case(seed) | {"vehicle.tune": "cautious"}
     settings, outcome = (
-        simulated(resolve(case, {"preset": "auto", "mission.source": "identify"})),
+        simulated(resolve(case, {"mission.source": "identify"})),
         Outcome(seed),
     )
     with tempfile.TemporaryDirectory() as folder:

@@ -3,7 +3,7 @@
 /**:
   ros__parameters:
     format_version: 1
-    preset: robust
+    preset: auto
     level: rates  # fly `position` first
     alpha_p: 1.0
     hover_thrust: 0.5  # PX4's MPC_THR_HOVER; px4_params:=FILE sets it, and the gains, for you

@@ -59,7 +59,7 @@ P = Parameter
 # fmt: off
 _GENERAL = (
     P("format_version", FORMAT_VERSION, "", "Version of the parameter file's format.", 1, FORMAT_VERSION),
-    P("preset", "robust", "", "The adaptive law and its hyperparameters. Anything you set overrides it.", choices=PRESETS),
+    P("preset", "auto", "", "The adaptive law and its hyperparameters. Anything you set overrides it.", choices=PRESETS),
     P("level", "rates", "", "What is sent to PX4.", choices=LEVELS),
     P("alpha_p", 1.0, "", "Scales the fixed gains of the loops that run on the companion.", above=0, high=10, live=True),
     P("hover_thrust", 0.5, "", "Normalised thrust that holds the vehicle up (`MPC_THR_HOVER`). Unless set, the airframe's.", 0.1, 0.9),

@@ -11,7 +11,7 @@ _INTRODUCTION = """\
 # Parameters
 
 `python -m adaptive_autopilot.settings.reference > docs/parameters.md` writes this page from the
-schema. [Files](files.md) says how to set parameters. Defaults are those of the `robust` preset
+schema. [Files](files.md) says how to set parameters. Defaults are those of the `auto` preset
 and the `x500` airframe. Three numbers are for x, y and z, or roll, pitch and yaw; one number
 sets all three. Only those marked *live* can change while the nodes run.
 """
