@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..logs.batches import Batches
 from ..logs.folders import BAG
-from ..logs.reader import read_flights
+from ..logs.reader import bag_flights
 from ..text.terminal import printable
 from .learned import write_learned_gains
 from .memo import remembering
@@ -35,11 +36,11 @@ def not_flown(cause: str) -> dict[str, Any]:
 
 
 @remembering()
-def conclude(folder: Path, as_json: bool) -> int:
+def conclude(folder: Path, as_json: bool, batches: Batches | None = None) -> int:
     """Report on the bag in `folder`, and return the exit status."""
     files = {"bag": folder / BAG}
     try:
-        flights = read_flights(files["bag"])
+        flights = bag_flights(files["bag"], batches)
     except InputError as error:
         summary = not_flown(str(error))
     else:

@@ -97,9 +97,12 @@ def _fit(u: Array, y: Array, least: float) -> Array | None:
     whole = (missing[_TAPS:] == missing[:-_TAPS]) & np.isfinite(y[_TAPS - 1 :])
     if whole.sum() < 3 * _TAPS or np.sqrt(np.mean(u[_TAPS - 1 :][whole] ** 2)) < least:
         return None
-    past, y = sliding_window_view(u, _TAPS)[whole, ::-1].copy(), y[_TAPS - 1 :][whole]
-    blocks = zip(np.array_split(past, _BLOCKS), np.array_split(y, _BLOCKS), strict=True)
-    products = np.array([x.T @ np.column_stack((x, part)) for x, part in blocks])
+    past, y = sliding_window_view(u, _TAPS)[whole, ::-1], y[_TAPS - 1 :][whole]
+    # In pieces too small for BLAS to wake its threads, which would cost more than they save.
+    piece = min(len(y) // (4 * _BLOCKS), 128)
+    table = np.pad(np.column_stack((past, y)), ((0, -len(y) % (_BLOCKS * piece)), (0, 0)))
+    pieces = table.reshape(_BLOCKS, -1, piece, _TAPS + 1)
+    products = (pieces[..., :-1].swapaxes(2, 3) @ pieces).sum(axis=1)
 
     def solve(product: Array, smoothing: float) -> Array:
         """Return the impulse response, after the share of each tap that the data decide."""
@@ -116,7 +119,7 @@ def _fit(u: Array, y: Array, least: float) -> Array | None:
     others = [solve(products[half::2].sum(axis=0), _SMOOTHING)[:, -1] for half in (0, 1)]
     others.append(solve(total, _MORE_SMOOTHING)[:, -1])
     determined = (
-        np.sum((y - past @ impulse) ** 2) < (1 - _LEAST_FIT) * np.sum(y**2)
+        np.sum((y - np.einsum("nk,k->n", past, impulse)) ** 2) < (1 - _LEAST_FIT) * np.sum(y**2)
         and np.abs(np.cumsum(others, axis=1) - curve).max() < _MOST_DISAGREEMENT
         and np.trace(solved) > _LEAST_FREEDOM
         and abs(curve[0]) < _MOST_AT_ONCE

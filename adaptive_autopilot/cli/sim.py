@@ -14,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..analysis.outcome import conclude
+    from ..logs.batches import Batches
     from ..logs.folders import BAG, flight_folder
     from ..settings.overrides import simulated
     from ..settings.resolve import resolve
@@ -28,5 +29,6 @@ def run(args: argparse.Namespace) -> int:
         print(notice, file=sys.stderr)
     folder = flight_folder(args.out)
     save_settings(settings, folder)
-    record(mission, simulated(settings), folder / BAG)
-    return conclude(folder, args.json)
+    batches = Batches()
+    record(mission, simulated(settings), folder / BAG, batches)
+    return conclude(folder, args.json, batches)

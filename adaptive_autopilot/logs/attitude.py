@@ -36,5 +36,7 @@ def wrap(angles: Array) -> Array:
 def unwrap(angles: Array) -> Array:
     """Take out the jumps at ±π, across any NaN."""
     result, known = angles.copy(), np.isfinite(angles)
-    result[known] = np.unwrap(angles[known])
+    values = result[known]
+    values[1:] -= 2 * np.pi * np.cumsum(np.rint(np.diff(values) / (2 * np.pi)))
+    result[known] = values
     return result

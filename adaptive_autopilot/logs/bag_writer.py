@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import yaml
 
 from ..errors import InputError
 from .mcap_writer import McapWriter
 from .topic import Topic
+
+if TYPE_CHECKING:
+    from .batches import Run
 
 _STORAGE_NAME = "flight_0.mcap"
 _METADATA_NAME = "metadata.yaml"
@@ -53,6 +58,10 @@ class BagWriter:
 
     def write(self, topic: str, time_ns: int, data: bytes) -> None:
         self._storage.write(self._channels[topic], time_ns, data)
+
+    def write_runs(self, runs: Sequence[tuple[str, Run]]) -> None:
+        """Write a block of messages as one chunk, each run on the topic named with it."""
+        self._storage.write_runs([(self._channels[topic], run) for topic, run in runs])
 
     def flush(self) -> None:
         self._storage.flush()

@@ -99,7 +99,7 @@ def _unpack(body: bytes, limit: UnpackLimit) -> bytes:
     if size > min(limit.bytes, _LARGEST_RECORD):
         raise ValueError("oversized chunk")
     if compression == b"zstd":
-        data = zstandard.ZstdDecompressor().stream_reader(data).read(size)
+        data = zstandard.ZstdDecompressor().stream_reader(data).read(size + 1)  # to its checksum
     elif compression == b"lz4":
         data = lz4.frame.LZ4FrameDecompressor().decompress(data, size)
     if len(data) != size or checksum not in (0, zlib.crc32(data)):

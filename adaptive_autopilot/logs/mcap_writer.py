@@ -11,7 +11,9 @@ import struct
 import tempfile
 import zlib
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import zstandard
 from mcap import records
@@ -21,8 +23,11 @@ from mcap.writer import MCAP0_MAGIC
 
 from .topic import Topic
 
+if TYPE_CHECKING:
+    from .batches import Run
+
 CHUNK_SPAN_NS = 250_000_000
-"""A cut-off file loses its last chunk, so no chunk spans more log time than this."""
+"""A cut-off file loses its last chunk, so no chunk of `write` spans more log time than this."""
 _CHUNK_BYTES = 1 << 20
 _MESSAGE = struct.Struct("<BQHIQQ")  # opcode, length, channel, sequence, log and publish time
 _MESSAGE_FIELDS = _MESSAGE.size - 9
@@ -37,6 +42,7 @@ class McapWriter:
         self._file = path.open("xb")
         self._chunk_indexes = tempfile.TemporaryFile(dir=path.parent)  # noqa: SIM115
         self._compressor = zstandard.ZstdCompressor(level=1)
+        self._fast_compressor = zstandard.ZstdCompressor(level=-1, write_checksum=True)
         self._schemas: list[records.Schema] = []
         self._channels: list[records.Channel] = []
         self._chunk_count = 0
@@ -78,6 +84,16 @@ class McapWriter:
         chunk += head
         chunk += data
 
+    def write_runs(self, runs: Sequence[tuple[int, Run]]) -> None:
+        """Write one long chunk, for a simulation. zstd's own checksum is the cheaper one."""
+        from .mcap_blocks import chunk_records  # the recorder node does without numpy
+
+        self._write_chunk()
+        raw, entries = chunk_records(runs)
+        first = min(int(run.times_ns[0]) for _, run in runs)
+        last = max(int(run.times_ns[-1]) for _, run in runs)
+        self._store(self._fast_compressor.compress(raw), len(raw), 0, entries, first, last)
+
     def flush(self) -> None:
         self._write_chunk()
         self._file.flush()
@@ -95,38 +111,49 @@ class McapWriter:
         self._chunk.clear()
         self._entries = {}
         times = [time_ns for pairs in entries.values() for time_ns in pairs[::2]]
-        first, last = min(times), max(times)
+        pairs = {channel: struct.pack(f"<{len(each)}Q", *each) for channel, each in entries.items()}
         packed = self._compressor.compress(raw)
+        self._store(packed, len(raw), zlib.crc32(raw), pairs, min(times), max(times))
+
+    def _store(
+        self,
+        packed: bytes,
+        size: int,
+        crc: int,
+        entries: Mapping[int, bytes],
+        first: int,
+        last: int,
+    ) -> None:
+        """`entries` holds the times and offsets of each channel's messages, encoded."""
         chunk = _encode(
             records.Chunk(
                 compression="zstd",
                 data=packed,
                 message_start_time=first,
                 message_end_time=last,
-                uncompressed_crc=zlib.crc32(raw),
-                uncompressed_size=len(raw),
+                uncompressed_crc=crc,
+                uncompressed_size=size,
             )
         )
         start, indexes, offsets = self._file.tell(), b"", {}
         for channel, pairs in entries.items():
             offsets[channel] = start + len(chunk) + len(indexes)
-            size = 8 * len(pairs)
-            form = f"<BQHI{len(pairs)}Q"
-            indexes += struct.pack(form, Opcode.MESSAGE_INDEX, 6 + size, channel, size, *pairs)
+            head = (Opcode.MESSAGE_INDEX, 6 + len(pairs), channel, len(pairs))
+            indexes += struct.pack("<BQHI", *head) + pairs
         self._file.write(chunk + indexes)
         entry = records.ChunkIndex(
             chunk_start_offset=start,
             chunk_length=len(chunk),
             compression="zstd",
             compressed_size=len(packed),
-            uncompressed_size=len(raw),
+            uncompressed_size=size,
             message_start_time=first,
             message_end_time=last,
             message_index_offsets=offsets,
             message_index_length=len(indexes),
         )
         self._chunk_indexes.write(_encode(entry))
-        self.counts.update({channel: len(pairs) // 2 for channel, pairs in entries.items()})
+        self.counts.update({channel: len(pairs) // 16 for channel, pairs in entries.items()})
         self.start_ns = min(self.start_ns, first) if self._chunk_count else first
         self.end_ns = max(self.end_ns, last)
         self._chunk_count += 1

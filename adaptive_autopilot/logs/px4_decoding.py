@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 
 from ..parameters.schema import RELEASES
-from ..px4.layouts import MESSAGES, layouts
-from .table import Array
+from ..px4.layouts import MESSAGES, Layout, layouts
+from .table import Array, Bytes
 from .topic import Topic
 
 _Fields = Sequence[tuple[str, str]]  # (type, name)
@@ -86,6 +86,16 @@ def decode_px4(topic: Topic, payloads: bytes | bytearray, size: int) -> dict[str
     return decoded
 
 
+def field_views(layout: Layout, table: Bytes) -> dict[str, Array]:
+    """Return each field of a table of payloads, with a column for each of its elements."""
+    views: dict[str, Array] = {}
+    for name, (kind, count, offset) in _offsets(layout.fields).items():
+        dtype = _dtype(kind).newbyteorder("<")
+        strides = (table.shape[1], dtype.itemsize)
+        views[name] = np.ndarray((len(table), count), dtype, table.data, offset, strides)
+    return views
+
+
 def _is_absurd(name: str, kind: str, values: Array) -> bool:
     """Two layouts may have one size. Read by the wrong one, these fields give it away."""
     if kind == "bool":
@@ -141,6 +151,7 @@ def _offsets(fields: _Fields) -> _Offsets:
     return offsets
 
 
+@cache
 def _dtype(kind: str) -> np.dtype[np.generic]:
     return np.dtype("uint8" if kind in ("bool", "byte", "char") else kind)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from .bag import Bag, holds_bag
+from .batches import Batches
 from .own_flights import own_flights
 from .px4_flights import px4_flights
 from .recording import read_recordings
@@ -31,10 +32,10 @@ def read_flights(path: Path | str) -> list[Flight]:
     try:
         if path.is_dir() and not holds_bag(path) and (ulogs := ulogs_in(path)):
             return _folder_flights(ulogs)
+        if path.is_dir() or not is_ulog(path):
+            return bag_flights(path)
         # Logs hold NaN and infinity where a value was not known.
         with np.errstate(invalid="ignore", over="ignore"):
-            if path.is_dir() or not is_ulog(path):
-                return _numbered(_bag_flights(path))
             flights = ulog_flights(path, _name(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
@@ -78,16 +79,19 @@ def _numbered(flights: list[Flight]) -> list[Flight]:
     return flights
 
 
-def _bag_flights(path: Path) -> list[Flight]:
+def bag_flights(path: Path, batches: Batches | None = None) -> list[Flight]:
+    """`batches` are the bag's messages, if whoever wrote it still has them."""
     bag = Bag(path)
-    recordings = read_recordings(bag)
+    with np.errstate(invalid="ignore", over="ignore"):
+        recordings = read_recordings(bag, batches)
     flights = []
     for namespace, recording in sorted(recordings.items()):
         name = f"{_name(path)} {namespace}".strip() if len(recordings) > 1 else _name(path)
-        if "reference" in recording.rows:
-            found = own_flights(name, recording)
-        else:
-            found = px4_flights(name, recording.px4, recording.events, bag=True)
+        with np.errstate(invalid="ignore", over="ignore"):
+            if "reference" in recording.rows:
+                found = own_flights(name, recording)
+            else:
+                found = px4_flights(name, recording.px4, recording.events, bag=True)
         for flight in found:
             flight.notes[:0] = recording.notes
         flights += found
@@ -105,7 +109,7 @@ def _bag_flights(path: Path) -> list[Flight]:
         raise InputError(
             f"{path}: {_NO_STATE}, from the bridge or MAVROS; its topics are {topics}{more}"
         )
-    return flights
+    return _numbered(flights)
 
 
 def _named_after(path: Path) -> Path:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 import struct
-from array import array
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -17,14 +16,14 @@ from ..messages import arrays
 from ..px4 import cdr
 from ..px4.wire import BAG_FORMAT_VERSION, PREFIX
 from .bag import Bag
+from .batches import Batches
 from .changes import change_event
 from .mavros import mavros_name, mavros_topics
-from .own_decoding import decode_gains, decode_rows, gain_names_key
+from .own_decoding import decode_gains, decode_rows
 from .px4_decoding import MisfitError, decode_px4
 from .px4_signals import TOPICS
 from .samples import Samples
 from .table import Array, FlightEvent, Series
-from .topic import Topic
 
 _ROWS = {
     "reference": arrays.GUIDANCE_COLUMNS,
@@ -34,8 +33,6 @@ _ROWS = {
 }
 _OWN = re.compile(rf"(.*?)/?{PREFIX}/({'|'.join(_ROWS)}|gains|events|parameters)", re.DOTALL)
 _PX4 = re.compile(r"(.*?)/?fmu/(?:in|out)/(\w+?)(?:_v\d+)?", re.DOTALL)
-# A step of the log time beyond these is the recorder's clock being set.
-_BACK_NS, _FORWARD_NS = -1_000_000_000, 600_000_000_000
 
 
 @dataclass
@@ -56,13 +53,17 @@ class Recording:
         self.notes += [note] * (note not in self.notes)
 
 
-def read_recordings(bag: Bag) -> dict[str, Recording]:
-    """Return what the bag holds of each namespace."""
-    batches, clock_steps = _gather(bag)
+def read_recordings(bag: Bag, batches: Batches | None = None) -> dict[str, Recording]:
+    """Return what the bag holds of each namespace. `batches` are its messages, if at hand."""
+    if batches is None:
+        batches = Batches()
+        batches.add_messages(bag.messages(lambda t: bool(_classify(t.name, t.type_name)[1])))
     recordings: dict[str, Recording] = {}
     mavros: dict[str, dict[str, list[tuple[Array, bytearray, int]]]] = {}
-    for (_, size, _), (topic, times_ns, payloads) in batches.items():
+    for topic, size, times_ns, payloads in batches.by_form.values():
         namespace, name, source = _classify(topic.name, topic.type_name)
+        if not name:
+            continue
         recording = recordings.setdefault(namespace, Recording())
         time_s = np.maximum.accumulate(np.frombuffer(times_ns, np.int64)) / 1e9
         try:
@@ -90,36 +91,11 @@ def read_recordings(bag: Bag) -> dict[str, Recording]:
         _order_parameters(recording)
         recording.events.sort(key=lambda event: event.time_s)
         recording.notes += [f"{fault}." for fault in bag.damage]
-        if clock_steps:
-            recording.notes.append(f"Jumps of the recorder's clock taken out: {clock_steps}.")
+        if batches.clock_steps:
+            recording.notes.append(
+                f"Jumps of the recorder's clock taken out: {batches.clock_steps}."
+            )
     return recordings
-
-
-_Batch = tuple[Topic, "array[int]", bytearray]
-
-
-def _gather(bag: Bag) -> tuple[dict[tuple[str, int, bytes], _Batch], int]:
-    """Concatenate the payloads that share a topic and a form, so that numpy can decode them."""
-    batches: dict[tuple[str, int, bytes], _Batch] = {}
-    origin_ns, previous_ns, clock_steps = 0, 0, 0
-    for topic, time_ns, data in bag.messages(
-        lambda topic: bool(_classify(topic.name, topic.type_name)[1])
-    ):
-        named = topic.type_name == "sensor_msgs/msg/JointState"
-        key = (topic.name, len(data), gain_names_key(data) if named else b"")
-        if not _BACK_NS < time_ns - previous_ns < _FORWARD_NS or not batches:
-            # A converter may write one topic after another; that is no clock step.
-            restarts = time_ns < previous_ns and all(known[0] != topic.name for known in batches)
-            if not (restarts and time_ns - origin_ns > -_FORWARD_NS):
-                origin_ns += time_ns - previous_ns
-                clock_steps += bool(batches)
-        previous_ns = time_ns
-        if key not in batches:
-            batches[key] = (topic, array("q"), bytearray())
-        _, times_ns, payloads = batches[key]
-        times_ns.append(time_ns - origin_ns)
-        payloads += data
-    return batches, clock_steps
 
 
 @cache

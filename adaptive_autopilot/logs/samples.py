@@ -27,20 +27,25 @@ class Samples:
 
     def stamped(self, stamps_us: Array, time_s: Array) -> Index:
         """Pick the sample with each stamp; the nearest in time where a clock jump repeats one."""
+        own = self.fields["stamp_us"]
+        if (own[1:] > own[:-1]).all():
+            index = np.minimum(np.searchsorted(own, stamps_us), len(own) - 1)
+            found = (own[index] == stamps_us) & (np.abs(self.time_s[index] - time_s) <= 1.0)
+            return np.where(found, index, -1)
         # Complex numbers sort by their real part, then by their imaginary part.
-        keys = self.fields["stamp_us"] + 1j * self.time_s
+        keys = own + 1j * self.time_s
         order = np.argsort(keys)
         after = np.searchsorted(keys[order], stamps_us + 1j * time_s)
         either = order[np.clip([after - 1, after], 0, len(order) - 1)]
         age = np.abs(self.time_s[either] - time_s)
-        age[self.fields["stamp_us"][either] != stamps_us] = np.inf
+        age[own[either] != stamps_us] = np.inf
         nearest = np.where(age[0] <= age[1], either[0], either[1])
         return np.where(age.min(axis=0) <= 1.0, nearest, -1)
 
     def take(self, field: str, index: Index) -> Array:
         values = self.fields[field][index].astype(np.float64, copy=False)
-        values[index < 0] = np.nan
-        values[np.isinf(values)] = np.nan
+        values[np.flatnonzero(index < 0)] = np.nan
+        np.copyto(values, np.nan, where=np.isinf(values))
         return values
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
 
 
 class Series(NamedTuple):

@@ -1,33 +1,79 @@
-"""A simulated flight, written to the same bag as the recorder node's."""
+"""A simulated flight, written to the same bag as the recorder node's, a few seconds at a time."""
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Final
+
+import numpy as np
 
 from ..logs.bag_writer import BagWriter
-from ..logs.topic import recorded_name
+from ..logs.batch_encoding import encode_all
+from ..logs.batches import Batches, Run
+from ..logs.topic import Topic, recorded_name
 from ..messages import Message, ParametersInForce
 from ..missions.mission import Mission
 from ..parameters.settings import Settings
 from ..px4.layouts import layouts
-from ..px4.wire import channels
+from ..px4.wire import Channel, channels
 from .closed_loop import ClosedLoop
 
+_BLOCK_MESSAGES: Final = 4000  # about a megabyte
 
-def record(mission: Mission, settings: Settings, bag: Path) -> None:
+
+def record(mission: Mission, settings: Settings, bag: Path, kept: Batches | None = None) -> None:
+    """`kept` gets what reading the bag would gather, which spares the report that work."""
     table = channels(layouts(settings.text("px4.release")))
     loop = ClosedLoop(mission, settings)
-    with BagWriter(bag) as writer:
-        names = {kind: recorded_name(f"/{channel.topic}") for kind, channel in table.items()}
-        for kind, channel in table.items():
-            writer.add_topic(names[kind], channel.type_name, channel.definition, channel.latched)
+    with BagWriter(bag) as writer, _without_collector():
+        for channel in table.values():
+            name = recorded_name(f"/{channel.topic}")
+            writer.add_topic(name, channel.type_name, channel.definition, channel.latched)
         messages: list[Message] = [
             ParametersInForce(node, 0, dict(settings.values))
             for node in ("mission", "position_loop", "attitude_loop")
         ]
         while not loop.finished():
-            for message in messages:
-                kind = type(message)
-                time_ns = round(loop.vehicle.time * 1e9)
-                writer.write(names[kind], time_ns, table[kind].encode(message))
-            messages = loop.step()
+            block: list[Message] = []
+            times: list[float] = []
+            while len(block) < _BLOCK_MESSAGES and not loop.finished():
+                block.extend(messages)
+                times.extend([loop.vehicle.time] * len(messages))
+                messages = loop.step()
+            if block:
+                runs = _encoded(block, times, table)
+                writer.write_runs([(recorded_name(run.topic.name), run) for run in runs])
+                if kept is not None:
+                    kept.add_runs(runs)
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Messages hold no cycles, but a block of them would have the collector search for some."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _encoded(
+    block: list[Message], times: list[float], table: dict[type[Message], Channel]
+) -> list[Run]:
+    places: dict[type[Message], list[int]] = {kind: [] for kind in table}
+    for place, message in enumerate(block):
+        places[type(message)].append(place)
+    times_ns = np.rint(np.array(times) * 1e9).astype(np.int64)
+    runs: list[Run] = []
+    for kind, own in places.items():
+        if own:
+            channel, order = table[kind], np.array(own)
+            topic = Topic(f"/{channel.topic}", channel.type_name, channel.definition or "")
+            for rows, payloads in encode_all(channel, [block[place] for place in own]):
+                runs.append(Run(topic, order[rows], times_ns[order[rows]], payloads))
+    return runs

@@ -71,8 +71,9 @@ class Peaks:
 
 def sampling_hz(time_s: Array) -> float:
     """Return the mean rate, without the gaps."""
-    steps = np.diff(time_s[: 2**16])
-    steps = steps[steps <= 3 * np.percentile(steps, 90)] if len(steps) else steps
+    steps = np.diff(time_s)
+    some = np.sort(steps[:: len(steps) // 1000 + 1])
+    steps = steps[steps <= 3 * some[len(some) * 9 // 10]] if len(steps) else steps
     return float(1 / steps.mean()) if steps.sum() > 0 else 0.0
 
 
