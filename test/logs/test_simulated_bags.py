@@ -41,7 +41,7 @@ def test_the_bag_holds_each_message_as_its_channel_encodes_it_in_the_order_sent(
 def test_the_mcap_library_finds_the_same_messages_by_the_index(flown):
     with next(flown[0].glob("*.mcap")).open("rb") as file:
         reader = make_reader(file, validate_crcs=True)
-        found = [(m.log_time, m.data) for _, _, m in reader.iter_messages(start_time=5 * 10**9)]
+        found = [(m.log_time, m.data) for _, _, m in reader.iter_messages(None, 5 * 10**9)]
         count = reader.get_summary().statistics.message_count
     ours = [message[1:] for message in bag_messages(flown[0])]
     assert count == len(ours)
