@@ -51,10 +51,7 @@ def own_flights(name: str, recording: Recording) -> list[Flight]:
         events=recording.events,
         modes=mode_spans(recording.px4, end_s),
         phases=spans(time_s, phase, end_s, lambda code: _PHASE_NAMES.get(code, str(code))),
-        signals={
-            f"reference_{part}": Series(reference.time_s, reference.fields[f"reference.{part}"])
-            for part in ("velocity", "acceleration")
-        },
+        signals=_commands(recording),
     )
     engaged = runs(_within(phase, Phase.GROUND, Phase.YIELDING))
     starts_s = [float(time_s[start]) for start, end in engaged if log.tracked[start:end].any()]
@@ -62,6 +59,18 @@ def own_flights(name: str, recording: Recording) -> list[Flight]:
     for flight in flights:
         _conclude(flight, recording)
     return flights
+
+
+def _commands(recording: Recording) -> dict[str, Series]:
+    """Return what else the vehicle was asked to do: the reference's motion, and any probing."""
+    reference, inner = recording.rows["reference"], recording.rows.get("attitude_loop")
+    signals = {
+        f"reference_{part}": Series(reference.time_s, reference.fields[f"reference.{part}"])
+        for part in ("velocity", "acceleration")
+    }
+    if inner is not None and "probe.torque" in inner.fields:
+        signals["probe"] = Series(inner.time_s, inner.fields["probe.torque"])
+    return signals
 
 
 def _within(phase: Array, first: Phase, last: Phase) -> Mask:

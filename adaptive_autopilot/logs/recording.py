@@ -31,6 +31,7 @@ _ROWS = {
     "attitude_loop": arrays.ATTITUDE_COLUMNS,
     "truth": arrays.TRUTH_COLUMNS,
 }
+_APPENDED = {"attitude_loop": arrays.ATTITUDE_APPENDED}  # which older bags lack
 _OWN = re.compile(rf"(.*?)/?{PREFIX}/({'|'.join(_ROWS)}|gains|events|parameters)", re.DOTALL)
 _PX4 = re.compile(r"(.*?)/?fmu/(?:in|out)/(\w+?)(?:_v\d+)?", re.DOTALL)
 
@@ -117,7 +118,9 @@ def _keep_longest(
 
 def _add_own(recording: Recording, name: str, time_s: Array, data: bytearray, size: int) -> None:
     if name in _ROWS:
-        _keep_longest(recording.rows, name, time_s, decode_rows(_ROWS[name], data, size))
+        longer = _ROWS[name] + _APPENDED.get(name, ())
+        columns = longer if size >= cdr.ROW_OFFSET + 8 * len(longer) else _ROWS[name]
+        _keep_longest(recording.rows, name, time_s, decode_rows(columns, data, size))
     elif name == "gains":
         for gain, values in decode_gains(data, size).items():
             recording.gains[gain] = _merged(recording.gains.get(gain), Series(time_s, values))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lsim
 from synthetic_logs import on_axis, table
 
 from adaptive_autopilot.analysis.oscillation import oscillations, spectrum
@@ -64,6 +65,20 @@ def test_a_setpoint_is_a_command_only_in_a_mode_where_the_pilot_gives_it(mode, s
     flight = table(rates=on_axis(0, lambda t: sine(t, 2, 0.5)), **swings)
     flight.modes = [Span(0, 60, mode)]
     assert len(oscillations(flight)) == count
+
+
+def test_turns_that_overshoot_at_each_waypoint_are_commanded():
+    def turning(t):
+        return 0.8 * (t % 4.8 > 0.8)
+
+    def rates(t):
+        return lsim(([10], [1, 1.6, 10]), turning(t), t)[1]
+
+    def heading(t):
+        return np.cumsum(turning(t)) / 100
+
+    assert oscillations(table(rates=on_axis(2, rates), yaw_setpoint=heading)) == []
+    assert oscillations(table(rates=on_axis(2, rates), yaw_setpoint=np.zeros_like))
 
 
 def test_a_test_signal_is_commanded_while_it_lasts():

@@ -40,6 +40,15 @@ def test_sim_leaves_a_bag_a_report_and_parameters_that_fly_it_again(as_json, tmp
     assert again[ERROR] == first[ERROR]
 
 
+def test_a_completed_flight_that_does_not_hold_its_yaw_says_so(tmp_path, capsys):
+    (tmp_path / "yaw.params").write_text("MC_YAWRATE_P,0.02\nMC_YAWRATE_I,0.2\nMC_YAW_P,6")
+    flight = ["sim", "hover", "--level", "position", "--px4-params", "yaw.params", "--json"]
+    assert run(flight) == 0
+    printed = capsys.readouterr()
+    assert "Flight completed, with warnings.\n  Tracking: Yaw was not held" in printed.err
+    assert json.loads(printed.out)["warnings"][0].startswith("Tracking: Yaw was not held")
+
+
 def test_a_flight_that_fails_still_prints_its_figures(as_json):
     result = as_json("sim", "short.yaml", "--fault", "pilot-takeover@6", status=1)
     assert not result["completed"]

@@ -41,11 +41,11 @@ def test_the_bag_holds_each_message_as_its_channel_encodes_it_in_the_order_sent(
 def test_the_mcap_library_finds_the_same_messages_by_the_index(flown):
     with next(flown[0].glob("*.mcap")).open("rb") as file:
         reader = make_reader(file, validate_crcs=True)
-        found = [(m.log_time, m.data) for _, _, m in reader.iter_messages(None, 5 * 10**9)]
+        found = [(m.log_time, m.data) for _, _, m in reader.iter_messages()]
         count = reader.get_summary().statistics.message_count
     ours = [message[1:] for message in bag_messages(flown[0])]
     assert count == len(ours)
-    assert sorted(found) == sorted(each for each in ours if each[0] >= 5 * 10**9)
+    assert sorted(found) == sorted(ours)
 
 
 def test_the_flight_kept_in_memory_is_the_one_in_the_bag(flown):

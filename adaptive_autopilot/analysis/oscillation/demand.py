@@ -20,6 +20,7 @@ from .spectra import BODY_AXES, Peaks, axis_of
 HEIGHT = "height"
 _OVER_REFERENCE = 1.25
 _OVER_SETPOINT = 2.0  # a well-tuned loop still amplifies a command near its bandwidth
+_OVER_HEADING = 3.0  # yaw is weak, and overshoots at the end of every turn
 # What a full stick asks for by default: tilt in rad, yaw rate in rad/s, climb in m/s.
 _STICK_TILT, _STICK_YAW, _STICK_CLIMB = 0.61, 2.6, 3.0
 # Each derivative amplifies a reference's jitter, so above these it would explain anything.
@@ -43,7 +44,7 @@ def explained(flight: Flight, axis: str, peaks: Peaks) -> Array:
             stick *= _STICK_YAW
             heading = flight.signal("yaw_setpoint")
             heading = heading and Series(heading.time_s, unwrap(heading.values))
-            reference = _OVER_REFERENCE * peaks.omega * peaks.tone(heading)
+            reference = _OVER_HEADING * peaks.omega * peaks.tone(heading)
         else:
             stick *= _STICK_TILT * peaks.omega
             reference = _reference(flight, peaks, slice(0, 2)) * peaks.omega**2 / GRAVITY
@@ -53,9 +54,8 @@ def explained(flight: Flight, axis: str, peaks: Peaks) -> Array:
             _during(flight, peaks, PILOTED_MODES, stick),
             _during(flight, peaks, PILOTED_MODES if axis == "yaw" else ATTITUDE_MODES, angle),
             _during(flight, peaks, ("Acro",), rate),
-            _probed(flight, peaks),
         ]
-    most: Array = np.fmax.reduce(sources)
+    most: Array = np.fmax.reduce([*sources, _probed(flight, peaks)])
     return most
 
 

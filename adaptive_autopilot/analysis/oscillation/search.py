@@ -119,7 +119,8 @@ def _search(flight: Flight, axis: str, signal: Series, band: _Band, result: Sear
     for first, last in _lasting(ringing, band):
         peaks, size = Peaks(starts_s[first:last], hertz[first:last], band.window_s), rms[first:last]
         allowed = np.nan_to_num(explained(flight, axis, peaks), nan=np.inf if band is _SLOW else 0)
-        for start, end in _lasting(size > allowed, band):
+        # A command is measured at one frequency, so the motion set against it must be too.
+        for start, end in _lasting(np.fmin(peaks.tone(signal), size) > allowed, band):
             if _is_one_kick(size[start:end], band):
                 continue
             part = peaks.part(slice(start, end))
