@@ -19,12 +19,12 @@ def run(args: argparse.Namespace) -> int:
     from ..settings.overrides import simulated
     from ..settings.resolve import resolve
     from ..settings.sources import checked_mission, save_settings
-    from ..sim.airframes import load_airframe
+    from ..sim.population import airframe_of
     from ..sim.recording import record
 
     settings = resolve(*layers_from(args))
     mission = checked_mission(simulated(settings), simulated=True)
-    load_airframe(settings.text("vehicle.airframe"))
+    airframe_of(settings)
     for notice in mission.notices:
         print(notice, file=sys.stderr)
     folder = flight_folder(args.out)

@@ -47,11 +47,12 @@ def figures_table(flights: Sequence[Flight], summaries: Sequence[Summary]) -> Ma
             return "yes" if value else "no"
         return "–" if value is None else format(value, form)
 
+    shown = {k: v for k, v in _FIGURES.items() if any(each[k] is not None for each in summaries)}
     rows = (
-        [flight_label(flight, n), *(cell(summary[k], form) for k, (_, form) in _FIGURES.items())]
+        [flight_label(flight, n), *(cell(summary[k], form) for k, (_, form) in shown.items())]
         for n, (flight, summary) in enumerate(zip(flights, summaries, strict=True))
     )
-    return table(["Flight", *(label for label, _ in _FIGURES.values())], rows, "numbers")
+    return table(["Flight", *(label for label, _ in shown.values())], rows, "numbers")
 
 
 def remarks(flight: Flight, summary: Summary) -> list[str]:
