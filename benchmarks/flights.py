@@ -36,7 +36,10 @@ class Mean:
     crashed: int
 
     def __str__(self) -> str:
-        text = f"{self.error:.2f} / {self.rate:.2f}"
+        return f"{self:.2f}"
+
+    def __format__(self, error_format: str) -> str:
+        text = f"{self.error:{error_format or '.2f'}} / {self.rate:.2f}"
         for count, word in ((self.crashed, "crashed"), (self.failed - self.crashed, "failed")):
             text += f", {count} {word}" if count else ""
         return text
@@ -45,7 +48,7 @@ class Mean:
 def case(airframe: str, level: str, **values: Any) -> dict[str, Any]:
     """Keywords are `alpha_p`, `preset`, or the last part of a `vehicle.*` parameter."""
     named = {k if k in ("alpha_p", "preset") else f"vehicle.{k}": v for k, v in values.items()}
-    return {"vehicle.airframe": airframe, "level": level} | named
+    return {"vehicle.airframe": airframe, "level": level, "preset": "robust"} | named
 
 
 def fly(values: Case, seed: int) -> dict[str, Any]:

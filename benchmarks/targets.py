@@ -20,7 +20,7 @@ TUNING_SEEDS = (100, 101)
 _HALVED = ("wind", "payload", "chipped-prop")
 _LADDER = tuple(step / 4 for step in range(4, 25))
 _OSCILLATING_RAD_S = 1.0
-_CALM = 1.5
+CALM = 1.5
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def best_alpha(flown: Case) -> float:
         if alpha_p > 1.0 and (flight.failed or flight.rate > _OSCILLATING_RAD_S):
             break
         flights[alpha_p] = flight
-    return _best(flights, flights[1.0])
+    return best_of(flights, flights[1.0])
 
 
 def indi_gains(airframe: str, level: str) -> Gains:
@@ -100,20 +100,20 @@ def indi_gains(airframe: str, level: str) -> Gains:
         Gains, itertools.product((2.6, 3.2, 4.0, 5.0), (1.0, 2.0, 4.0, 8.0), inner)
     )
     nominal = case(airframe, level) | FIXED
-    return _best(
+    return best_of(
         {gains: mean(nominal | {INDI: gains}, TUNING_SEEDS) for gains in grid},
         mean(nominal, TUNING_SEEDS),
     )
 
 
-def _best(flights: dict[Choice, Mean], stock: Mean) -> Choice:
+def best_of(flights: dict[Choice, Mean], stock: Mean) -> Choice:
     """Calm means what is asked of the robust preset: at most 1.5 times stock's body rate."""
 
     def rank(choice: Choice) -> tuple[int, bool, float]:
         flight = flights[choice]
         return (
             flight.failed,
-            flight.rate > min(_CALM * stock.rate, _OSCILLATING_RAD_S),
+            flight.rate > min(CALM * stock.rate, _OSCILLATING_RAD_S),
             flight.error,
         )
 

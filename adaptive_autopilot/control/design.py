@@ -20,21 +20,22 @@ from .cascade import (
 from .filters import lag_of
 from .margins import Loop, Margins, worst
 from .model import Aircraft, Axis, Pid, RatePath
-from .vectors import GRAVITY
+from .vectors import GRAVITY, Vec3
 
 LOOPS: Final = ("rate", "attitude", "velocity", "position")
 # Phase and gain margins at sharpness 0. An inner loop needs more than safety asks, or its
 # resonance would cost the loops around it their gain.
 _WANTED: Final = {
-    "rate": (54.0, 9.0),
-    "attitude": (62.0, 10.0),
-    "velocity": (55.0, 9.0),
-    "position": (64.0, 12.0),
+    "rate": (49.0, 7.5),
+    "attitude": (55.0, 8.5),
+    "velocity": (49.0, 7.5),
+    "position": (57.0, 9.5),
 }
 LEAST = (45.0, 6.0)
+_TOLERATED = (35.0, 4.5)  # in a gain that the pilot flew
 _INTEGRAL: Final = 0.1  # the integrator's corner, as a share of the crossover
 _TORQUE_NOISE: Final = 0.035  # RMS, of the motors' range
-_RATE_NOISE: Final = 0.1  # rad/s RMS, on each axis, that the velocity estimate may cause
+_RATE_NOISE: Final = 0.08  # rad/s RMS, on each axis, that the velocity estimate may cause
 _LADDER: Final = 0.93
 _RUNGS: Final = 70
 # The tops of PX4's ranges. A rate gain beyond this saturates the motors in ordinary flight.
@@ -48,17 +49,24 @@ class Design:
     """Gains and their worst margins, by loop and then by axis: x, y and z.
 
     `paths` tell whether it is for PX4 alone or for the companion. `sharpness` runs from -1, with
-    wide margins, to 1, with 45° and 6 dB in every loop.
+    wide margins, to 1, with 45° and 6 dB in every loop. A P gain in `flown` is lowered only if it
+    rings, since the pilot has shown that the aircraft flies on it.
     """
 
     def __init__(
-        self, aircraft: Aircraft, paths: list[RatePath], derivative_hz: float, sharpness: float
+        self,
+        aircraft: Aircraft,
+        paths: list[RatePath],
+        derivative_hz: float,
+        sharpness: float,
+        flown: dict[str, Vec3] | None = None,
     ) -> None:
         self.aircraft = aircraft
         self.gains: dict[str, list[Pid]] = {loop: [] for loop in LOOPS}
         self.margins: dict[str, list[Margins]] = {loop: [] for loop in LOOPS}
         self.noise_gain = 0.0
         """The most acceleration for each m/s of horizontal estimate that its noise allows."""
+        self._flown = flown
         self._paths = paths
         self._derivative_hz = derivative_hz
         self._sharpness = sharpness
@@ -112,7 +120,7 @@ class Design:
         lag = max(axis.lag + lag_of(path.torque_hz) - axis.lead, 0.0)
         quickest = 1.0 / (axis.delay + self._link + 0.012 + 0.25 * lag)
         best: tuple[Pid, Margins] | None = None
-        for lead in (0.0, 0.4 * lag) if is_yaw else (0.2 * lag, 0.4 * lag, 0.6 * lag):
+        for lead in (0.0, 0.4 * lag) if is_yaw else (0.25 * lag, 0.5 * lag, 0.75 * lag):
 
             def shape(p: float, lead: float = lead) -> Pid:
                 speed = min(
@@ -179,16 +187,19 @@ class Design:
     ) -> tuple[Pid, Margins]:
         """Step down from `most` to the first gain that keeps the margins, or else the nearest."""
         wanted, best, last_p = self._wanted(name), None, math.inf
-        for rung in range(_RUNGS):
-            gains = shape(most * math.pow(_LADDER, rung))
+        flown = 0.0 if self._flown is None else self._flown[name][len(self.gains[name])]
+        rung = max(most, flown)
+        for _ in range(_RUNGS):
+            gains = shape(rung)
             if gains.p >= last_p:
                 break
             own = gains if path is None else added_to(gains, path)
             margins, last_p = worst([loop.margins(own) for loop in loops]), gains.p
+            if margins.score(*(_TOLERATED if rung <= flown else wanted)) >= 1.0:
+                return gains, margins
             if best is None or margins.score(*wanted) > best[1].score(*wanted):
                 best = (gains, margins)
-            if margins.score(*wanted) >= 1.0:
-                break
+            rung = max(_LADDER * rung, flown) if rung > flown else _LADDER * rung
         assert best is not None
         return best
 

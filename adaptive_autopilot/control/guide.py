@@ -13,6 +13,7 @@ from .vectors import Vec4, clamp
 
 _EASE_S: Final = 0.3
 _CUT: Final = 0.85
+_BLIND_CUT: Final = 0.6  # with no model, a gain may be several times too high
 
 
 class Guide(Bounds):
@@ -22,6 +23,7 @@ class Guide(Bounds):
 
     def __init__(self, law: Law, axis: int, fixed: Pid) -> None:
         super().__init__(law, axis, fixed.p, 0.0)
+        self._detector = OscillationDetector(law.oscillation_amplitude, law.oscillation_period_s, 3)
         self.terms = fixed
         self.cuts = 0
         self.more_i = self.more_d = 0.0  # beyond the fixed gains
@@ -46,8 +48,8 @@ class Guide(Bounds):
 
     def watch(self, signal: float, total: float, dt: float) -> None:
         if self._law.oscillation_amplitude > 0.0 and self._detector.update(signal, dt):
-            least = self.fixed if self._law.least_share == 1.0 else 0.3 * min(self.fixed, self._p)
-            self._lowered_to = max(_CUT * total, least)
+            least = self.fixed if self._law.least_share == 1.0 else 0.2 * min(self.fixed, self._p)
+            self._lowered_to = max((_BLIND_CUT if self._goal is None else _CUT) * total, least)
             self.has_oscillated = True
             self.cuts += 1
         goal = self._goal

@@ -105,7 +105,7 @@ class Estimate:
         roll, pitch, yaw = motors.axis(0), motors.axis(1), self._yaw.axis(0)
         doubt = max(
             *(each.fast_gain_sd for each in (roll, pitch)),
-            *(0.7 * each.effectiveness_sd / each.effectiveness for each in (roll, pitch, yaw)),
+            *(0.5 * each.effectiveness_sd / each.effectiveness for each in (roll, pitch, yaw)),
         )
         if doubt < _USABLE and motors.misfit < _WORST_MISFIT:
             self.precise = doubt < _PRECISE

@@ -11,7 +11,8 @@ _DYING: Final = 0.85
 class OscillationDetector:
     """Counts quick swings of a loop's error from beyond one threshold to beyond the other."""
 
-    def __init__(self, amplitude: float, period_s: float) -> None:
+    def __init__(self, amplitude: float, period_s: float, swings: int = _SWINGS) -> None:
+        self._needed = swings
         self._amplitude = amplitude
         self._longest = 0.5 * period_s
         self._side = 0.0
@@ -29,7 +30,7 @@ class OscillationDetector:
             self._peak = max(self._peak, size)
             return False
         self._swings = self._swings + 1 if self._since < self._longest else 0
-        sustained = self._swings >= _SWINGS and self._peak > _DYING * self._peak_before
+        sustained = self._swings >= self._needed and self._peak > _DYING * self._peak_before
         self._peak_before, self._last_peak, self._peak = self._last_peak, self._peak, size
         self._side, self._since = error, 0.0
         return sustained

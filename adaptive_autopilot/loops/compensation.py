@@ -22,7 +22,8 @@ from ..control.vectors import (
 from ..messages import Guidance, OuterDesign
 
 _MOST_JERK: Final = 15.0
-_LONGEST_LEAD_S: Final = 0.3
+_LONGEST_LEAD_S: Final = 0.5
+_BIAS_S: Final = 1.0
 _SMOOTHING_S: Final = 0.02
 _EASE_S: Final = 0.3
 
@@ -52,6 +53,11 @@ class Compensation:
         self.disturbance = Disturbance(tuning.learning.stored_drag)
         self.cancelling = ZERO
         self.slope = 1.0
+        self.velocity_bias = ZERO
+        """How far the estimated velocity is from the estimated position's own. PX4's differ by
+        decimetres a second, and a P loop would stand off by that over its gain.
+        """
+        self._last: State | None = None
         self._held = ZERO  # the part of the disturbance that the velocity integrator carries
         self._jerk = Slope()
         self._lead = ZERO
@@ -75,7 +81,15 @@ class Compensation:
         learn: bool,
         dt: float,
     ) -> None:
-        design, estimator = self.design, self.disturbance
+        design, estimator, last, self._last = self.design, self.disturbance, self._last, state
+        if last is not None and dt > 0.0 and self.tuning.learning.disturbance:
+            moved = scale(sub(state.position, last.position), 1.0 / dt)
+            bias = clamp_each(
+                sub(scale(add(state.velocity, last.velocity), 0.5), moved), (1.0, 1.0, 1.0)
+            )
+            self.velocity_bias = add_scaled(
+                self.velocity_bias, sub(bias, self.velocity_bias), dt / (_BIAS_S + dt)
+            )
         if design is None:  # as slow as the pilot's own loop
             level = min(self.tuning.velocity.gains.p[0], 2.0)
             estimator.update(

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Final
 
-from ..control.design import Design
+from ..control.design import LOOPS, Design
 from ..control.identifier import Estimate, GyroNoise, Probing
 from ..control.model import Aircraft, Pid, RatePath
 from ..control.noise import VelocityNoise
@@ -27,7 +27,7 @@ from ..control.vectors import (
 )
 from ..messages import Event
 
-_LONGEST_S: Final = 16.0
+_LONGEST_S: Final = 12.0
 _PROBING_FLIGHT_S: Final = 32.0
 _RETRY_S: Final = 30.0
 _SETTLE_S: Final = 1.5  # after a change, so that its transient is not measured
@@ -204,11 +204,13 @@ class Learner:
 
     def _design_for(self, aircraft: Aircraft) -> Iterator[None]:
         tuning = self.tuning
+        flown = {loop: getattr(tuning, loop).gains.p for loop in LOOPS}
         design = Design(
             aircraft,
             rate_paths(tuning, self._level),
             tuning.velocity_derivative_hz,
             tuning.learning.sharpness,
+            flown,
         )
         yield from design.work()
         self.design = design

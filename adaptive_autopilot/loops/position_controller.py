@@ -58,7 +58,7 @@ class PositionController(Controller):
         self._blend = 0.0
         self._phase = Phase.WAITING
         self._compensation = Compensation(tuning)
-        self._ahead = ZERO
+        self._ahead = self._bias = ZERO
         self._design_stamp_us = 0
 
     def follow(self, design: OuterDesign) -> None:
@@ -117,7 +117,8 @@ class PositionController(Controller):
             upward = norm(self._thrust) * body_down(state.attitude)[2]
             velocity.hover_thrust = self._hover.update(upward, state.velocity[2], dt)
         reference = _brought_forward(step)
-        setpoint = position.update(state.position, reference, dt)
+        self._bias = scale(self._compensation.velocity_bias, velocity.adaptation.share)
+        setpoint = add(position.update(state.position, reference, dt), self._bias)
         self._ahead = self._feedforward(step, reference, dt)
         self._thrust = velocity.update(
             state.velocity, setpoint, self._ahead, reference.velocity, dt
@@ -145,7 +146,7 @@ class PositionController(Controller):
         if guidance.phase in ALOFT:
             return Reference(
                 output.position.setpoint,
-                add(reference.velocity, output.position.adaptive),
+                add(add(reference.velocity, self._bias), output.position.adaptive),
                 add(self._ahead, output.velocity.adaptive),
                 reference.yaw,
                 reference.yaw_rate,

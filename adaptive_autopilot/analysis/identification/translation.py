@@ -49,7 +49,8 @@ def hover_thrust(flights: list[Translation], effectiveness: float | None = None)
         slope = effectiveness or 1.4 * GRAVITY / max(float(flight.thrust.mean()), 0.05)
         held.append(_blocks(flight.thrust - (_forces(flight)[0] - GRAVITY) / slope))
         counts.append(_blocks(np.ones(len(flight.thrust))))
-    return _ratio(held, counts, 0.004)
+    # Motors that speed up faster than they slow down turn probing into a little extra thrust.
+    return _ratio(held, counts, 0.008)
 
 
 def drag(flights: list[Translation]) -> Measured | None:

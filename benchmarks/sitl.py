@@ -1,0 +1,292 @@
+"""Identification, designed gains and the preset `auto` on real PX4, in real time:
+PYTHONPATH=test python benchmarks/sitl.py DIR
+
+It needs what the tests of real PX4 need. A flight that is already in DIR is not flown again.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from flights import header, row
+from real_px4 import MOST_IMU_LOST, Launch, Sitl, console, ulog_in
+
+from adaptive_autopilot.analysis.identification.estimate import identify
+from adaptive_autopilot.analysis.identification.evidence import CannotTell
+from adaptive_autopilot.analysis.px4_parameters import GAIN_PARAMETERS
+from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.logs import read_flights
+from adaptive_autopilot.logs.tracking import tracking_figures
+from adaptive_autopilot.missions.files.reader import load_mission
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.resolve import resolve
+from adaptive_autopilot.sim.recording import record
+from adaptive_autopilot.sim.trace import simulate
+
+ERROR, RATE = "position_rms_second_half_m", "rate_rms_rad_s"
+_FULL_LOG = {"SDLOG_PROFILE": 25}
+_LADDER = [round(1.1**step, 3) for step in range(4, 24)]
+_RINGING_RAD_S = 0.6
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    airframe: str
+    physics: dict[str, float]
+    start: dict[str, float]
+    """Gains that fly it, where PX4's defaults do not."""
+    truth: str
+
+
+def _sih(*values: float) -> dict[str, float]:
+    names = (
+        "MASS",
+        "IXX",
+        "IYY",
+        "IZZ",
+        "T_MAX",
+        "Q_MAX",
+        "L_ROLL",
+        "L_PITCH",
+        "T_TAU",
+        "KDV",
+        "KDW",
+    )
+    return {f"SIH_{name}": value for name, value in zip(names, values, strict=True)}
+
+
+_CAUTIOUS = {
+    **{
+        f"MC_{axis}{name}": value
+        for axis in ("ROLL", "PITCH")
+        for name, value in (("RATE_P", 0.06), ("RATE_I", 0.03), ("RATE_D", 0.006), ("_P", 2.5))
+    },
+    **{
+        "MC_YAW_P": 1.2,
+        "MPC_XY_P": 0.5,
+        "MPC_XY_VEL_P_ACC": 1.2,
+        "MPC_Z_VEL_P_ACC": 2.5,
+        "MPC_Z_VEL_I_ACC": 1.0,
+    },
+}
+VEHICLES = {
+    "gazebo": Vehicle("x500", {}, {}, "12.5 ms up, 25 down"),
+    "sih-0.5kg": Vehicle(
+        "sih",
+        _sih(0.5, 0.002, 0.002, 0.0036, 3, 0.03, 0.08, 0.08, 0.03, 0.15, 0.0005),
+        {},
+        "339, 339, 33.3; 30 ms",
+    ),
+    "sih-17kg": Vehicle(
+        "sih",
+        _sih(17, 1.3, 1.3, 2.3, 85, 3.4, 0.45, 0.45, 0.19, 3, 0.1),
+        _CAUTIOUS,
+        "83.2, 83.2, 5.91; 190 ms",
+    ),
+}
+
+
+def params_file(path: Path, values: dict[str, float]) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(f"1\t1\t{name}\t{value}\t9\n" for name, value in values.items()))
+    return path
+
+
+def launched(folder: Path, vehicle: Vehicle, gains: Path | None, *arguments: str) -> dict[str, Any]:
+    """Fly until PX4 has had its IMU samples."""
+    kept = folder / "result.json"
+    simulator = "sih" if vehicle.airframe == "sih" else "gazebo"
+    variables = {
+        f"PX4_PARAM_{name}": value for name, value in (vehicle.physics | _FULL_LOG).items()
+    }
+    own = (f"simulator:={simulator}", *([f"px4_params:={gains}"] if gains else []), *arguments)
+    while not kept.exists():
+        with Launch(folder / time.strftime("%H%M%S"), *own, **variables) as launch:
+            result = launch.result() | {"folder": str(launch.folder)}
+        if result["imu_lost"] <= MOST_IMU_LOST:
+            kept.write_text(json.dumps(result))
+    return json.loads(kept.read_text())
+
+
+def start_gains(folder: Path, vehicle: Vehicle) -> Path | None:
+    return params_file(folder / "start.params", vehicle.start) if vehicle.start else None
+
+
+def hovering(sitl: Sitl) -> None:
+    while "Ready for takeoff" not in (sitl.folder / "px4.txt").read_text(errors="replace"):
+        time.sleep(0.5)
+    time.sleep(2)
+    console("commander", "takeoff")
+    time.sleep(12)
+
+
+def autotuned(folder: Path, vehicle: Vehicle) -> Path | None:
+    """Return the gains that PX4's own autotune leaves, or None if it fails."""
+    if not folder.exists():
+        parameters = (
+            vehicle.physics | vehicle.start | _FULL_LOG | {"MC_AT_APPLY": 2, "MIS_TAKEOFF_ALT": 5}
+        )
+        with Sitl(folder, "rates", parameters, vehicle.airframe) as sitl:
+            hovering(sitl)
+            console("param", "set", "MC_AT_START", 1)
+            deadline = time.monotonic() + 100
+            while ": 1" in console("param", "show", "MC_AT_START") and time.monotonic() < deadline:
+                time.sleep(1)
+            time.sleep(2)
+    log = ulog_in(folder)
+    completed = 14  # of autotune_attitude_control_status.state
+    if completed not in log.get_dataset("autotune_attitude_control_status").data["state"]:
+        return None
+    tuned = {name: value for _, name, value in log.changed_parameters if name in GAIN_PARAMETERS}
+    return params_file(folder / "tuned.params", vehicle.start | tuned)
+
+
+def cell(result: dict[str, Any] | None) -> str:
+    if result is None:
+        return "it fails"
+    if result["crashed"] or not result["completed"]:
+        return "crashed" if result["crashed"] else "not completed"
+    return (
+        f"{result[ERROR]:.3f} / {result[RATE]:.2f}, {result['yaw_rms_deg']:.1f}°"
+        + ", oscillates" * bool(result["oscillations"])
+    )
+
+
+def identified(log: Path) -> str:
+    try:
+        aircraft = identify([log]).aircraft
+    except CannotTell as refusal:
+        return f"refused: {str(refusal).partition(';')[0]}"
+    gains = ", ".join(
+        f"{axis.effectiveness:.3g} ± {axis.effectiveness_sd:.2g}" for axis in aircraft.axes()
+    )
+    roll = aircraft.roll
+    return f"{gains}; {1e3 * (roll.lag + roll.delay):.0f} ± {1e3 * roll.total_lag_sd:.0f} ms"
+
+
+def designs(folder: Path, name: str, vehicle: Vehicle) -> None:
+    probed = Path(
+        launched(folder / "identify", vehicle, start_gains(folder, vehicle), "mission:=identify")[
+            "folder"
+        ]
+    )
+    run(["identify", str(probed / "bag"), "--out", str(folder / "designed"), "--overwrite"])
+    tuned = autotuned(folder / "autotune", vehicle)
+    logs = {
+        "its bag": probed / "bag",
+        "its ULog": max(probed.glob("px4/log/*/*.ulg")),
+        "PX4's autotune": max(folder.glob("autotune/px4/log/*/*.ulg")),
+    }
+    header(f"{name}, which is {vehicle.truth}", "identified from", "effectiveness; lag plus delay")
+    for source, log in logs.items():
+        row((source, identified(log)))
+    on_board = ("level:=position", "adapt:=false")
+    ours = launched(folder / "ours", vehicle, folder / "designed" / "gains.params", *on_board)
+    defaults = launched(folder / "defaults", vehicle, None, *on_board)
+    theirs = launched(folder / "autotuned", vehicle, tuned, *on_board) if tuned else None
+    header(f"{name}, flown by PX4 alone", "ours", "PX4's defaults", "PX4's autotune")
+    row(map(cell, (ours, defaults, theirs)))
+
+
+def adaptation(folder: Path, name: str, vehicle: Vehicle) -> None:
+    gains = start_gains(folder, vehicle)
+    header(f"{name}, at level rates", "fixed", "auto", "again", "and again")
+    fixed = launched(folder / "fixed", vehicle, gains, "adapt:=false")
+    row(map(cell, (fixed, *(launched(folder / f"auto-{n}", vehicle, gains) for n in range(3)))))
+
+
+def real_onset(folder: Path, airframe: str) -> float:
+    """Raise the roll rate gain in PX4's own hover, and return the factor at which it rings."""
+    if not folder.exists():
+        with Sitl(folder, "rates", {"MIS_TAKEOFF_ALT": 8}, airframe) as sitl:
+            hovering(sitl)
+            for factor in _LADDER:
+                console("param", "set", "MC_ROLLRATE_K", factor)
+                time.sleep(2.0)
+    log = ulog_in(folder)
+    truth = log.get_dataset("vehicle_angular_velocity").data
+    for stamp_us, name, factor in log.changed_parameters:
+        late = (truth["timestamp"] > stamp_us + 1e6) & (truth["timestamp"] < stamp_us + 2e6)
+        if name == "MC_ROLLRATE_K" and np.std(truth["xyz[0]"][late]) > _RINGING_RAD_S:
+            return float(factor)
+    return np.inf
+
+
+def built_in_onset(airframe: str) -> float:
+    base = {"vehicle.airframe": airframe, "level": "position", "adaptation.enabled": False}
+    for factor in _LADDER:
+        gains = {
+            f"gains.rate.{term}": tuple(
+                np.multiply(resolve().vector(f"gains.rate.{term}"), (factor, 1, 1))
+            )
+            for term in "pid"
+        }
+        rows = simulate(load_mission("hover"), simulated(resolve(base, gains))).rows()
+        if np.std(rows[:1000, 5]) > _RINGING_RAD_S:
+            return factor
+    return np.inf
+
+
+def built_in_flight(folder: Path, airframe: str) -> dict[str, Any]:
+    """Return its figures against the estimate, as a real log's are, for ten seeds."""
+    figures = []
+    for seed in range(10):
+        values = {"vehicle.airframe": airframe, "vehicle.seed": seed, "adaptation.enabled": False}
+        values["vehicle.estimator"] = "gps" if airframe == "sih" else "rtk"
+        bag = folder / time.strftime("%H%M%S") / str(seed)
+        record(load_mission("default"), simulated(resolve(values)), bag)
+        (flight,) = read_flights(bag)
+        own = {name: column[flight.tracked] for name, column in flight.columns.items()}
+        figures.append(
+            tracking_figures(
+                flight.time_s[flight.tracked],
+                own["position_setpoint"] - own["position"],
+                own["yaw_error"],
+                own["rates"],
+            )
+        )
+    means = {key: np.mean([each[key] for each in figures]) for key in figures[0]}
+    return means | {"completed": True, "crashed": False, "oscillations": []}
+
+
+def fairness(folder: Path) -> None:
+    header(
+        "The built-in vehicle",
+        "against",
+        "stock gains, real",
+        "built in",
+        "rings at, real",
+        "built in",
+    )
+    for name, vehicle in (("gazebo", VEHICLES["gazebo"]), ("sih", Vehicle("sih", {}, {}, ""))):
+        real = launched(folder / name / "fixed", vehicle, None, "adapt:=false")
+        ours = built_in_flight(folder / name / "built-in", vehicle.airframe)
+        onsets = (
+            real_onset(folder / name / "onset", vehicle.airframe),
+            built_in_onset(vehicle.airframe),
+        )
+        row((name, cell(real), cell(ours), *(f"{each:.2f} ×" for each in onsets)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("--only", choices=("fairness", "designs", "adaptation"), action="append")
+    parser.add_argument("--vehicle", choices=VEHICLES, action="append")
+    args = parser.parse_args()
+    folder = args.folder.resolve()
+    for part in args.only or ("fairness", "designs", "adaptation"):
+        if part == "fairness":
+            fairness(folder)
+        for name in args.vehicle or VEHICLES if part != "fairness" else ():
+            (designs if part == "designs" else adaptation)(folder / name, name, VEHICLES[name])
+
+
+if __name__ == "__main__":
+    main()
