@@ -32,7 +32,7 @@ from adaptive_autopilot.sim.trace import simulate
 ERROR, RATE = "position_rms_second_half_m", "rate_rms_rad_s"
 _FULL_LOG = {"SDLOG_PROFILE": 25}
 _LADDER = [round(1.1**step, 3) for step in range(4, 24)]
-_RINGING_RAD_S = 0.6
+_RINGING_RAD_S = 0.35
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ _CAUTIOUS = {
     },
 }
 VEHICLES = {
-    "gazebo": Vehicle("x500", {}, {}, "12.5 ms up, 25 down"),
+    "gazebo": Vehicle("x500", {}, {}, "143, 231, 16.3; 12.5 ms up, 25 down"),
     "sih-0.5kg": Vehicle(
         "sih",
         _sih(0.5, 0.002, 0.002, 0.0036, 3, 0.03, 0.08, 0.08, 0.03, 0.15, 0.0005),
@@ -140,7 +140,7 @@ def autotuned(folder: Path, vehicle: Vehicle) -> Path | None:
                 time.sleep(1)
             time.sleep(2)
     log = ulog_in(folder)
-    completed = 14  # of autotune_attitude_control_status.state
+    completed = 11  # of autotune_attitude_control_status.state
     if completed not in log.get_dataset("autotune_attitude_control_status").data["state"]:
         return None
     tuned = {name: value for _, name, value in log.changed_parameters if name in GAIN_PARAMETERS}
@@ -264,8 +264,13 @@ def fairness(folder: Path) -> None:
         "rings at, real",
         "built in",
     )
-    for name, vehicle in (("gazebo", VEHICLES["gazebo"]), ("sih", Vehicle("sih", {}, {}, ""))):
-        real = launched(folder / name / "fixed", vehicle, None, "adapt:=false")
+    # Gazebo's GPS has no delay, and PX4's estimate runs ahead of the vehicle unless it is told so.
+    vehicles = {
+        "gazebo": Vehicle("x500", {"EKF2_GPS_DELAY": 0}, {}, ""),
+        "sih": Vehicle("sih", {}, {}, ""),
+    }
+    for name, vehicle in vehicles.items():
+        real = launched(folder / name / "stock", vehicle, None, "adapt:=false")
         ours = built_in_flight(folder / name / "built-in", vehicle.airframe)
         onsets = (
             real_onset(folder / name / "onset", vehicle.airframe),

@@ -16,7 +16,7 @@ ON_BOARD_LAG_S: Final = 0.008
 
 def grid(axis: Axis, link_s: float, count: int = 44) -> list[complex]:
     """Return frequencies from below the slowest loop's crossover to beyond the rate loop's."""
-    fast = 2.5 / (axis.delay + 0.008)
+    fast = min(3.3 / (axis.delay + 0.002), 600.0)
     slow = min(0.02 / (axis.lag + axis.delay + link_s + 0.01), 0.2)
     return [complex(0.0, slow * math.pow(fast / slow, n / (count - 1))) for n in range(count)]
 

@@ -14,7 +14,8 @@ MODEL_ERROR: Final = 0.015
 """No response is trusted to better than this share: the aircraft is not quite linear."""
 _LEAST_SHARE: Final = 0.03  # of a parameter, that stays uncertain however good the data
 _LEAST_TIME_S: Final = 0.001
-_FIRST: Final = 4  # of the unknowns that belong to one axis
+_FIRST: Final = 5  # of the unknowns that belong to one axis
+_JITTER_S: Final = 0.006  # on a busy companion
 _ITERATIONS: Final = 25
 _LINK_GUESSES_S: Final = [0.01, 0.02, 0.035, 0.055, 0.08, 0.12]
 
@@ -40,14 +41,19 @@ class Point:
         self.forward = forward
         self.feedback = feedback
 
-    def predicted(self, axis: Axis, link_s: float) -> complex:
+    def through(self, link_s: float, jitter_s2: float) -> complex:
+        """A delay that varies from one command to the next blurs the fast ones."""
+        return cmath.exp(self.link * (0.5 * self.link * jitter_s2 - link_s)) * self.forward
+
+    def predicted(self, axis: Axis, link_s: float, jitter_s2: float) -> complex:
         plant = axis.response(self.s)
-        return cmath.exp(-self.link * link_s) * self.forward * plant / (1.0 + self.feedback * plant)
+        return self.through(link_s, jitter_s2) * plant / (1.0 + self.feedback * plant)
 
 
 class Problem:
     """Axes that share their motors, and so their lag and delay. The unknowns are, in order: the
-    logarithm of lag, delay, link delay, lead, and each axis's logarithm of effectiveness and damping.
+    logarithm of lag, delay, link delay, lead, the link's jitter as a variance, and for each axis the logarithm of effectiveness
+    and the damping.
     """
 
     def __init__(self, points: list[list[Point]], prior: list[float], spread: list[float]) -> None:
@@ -63,6 +69,9 @@ class Problem:
 
     def link_s(self) -> float:
         return self.values[2]
+
+    def jitter_s2(self) -> float:
+        return self.values[4]
 
     def axis(self, number: int) -> Axis:
         values, c, at = self.values, self._covariance, _FIRST + 2 * number
@@ -133,7 +142,7 @@ class Problem:
                 real = imaginary = weights = turning = 1e-30
                 for point in points:
                     s = point.s
-                    through = cmath.exp(-point.link * link_s) * point.forward / point.response
+                    through = point.through(link_s, 0.0) / point.response
                     inverse = (through - point.feedback) * cmath.exp(-s * trial[1]) / s
                     weight = (abs(point.response * s) / (point.sd * abs(through))) ** 2
                     real, weights = real + weight * inverse.real, weights + weight
@@ -154,7 +163,9 @@ class Problem:
         for number, points in enumerate(self.points):
             axis = _axis_at(values, number)
             for point in points:
-                cost += (abs(point.response - point.predicted(axis, values[2])) / point.sd) ** 2
+                cost += (
+                    abs(point.response - point.predicted(axis, values[2], values[4])) / point.sd
+                ) ** 2
         return cost
 
     def _normal_equations(self) -> tuple[list[list[float]], list[float]]:
@@ -166,7 +177,7 @@ class Problem:
         for number, points in enumerate(self.points):
             axis = _axis_at(values, number)
             for point in points:
-                s, predicted = point.s, point.predicted(axis, values[2])
+                s, predicted = point.s, point.predicted(axis, values[2], values[4])
                 miss = (point.response - predicted) / point.sd
                 per_plant = predicted / ((1.0 + point.feedback * axis.response(s)) * point.sd)
                 partials = [
@@ -174,14 +185,15 @@ class Problem:
                     -per_plant * s,
                     -predicted * point.link / point.sd,
                     per_plant * s / (1.0 + axis.lead * s),
+                    0.5 * predicted * point.link * point.link / point.sd,
                     per_plant,
                     -per_plant / (s + axis.damping),
                 ]
                 parts = [(each.real, each.imag) for each in partials]
-                for a in range(6):
+                for a in range(_FIRST + 2):
                     row = a + 2 * number * (a >= _FIRST)
                     slope[row] += parts[a][0] * miss.real + parts[a][1] * miss.imag
-                    for b in range(6):
+                    for b in range(_FIRST + 2):
                         product = parts[a][0] * parts[b][0] + parts[a][1] * parts[b][1]
                         normal[row][b + 2 * number * (b >= _FIRST)] += product
         return normal, slope
@@ -197,8 +209,8 @@ def motor_problem(
     `link` is `none`, `outside` PX4's rate loop, or `inside`, where only the sum of delays shows.
     """
     linked = link != "none"
-    prior = [math.log(0.05), 0.006, 0.02 * linked, 0.0]
-    spread = [1.5, 0.002 if link == "inside" else 0.012, 0.1 * linked, 0.0]
+    prior = [math.log(0.05), 0.006, 0.02 * linked, 0.0, 0.0]
+    spread = [1.5, 0.002 if link == "inside" else 0.012, 0.1 * linked, 0.0, _JITTER_S**2 * linked]
     prior += [math.log(100.0), 0.0] * 2 + [math.log(1.4 * weight), 0.0]
     return Problem([roll, pitch, thrust], prior, spread + [3.0, 1.0] * 2 + [0.22, 1.0])
 
@@ -212,8 +224,16 @@ def thrust_axis(motors: Problem) -> Axis:
 
 def _same_motors(points: list[Point], motors: Problem, lead_s: float) -> Problem:
     known = motors.axis(0)
-    prior = [motors.values[0], known.delay, motors.link_s(), 0.0, math.log(20.0), 0.0]
-    spread = [min(known.lag_sd / known.lag, 0.5), known.delay_sd, 0.0, lead_s, 3.0, 1.0]
+    prior = [
+        motors.values[0],
+        known.delay,
+        motors.link_s(),
+        0.0,
+        motors.jitter_s2(),
+        math.log(20.0),
+        0.0,
+    ]
+    spread = [min(known.lag_sd / known.lag, 0.5), known.delay_sd, 0.0, lead_s, 0.0, 3.0, 1.0]
     return Problem([points], prior, spread)
 
 
@@ -229,7 +249,7 @@ def fit_yaw(
 
 
 def _is_positive(unknown: int) -> bool:
-    return 0 < unknown < _FIRST or (unknown > _FIRST and unknown % 2 == 1)
+    return 0 < unknown < _FIRST or (unknown > _FIRST and (unknown - _FIRST) % 2 == 1)
 
 
 def _axis_at(values: list[float], number: int) -> Axis:

@@ -1,4 +1,4 @@
-"""What a model adds to one axis of RCAC: the range of its P gain, and the I and D that go with it."""
+"""What a model adds to one axis of RCAC: the range of its P gain, and the I and D to go with it."""
 
 from __future__ import annotations
 

@@ -34,7 +34,8 @@ _SETTLE_S: Final = 1.5  # after a change, so that its transient is not measured
 _STEEPEST: Final = math.cos(math.radians(35.0))
 _STEEPEST_IN_HOVER: Final = math.cos(math.radians(15.0))
 _THRUST_CHANGE: Final = 0.08
-_TRIM_CHANGE: Final = 0.04
+_TRIM_CHANGE: Final = 0.018
+_MANOEUVRE_RAD_S2: Final = 2.0  # that the model may fail to account for
 _NO_PROBE = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -235,7 +236,9 @@ class Learner:
         hover, cause = self._hover(), ""
         if abs(hover / aircraft.hover_thrust - 1.0) > _THRUST_CHANGE:
             cause = f"its hover thrust went from {aircraft.hover_thrust:.2f} to {hover:.2f}"
-        elif math.hypot(north, east) > _TRIM_CHANGE:
+        elif (
+            math.hypot(north, east) > _TRIM_CHANGE + _MANOEUVRE_RAD_S2 / aircraft.roll.effectiveness
+        ):
             cause = "it needs another torque to stay level"
         elif cuts > self._cuts:
             cause = "it oscillated"
@@ -248,5 +251,6 @@ def _in_words(aircraft: Aircraft) -> str:
     roll, pitch, yaw = (axis.effectiveness for axis in aircraft.axes())
     return (
         f"effectiveness {roll:.0f}, {pitch:.0f} and {yaw:.1f} rad/s²; motors "
-        f"{1e3 * (aircraft.roll.lag + aircraft.roll.delay):.0f} ms; link {1e3 * aircraft.link_delay:.0f} ms"
+        f"{1e3 * (aircraft.roll.lag + aircraft.roll.delay):.0f} ms; "
+        f"link {1e3 * aircraft.link_delay:.0f} ms"
     )

@@ -164,7 +164,10 @@ class PositionController(Controller):
         compensation.estimate(
             step.state, reference, thrust, velocity.hover_thrust, term.applied, term.learning, dt
         )
-        velocity.slope = compensation.slope
+        if compensation.slope != velocity.slope:  # the integrator keeps the thrust as it is
+            shift = velocity.acceleration[2] * (compensation.slope / velocity.slope - 1.0)
+            velocity.integral = add(velocity.integral, (0.0, 0.0, shift))
+            velocity.slope = compensation.slope
         if not term.applied:
             velocity.integral = add(velocity.integral, compensation.release())
         damping = (term.x.totals(1.0)[2], term.y.totals(1.0)[2], term.z.totals(1.0)[2])

@@ -43,6 +43,7 @@ class Airframe:
     rotor_speed_rad_s: float = 1000.0
     vibration_rad_s: float = 0.0
     yaw_lead_s: float = 0.0
+    roll_mix: float = 1.0
 
     def hover_speed(self) -> float:
         """Return the rotors' speed in a hover, as a share of the most."""
@@ -62,7 +63,7 @@ class Airframe:
         slope, inertia = self.thrust_slope_n(), self.inertia_kg_m2
         moment = 0.5 * self.rotors * slope * math.sqrt(2.0) * self.lever_m * tilt_share(self.rotors)
         yaw = self.rotors * slope * self.yaw_moment_m
-        return (moment / inertia[0], moment / inertia[1], yaw / inertia[2])
+        return (self.roll_mix * moment / inertia[0], moment / inertia[1], yaw / inertia[2])
 
     def motor_lag_s(self) -> float:
         return 0.5 * (self.motor_lag_up_s + self.motor_lag_down_s)
@@ -102,6 +103,8 @@ def load_airframe(source: str) -> Airframe:
         raise InputError(f"{path}: rotors is {values['rotors']:g}; it must be 4, 6 or 8")
     values["rotors"] = int(values.get("rotors", 4))
     airframe = Airframe(**values)
+    if not 0.0 < airframe.roll_mix <= 1.0:
+        raise InputError(f"{path}: roll_mix must be above 0 and at most 1")
     if max(airframe.actuator_delay_s, airframe.estimator_lag_s, airframe.yaw_lead_s) > 0.5:
         raise InputError(f"{path}: a delay, the estimator's lag or the yaw lead is above 0.5 s")
     if airframe.idle >= 1.0 or not 1.0 <= airframe.thrust_exponent <= 3.0:

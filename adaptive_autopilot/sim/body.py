@@ -35,7 +35,7 @@ class Rotor:
         bearing = math.pi * (2 * number + 1) / airframe.rotors
         arm, share = math.sqrt(2.0) * airframe.lever_m, tilt_share(airframe.rotors)
         turn = 1.0 if number % 2 == 0 else -1.0
-        self.mix = (-share * math.sin(bearing), share * math.cos(bearing), turn)
+        self.mix = (-airframe.roll_mix * share * math.sin(bearing), share * math.cos(bearing), turn)
         self.levers = (
             -arm * math.sin(bearing),
             arm * math.cos(bearing),

@@ -157,7 +157,7 @@ def test_the_gps_estimate_wanders_as_px4_sitl_was_measured_to():
         ("idle: 0.15", "idle: 1.5", "idle must be below 1"),
         ("format_version: 2", "format_version: 3", "format_version is 3"),
         ("idle: 0.15", "rotors: 5", "rotors is 5"),
-        ("[0.0217, 0.0217, 0.040]", "[0.02, 0.02]", "inertia_kg_m2"),
+        ("[0.0238, 0.0238, 0.044]", "[0.02, 0.02]", "inertia_kg_m2"),
     ],
 )
 def test_a_bad_airframe_file_is_refused_with_its_cause(tmp_path, old, new, cause):
@@ -193,7 +193,7 @@ def test_a_rotor_near_the_odometrys_rate_shows_at_a_few_hertz_up_to_1_16(aliases
 
 
 def test_a_quadrotor_is_allocated_as_the_rate_loop_expects():
-    chance, rotors = np.random.RandomState(0), aloft().rotors
+    chance, rotors = np.random.RandomState(0), aloft("sih").rotors
     for thrust, *torque in chance.uniform(
         (0, -0.8, -0.8, -0.8), (1, 0.8, 0.8, 0.8), (300, 4)
     ).tolist():

@@ -54,7 +54,7 @@ def test_laps_on_a_slow_link_do_not_drift():
 
 
 def test_the_drag_that_is_learned_is_the_airframes():
-    flight = Flight(load_mission("default"), vehicle__airframe="sih")
+    flight = Flight(load_mission("default"), vehicle__airframe="sih", preset="robust")
     flight.run(until=Phase.LANDING)
     gains = flight.gains("total")
     assert (gains["velocity/ff/x"], gains["velocity/ff/y"]) == pytest.approx((1.0, 1.0), abs=0.25)

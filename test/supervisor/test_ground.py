@@ -1,5 +1,5 @@
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import pytest
 from simulated import Flight
@@ -49,7 +49,7 @@ def test_slow_motors_are_not_taken_for_the_ground(tmp_path, seed):
         load_airframe("sih"), motor_lag_up_s=0.25, motor_lag_down_s=0.25, linear_drag_n_s_m=0.1
     )
     path = tmp_path / "heavy.yaml"
-    path.write_text(json.dumps(vars(heavy)))
+    path.write_text(json.dumps(asdict(heavy)))
     flight = Flight(
         HOP,
         vehicle__airframe=str(path),

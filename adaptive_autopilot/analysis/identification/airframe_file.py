@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import asdict
 
 import yaml
 
@@ -51,8 +52,9 @@ def airframe_text(found: Identified) -> str:
         name: [float(f"{each:.5g}") for each in value]
         if isinstance(value, tuple)
         else float(f"{value:.5g}")
-        for name, value in vars(equivalent_airframe(found)).items()
-        if name not in ("rotors", "rotor_speed_rad_s", "vibration_rad_s", "idle") and value
+        for name, value in asdict(equivalent_airframe(found)).items()
+        if name not in ("rotors", "rotor_speed_rad_s", "vibration_rad_s", "idle", "roll_mix")
+        and value
     }
     document = {"format_version": FORMAT_VERSION, **values}
     return _HEAD + yaml.safe_dump(document, sort_keys=False, default_flow_style=None)

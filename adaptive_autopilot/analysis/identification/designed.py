@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...control.margins import worst
 from ...control.model import Aircraft
 from ...parameters.settings import Settings
 from ..px4_parameters import Change, Export, fit_ranges, gain_changes
@@ -25,7 +26,8 @@ def designed_parameters(
         round(min(max(aircraft.hover_thrust, 0.1), 0.8), 3),
     )
     notes = [
-        f"The {loop} loop keeps {min(m.phase_deg for m in margins):.0f}° and {min(m.gain_db for m in margins):.1f} dB."
+        f"The {loop} loop keeps {worst(margins).phase_deg:.0f}° "
+        f"and {worst(margins).gain_db:.1f} dB."
         for loop, axes in found.items()
         if (margins := [each.margins for each in axes if each.margins is not None])
     ]

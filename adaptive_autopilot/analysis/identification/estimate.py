@@ -35,7 +35,8 @@ class Identified:
     """Of the last flight."""
     points: list[list[Point]]
     """By channel."""
-    link_s: float
+    link: tuple[float, float]
+    """Its delay, and the variance of that."""
     held_out: list[float]
     """For roll, pitch and yaw: the RMS miss, as a share, at frequencies left out of the fit."""
 
@@ -106,7 +107,11 @@ def estimate(evidence: list[Evidence]) -> Identified:
         (x, y, z),
         float(np.median([each.velocity_noise for each in evidence])),
     )
-    return Identified(aircraft, measured, air, last.flown, points, motors.link_s(), held_out)
+    return Identified(aircraft, measured, air, last.flown, points, _link(motors), held_out)
+
+
+def _link(motors: Problem) -> tuple[float, float]:
+    return (motors.link_s(), motors.jitter_s2())
 
 
 def _fit(points: list[list[Point]], weight: float, link: str) -> tuple[Problem, list[Axis]]:
@@ -125,7 +130,7 @@ def _held_out(points: list[list[Point]], weight: float, link: str) -> list[float
         for number, axis in enumerate(axes):
             for point in ordered[number][1 - half :: 2]:
                 missed[number] += (
-                    abs(point.response - point.predicted(axis, motors.link_s())) / point.sd
+                    abs(point.response - point.predicted(axis, *_link(motors))) / point.sd
                 ) ** 2
                 size[number] += (abs(point.response) / point.sd) ** 2
     return list(np.sqrt(missed / size).tolist())

@@ -26,7 +26,7 @@ def _frame(rows: int, columns: int) -> tuple[Figure, Any]:
 
 
 def fit_figure(found: Identified) -> Figure:
-    """Each measured point is shown as the aircraft's own response, without PX4's loop and filters."""
+    """Each point is shown as the aircraft's own response, without PX4's loop and filters."""
     figure, panels = _frame(2, 4)
     axes = (*found.aircraft.axes(), found.aircraft.thrust)
     hertz = np.geomspace(0.2, 15.0, 200)
@@ -37,7 +37,7 @@ def fit_figure(found: Identified) -> Figure:
         size.loglog(hertz, np.abs(model), color=colour(0), label="model")
         phase.semilogx(hertz, np.degrees(np.unwrap(np.angle(model))), color=colour(0))
         for point in points:
-            through = np.exp(-point.link * found.link_s) * point.forward
+            through = point.through(*found.link)
             plant = point.response / (through - point.response * point.feedback)
             share = (
                 2.0

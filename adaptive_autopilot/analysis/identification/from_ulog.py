@@ -100,7 +100,8 @@ def ulog_evidence(path: Path) -> list[Evidence]:
     rate_hz = min(_rate_hz(gyro), _rate_hz(torque))
     if rate_hz < _SLOWEST_HZ:
         raise CannotTell(
-            f"{path} has torque or body rates at {rate_hz:.0f} Hz, too slow to show the motors; {WHAT_TO_FLY}"
+            f"{path} has torque or body rates at {rate_hz:.0f} Hz, too slow to show the motors; "
+            f"{WHAT_TO_FLY}"
         )
     px4 = {name: float(value) for name, value in log.ulog.initial_parameters.items()}
     sampled = (
@@ -216,7 +217,7 @@ def _instruments(log: _Log, grid: Array) -> list[list[Array]]:
 
 
 def _gyro_noise(log: _Log, gyro: Series, grid: Array, axis: int, path: RatePath) -> float:
-    """Return the density of white noise that would shake the D term, or else the P term, as much."""
+    """Return the density of white noise that would shake the D term, or else P, as much."""
     derivative = _within(log.vector("vehicle_angular_velocity", "xyz_derivative"), grid)
     signal = derivative or _within(gyro, grid) or gyro
     values, width = signal.values[:, axis], max(round(0.06 * _rate_hz(signal)), 3)

@@ -70,7 +70,8 @@ def designed_gains(aircraft: Aircraft, flown: Settings, sharpness: float) -> Gai
         if all(each is not None and each.score(*LEAST) >= 1.0 for each in margins):
             return design.gains
     raise CannotTell(
-        f"no gains keep {LEAST[0]:g}° and {LEAST[1]:g} dB across so uncertain a model; {WHAT_TO_FLY}"
+        f"no gains keep {LEAST[0]:g}° and {LEAST[1]:g} dB across so uncertain a model; "
+        f"{WHAT_TO_FLY}"
     )
 
 

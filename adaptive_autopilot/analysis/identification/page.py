@@ -41,7 +41,8 @@ def translation_lines(found: Identified) -> list[str]:
     thrust, hover, drag = found.aircraft.thrust, found.hover_thrust, found.drag
     source = "measured" if found.points[3] else "assumed, since nothing probed it"
     return [
-        f"Thrust gives {thrust.effectiveness:.1f} ± {thrust.effectiveness_sd:.1f} m/s² for a unit of command ({source}).",
+        f"Thrust gives {thrust.effectiveness:.1f} ± {thrust.effectiveness_sd:.1f} m/s² "
+        f"for a unit of command ({source}).",
         f"Hover thrust is {hover.value:.3f} ± {hover.sd:.3f}."
         if hover
         else "The log does not show the hover thrust.",

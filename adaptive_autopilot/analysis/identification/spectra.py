@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.fft import next_fast_len, rfft, rfftfreq
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal.windows import tukey
 
 from ...control.fitting import Point
@@ -15,6 +15,7 @@ _LOWEST_HZ, _HIGHEST_HZ = 0.2, 15.0
 _BAND = 1.12  # its top over its bottom
 _FEWEST_BINS = 4
 _STRONG = 12.0  # the first stage's F: below it, an instrument lets the loop's bias back in
+_SIDEBAND = 0.05
 _TAPER_S = 1.0
 _ACTIVE = 0.02  # of the instrument's greatest power
 
@@ -93,7 +94,9 @@ def _bands(channel: Channel, instrument: Array) -> list[tuple[float, complex, fl
     variance = cross(residual, residual).real * strength / excited
     centre = np.real(total(z.conj() * u * hertz) / through)
     inside = (centre >= hertz[starts]) & (centre <= hertz[starts + bins - 1])
-    keep = (first_stage > _STRONG) & inside & (variance < 0.25 * np.abs(response) ** 2)
+    # Beside a probing sine lie only its sidebands, and those of every jitter in the link.
+    own = strength > _SIDEBAND * maximum_filter1d(strength, 5)
+    keep = own & (first_stage > _STRONG) & inside & (variance < 0.25 * np.abs(response) ** 2)
     return list(
         zip(
             (2 * np.pi * centre[keep]).tolist(),
