@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from flights import header, row
+from flying import event_names
 from real_px4 import MOST_IMU_LOST, Launch, Sitl, console, ulog_in
 
 from adaptive_autopilot.analysis.identification.estimate import identify
@@ -24,6 +25,7 @@ from adaptive_autopilot.cli.main import run
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.logs.tracking import tracking_figures
 from adaptive_autopilot.missions.files.reader import load_mission
+from adaptive_autopilot.parameters.schema import TERMS
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.recording import record
@@ -31,8 +33,9 @@ from adaptive_autopilot.sim.trace import simulate
 
 ERROR, RATE = "position_rms_second_half_m", "rate_rms_rad_s"
 _FULL_LOG = {"SDLOG_PROFILE": 25}
-_LADDER = [round(1.1**step, 3) for step in range(4, 24)]
+_LADDER = [round(1.1**step, 3) for step in range(4, 26)]
 _RINGING_RAD_S = 0.35
+_RAISED = {"rate": ("MC_ROLLRATE_K", 1.0), "attitude": ("MC_ROLL_P", 6.5)}
 
 
 @dataclass(frozen=True)
@@ -99,7 +102,7 @@ def params_file(path: Path, values: dict[str, float]) -> Path:
 
 
 def launched(folder: Path, vehicle: Vehicle, gains: Path | None, *arguments: str) -> dict[str, Any]:
-    """Fly until PX4 has had its IMU samples."""
+    """Fly until the machine has starved neither PX4 of its IMU samples nor the link."""
     kept = folder / "result.json"
     simulator = "sih" if vehicle.airframe == "sih" else "gazebo"
     variables = {
@@ -109,7 +112,10 @@ def launched(folder: Path, vehicle: Vehicle, gains: Path | None, *arguments: str
     while not kept.exists():
         with Launch(folder / time.strftime("%H%M%S"), *own, **variables) as launch:
             result = launch.result() | {"folder": str(launch.folder)}
-        if result["imu_lost"] <= MOST_IMU_LOST:
+        stalled = {"link-loss", "position-loop-dies", "attitude-loop-dies"} & set(
+            event_names(result)
+        )
+        if result["imu_lost"] <= MOST_IMU_LOST and not stalled:
             kept.write_text(json.dumps(result))
     return json.loads(kept.read_text())
 
@@ -201,31 +207,32 @@ def adaptation(folder: Path, name: str, vehicle: Vehicle) -> None:
     row(map(cell, (fixed, *(launched(folder / f"auto-{n}", vehicle, gains) for n in range(3)))))
 
 
-def real_onset(folder: Path, airframe: str) -> float:
-    """Raise the roll rate gain in PX4's own hover, and return the factor at which it rings."""
+def real_onset(folder: Path, airframe: str, loop: str) -> float:
+    """Raise a roll gain in PX4's own hover, and return the factor at which it rings."""
+    parameter, default = _RAISED[loop]
     if not folder.exists():
         with Sitl(folder, "rates", {"MIS_TAKEOFF_ALT": 8}, airframe) as sitl:
             hovering(sitl)
             for factor in _LADDER:
-                console("param", "set", "MC_ROLLRATE_K", factor)
+                console("param", "set", parameter, factor * default)
                 time.sleep(2.0)
     log = ulog_in(folder)
     truth = log.get_dataset("vehicle_angular_velocity").data
     for stamp_us, name, factor in log.changed_parameters:
         late = (truth["timestamp"] > stamp_us + 1e6) & (truth["timestamp"] < stamp_us + 2e6)
-        if name == "MC_ROLLRATE_K" and np.std(truth["xyz[0]"][late]) > _RINGING_RAD_S:
-            return float(factor)
+        if name == parameter and np.std(truth["xyz[0]"][late]) > _RINGING_RAD_S:
+            return float(factor / default)
     return np.inf
 
 
-def built_in_onset(airframe: str) -> float:
+def built_in_onset(airframe: str, loop: str) -> float:
     base = {"vehicle.airframe": airframe, "level": "position", "adaptation.enabled": False}
     for factor in _LADDER:
         gains = {
-            f"gains.rate.{term}": tuple(
-                np.multiply(resolve().vector(f"gains.rate.{term}"), (factor, 1, 1))
+            f"gains.{loop}.{term}": tuple(
+                np.multiply(resolve().vector(f"gains.{loop}.{term}"), (factor, 1, 1))
             )
-            for term in "pid"
+            for term in TERMS[loop][:3]
         }
         rows = simulate(load_mission("hover"), simulated(resolve(base, gains))).rows()
         if np.std(rows[:1000, 5]) > _RINGING_RAD_S:
@@ -261,8 +268,8 @@ def fairness(folder: Path) -> None:
         "against",
         "stock gains, real",
         "built in",
-        "rings at, real",
-        "built in",
+        "rate gain rings at",
+        "attitude gain rings at",
     )
     # Gazebo's GPS has no delay, and PX4's estimate runs ahead of the vehicle unless it is told so.
     vehicles = {
@@ -273,10 +280,11 @@ def fairness(folder: Path) -> None:
         real = launched(folder / name / "stock", vehicle, None, "adapt:=false")
         ours = built_in_flight(folder / name / "built-in", vehicle.airframe)
         onsets = (
-            real_onset(folder / name / "onset", vehicle.airframe),
-            built_in_onset(vehicle.airframe),
+            f"{real_onset(folder / name / loop, vehicle.airframe, loop):.2f} ×, "
+            f"{built_in_onset(vehicle.airframe, loop):.2f} ×"
+            for loop in _RAISED
         )
-        row((name, cell(real), cell(ours), *(f"{each:.2f} ×" for each in onsets)))
+        row((name, cell(real), cell(ours), *onsets))
 
 
 def main() -> None:

@@ -14,7 +14,8 @@ MODEL_ERROR: Final = 0.015
 """No response is trusted to better than this share: the aircraft is not quite linear."""
 _LEAST_SHARE: Final = 0.03  # of a parameter, that stays uncertain however good the data
 _LEAST_TIME_S: Final = 0.001
-_FIRST: Final = 5  # of the unknowns that belong to one axis
+_FIRST: Final = 6  # of the unknowns that belong to one axis
+_SKEW_S: Final = 0.002
 _JITTER_S: Final = 0.006  # on a busy companion
 _ITERATIONS: Final = 25
 _LINK_GUESSES_S: Final = [0.01, 0.02, 0.035, 0.055, 0.08, 0.12]
@@ -52,8 +53,9 @@ class Point:
 
 class Problem:
     """Axes that share their motors, and so their lag and delay. The unknowns are, in order: the
-    logarithm of lag, delay, link delay, lead, the link's jitter as a variance, and for each axis the logarithm of effectiveness
-    and the damping.
+    logarithm of lag, delay, link delay, lead, the variance of the link delay, and for each axis the
+    logarithm of effectiveness and the damping. Before those comes the skew: how much later PX4
+    estimates the velocity than the attitude, which shows in the third axis, thrust.
     """
 
     def __init__(self, points: list[list[Point]], prior: list[float], spread: list[float]) -> None:
@@ -186,6 +188,7 @@ class Problem:
                     -predicted * point.link / point.sd,
                     per_plant * s / (1.0 + axis.lead * s),
                     0.5 * predicted * point.link * point.link / point.sd,
+                    -per_plant * s * (number == 2),
                     per_plant,
                     -per_plant / (s + axis.damping),
                 ]
@@ -209,8 +212,16 @@ def motor_problem(
     `link` is `none`, `outside` PX4's rate loop, or `inside`, where only the sum of delays shows.
     """
     linked = link != "none"
-    prior = [math.log(0.05), 0.006, 0.02 * linked, 0.0, 0.0]
-    spread = [1.5, 0.002 if link == "inside" else 0.012, 0.1 * linked, 0.0, _JITTER_S**2 * linked]
+    skew = _SKEW_S if linked else 4.0 * _SKEW_S  # a ULog's gyro is earlier than any estimate
+    prior = [math.log(0.05), 0.006, 0.02 * linked, 0.0, 0.0, 0.0]
+    spread = [
+        1.5,
+        0.002 if link == "inside" else 0.012,
+        0.1 * linked,
+        0.0,
+        _JITTER_S**2 * linked,
+        _SKEW_S,
+    ]
     prior += [math.log(100.0), 0.0] * 2 + [math.log(1.4 * weight), 0.0]
     return Problem([roll, pitch, thrust], prior, spread + [3.0, 1.0] * 2 + [0.22, 1.0])
 
@@ -230,31 +241,33 @@ def _same_motors(points: list[Point], motors: Problem, lead_s: float) -> Problem
         motors.link_s(),
         0.0,
         motors.jitter_s2(),
+        0.0,
         math.log(20.0),
         0.0,
     ]
-    spread = [min(known.lag_sd / known.lag, 0.5), known.delay_sd, 0.0, lead_s, 0.0, 3.0, 1.0]
+    spread = [min(known.total_lag_sd / known.lag, 0.5), 0.0, 0.0, lead_s, 0.0, 0.0, 3.0, 1.0]
     return Problem([points], prior, spread)
 
 
-def fit_yaw(
-    points: list[Point], motors: Problem, found: Callable[[Problem], None]
-) -> Iterator[None]:
+def fit_yaw(points: list[Point], motors: Problem, found: Callable[[Axis], None]) -> Iterator[None]:
     """A lead is believed only where the response cannot be explained without one."""
     plain, leading = _same_motors(points, motors, 0.0), _same_motors(points, motors, 0.3)
     yield from plain.solve()
     if plain.misfit > 1.5:
         yield from leading.solve()
-    found(leading if leading.cost < plain.cost - 12.0 * max(leading.misfit, 1.0) else plain)
+    best = leading if leading.cost < plain.cost - 12.0 * max(leading.misfit, 1.0) else plain
+    # Yaw is too slow to tell delay from lag, so that split is the other axes'.
+    yaw, known = best.axis(0), motors.axis(0)
+    found(replace(yaw, delay_sd=known.delay_sd, lag_sd=max(yaw.lag_sd, known.lag_sd)))
 
 
 def _is_positive(unknown: int) -> bool:
-    return 0 < unknown < _FIRST or (unknown > _FIRST and (unknown - _FIRST) % 2 == 1)
+    return 0 < unknown < _FIRST - 1 or (unknown > _FIRST and (unknown - _FIRST) % 2 == 1)
 
 
 def _axis_at(values: list[float], number: int) -> Axis:
-    at = _FIRST + 2 * number
-    return Axis(math.exp(values[at]), math.exp(values[0]), values[1], values[at + 1], values[3])
+    at, delay = _FIRST + 2 * number, values[1] + values[5] * (number == 2)
+    return Axis(math.exp(values[at]), math.exp(values[0]), delay, values[at + 1], values[3])
 
 
 def _inverse(matrix: list[list[float]]) -> list[list[float]]:

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator
 from typing import Final
 
-from .fitting import Point, Problem, fit_yaw, motor_problem, thrust_axis
-from .model import Aircraft, RatePath
+from .fitting import Point, fit_yaw, motor_problem, thrust_axis
+from .model import Aircraft, Axis, RatePath
 from .probe import HARMONICS, PERIOD_S, Channel
 from .vectors import GRAVITY, ZERO, Vec3, Vec4, add_scaled, mul, scale, sub
 
@@ -88,7 +88,6 @@ class Estimate:
         self.aircraft: Aircraft | None = None
         self.precise = False
         self._paths = paths
-        self._yaw: Problem | None = None
 
     def work(
         self, probing: Probing, noise: Vec3, velocity_noise: float, hover: float, sample_s: float
@@ -100,9 +99,9 @@ class Estimate:
         link = "inside" if self._paths[0].on_board is None else "outside"
         motors = motor_problem(points[0], points[1], points[3], GRAVITY / hover, link)
         yield from motors.solve()
-        yield from fit_yaw(points[2], motors, self._take_yaw)
-        assert self._yaw is not None
-        roll, pitch, yaw = motors.axis(0), motors.axis(1), self._yaw.axis(0)
+        found: list[Axis] = []
+        yield from fit_yaw(points[2], motors, found.append)
+        roll, pitch, yaw = motors.axis(0), motors.axis(1), found[0]
         doubt = max(
             *(each.fast_gain_sd for each in (roll, pitch)),
             *(0.5 * each.effectiveness_sd / each.effectiveness for each in (roll, pitch, yaw)),
@@ -114,9 +113,6 @@ class Estimate:
             self.aircraft = Aircraft(
                 roll, pitch, yaw, thrust_axis(motors), hover, 0.0, noise, walk, link_s
             )
-
-    def _take_yaw(self, yaw: Problem) -> None:
-        self._yaw = yaw
 
     def _points(self, channel: Channel, noise: float, number: int, sample_s: float) -> list[Point]:
         points = []

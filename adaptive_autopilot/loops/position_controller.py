@@ -81,6 +81,7 @@ class PositionController(Controller):
         return [Gains(stamp_us, names, [estimator.drag.value, *estimator.value])]
 
     def _forget(self) -> None:
+        self._design_stamp_us = 0
         self._velocity.integral = add(self._velocity.integral, self._compensation.release())
         self._compensation, self._velocity.slope = Compensation(self.tuning), 1.0
         self._compensation.engage(self._velocity.integral, norm(self._thrust))

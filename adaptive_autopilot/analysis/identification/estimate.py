@@ -115,10 +115,10 @@ def _link(motors: Problem) -> tuple[float, float]:
 
 
 def _fit(points: list[list[Point]], weight: float, link: str) -> tuple[Problem, list[Axis]]:
-    motors, yaw = motor_problem(points[0], points[1], points[3], weight, link), list[Problem]()
+    motors, yaw = motor_problem(points[0], points[1], points[3], weight, link), list[Axis]()
     list(motors.solve())
     list(fit_yaw(points[2], motors, yaw.append))
-    return motors, [motors.axis(0), motors.axis(1), yaw[0].axis(0)]
+    return motors, [motors.axis(0), motors.axis(1), yaw[0]]
 
 
 def _held_out(points: list[list[Point]], weight: float, link: str) -> list[float]:

@@ -16,6 +16,7 @@ _BAND = 1.12  # its top over its bottom
 _FEWEST_BINS = 4
 _STRONG = 12.0  # the first stage's F: below it, an instrument lets the loop's bias back in
 _SIDEBAND = 0.05
+_LEAKAGE = 1e-3
 _TAPER_S = 1.0
 _ACTIVE = 0.02  # of the instrument's greatest power
 
@@ -95,7 +96,9 @@ def _bands(channel: Channel, instrument: Array) -> list[tuple[float, complex, fl
     centre = np.real(total(z.conj() * u * hertz) / through)
     inside = (centre >= hertz[starts]) & (centre <= hertz[starts + bins - 1])
     # Beside a probing sine lie only its sidebands, and those of every jitter in the link.
-    own = strength > _SIDEBAND * maximum_filter1d(strength, 5)
+    own = strength > np.maximum(
+        _SIDEBAND * maximum_filter1d(strength, 5), _LEAKAGE * strength.max()
+    )
     keep = own & (first_stage > _STRONG) & inside & (variance < 0.25 * np.abs(response) ** 2)
     return list(
         zip(
