@@ -16,7 +16,7 @@ NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
 COMPILED = ("control", "messages", "missions", "loops", "supervisor", "sim")
 
 ROS_TOOLS = ["catkin_pkg", "cmake>=3.20,<4", "ninja"]
-ROS_MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std"]
+ROS_MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std", "trajectory"]
 
 
 def ros_wheels(rclpy: str, interfaces: str, generators: dict[str, str]) -> list[str]:
@@ -112,6 +112,7 @@ setup(
         (f"share/{PACKAGE}", ["package.xml"]),
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
         (f"share/{PACKAGE}/config", glob("config/*")),
+        (f"share/{PACKAGE}/examples", glob("examples/*.py")),
     ],
     ext_modules=compiled_core(),
     install_requires=[

@@ -1,4 +1,6 @@
-"""The nodes with your PX4 SITL build and the micro-XRCE-DDS agent. It arms and takes off itself."""
+"""The nodes with your PX4 SITL build and the micro-XRCE-DDS agent. It arms and takes off itself,
+or with mission:=external waits for your node to.
+"""
 
 import os
 from typing import Any

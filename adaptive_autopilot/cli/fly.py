@@ -1,12 +1,14 @@
 """Start the nodes over DDS and fly a mission, with the built-in vehicle or a real PX4.
 
 With a real PX4 the pilot takes off and selects offboard, unless --arm is given.
+The mission `external` follows your own node.
 """
 
 from __future__ import annotations
 
 import argparse
 import json
+import sys
 
 from ..errors import InputError
 from .check import add_link_options, show
@@ -33,15 +35,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..launching.graph import normal_namespace, prepare
+    from ..launching.graph import normal_namespace, prepare, user_hint
     from ..launching.isolation import isolated_environment
     from ..launching.runner import Runner
     from ..logs.folders import flight_folder
+    from ..missions.external import external_mission, is_external
     from ..parameters.values import coerce
     from ..px4.msgs_package import load_px4_msgs
     from ..settings import overrides
     from ..settings.resolve import resolve
     from ..settings.sources import checked_mission
+    from ..sim.faults import check_no_user_dies
     from ..sim.population import airframe_of
 
     built_in = args.vehicle == "builtin"
@@ -62,7 +66,10 @@ def run(args: argparse.Namespace) -> int:
         forced["safety.allow_torque"] = True
     flown = overrides.with_overrides(settings, forced)
     overrides.check_level(flown)
-    checked_mission(flown)
+    (external_mission if is_external(flown) else checked_mission)(flown)
+    check_no_user_dies(settings.text("vehicle.faults"))
+    if built_in and is_external(flown) and flown.number("vehicle.speed") > 1.0:
+        raise InputError("your node runs in real time, so the mission external needs --speed 1")
     airframe_of(settings)
     namespace = normal_namespace(args.namespace)
     load_px4_msgs(settings.text("px4.release"))
@@ -80,5 +87,8 @@ def run(args: argparse.Namespace) -> int:
             return 1
     folder = flight_folder(args.out)
     isolation = isolated_environment() if built_in else {}
-    Runner(prepare(settings, forced, folder, isolation, built_in), namespace).run()
+    graph = prepare(settings, forced, folder, isolation, built_in)
+    if is_external(flown):
+        print(user_hint(folder, namespace), file=sys.stderr)
+    Runner(graph, namespace).run()
     return conclude(folder, args.json)

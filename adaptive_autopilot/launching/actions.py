@@ -22,6 +22,7 @@ from launch_ros.actions import Node
 
 from ..errors import InputError
 from ..logs.folders import BAG, flight_folder
+from ..missions.external import external_mission, is_external
 from ..nodes.launcher import PID_VARIABLE
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
@@ -30,7 +31,7 @@ from ..settings.overrides import Overrides, check_level, with_overrides
 from ..settings.resolve import resolve
 from ..settings.sources import checked_mission, user_layers
 from ..settings.stand_in import suit_vehicle
-from .graph import PACKAGE, VEHICLE_NODE, YIELD_S, normal_namespace, prepare
+from .graph import PACKAGE, VEHICLE_NODE, YIELD_S, normal_namespace, prepare, user_hint
 
 Arguments = Mapping[str, str]
 
@@ -107,7 +108,7 @@ def node_actions(
     """Check everything that can be checked now; return the flight's folder and the nodes."""
     flown = with_overrides(settings, forced)
     check_level(flown)
-    checked_mission(flown)
+    (external_mission if is_external(flown) else checked_mission)(flown)
     namespace = normal_namespace(arguments["namespace"])
     load_px4_msgs(settings.text("px4.release"))
     folder = flight_folder(Path(arguments["out"]) if arguments["out"] else None).resolve()
@@ -151,6 +152,8 @@ def node_actions(
     hints = [] if unattended else [report]
     if isolation:
         hints.append(f"To see this flight from another terminal: source {folder / 'domain.sh'}")
+    if is_external(flown):
+        hints.append(user_hint(folder, namespace))
     return folder, [*(LogInfo(msg=hint) for hint in hints), *nodes]
 
 

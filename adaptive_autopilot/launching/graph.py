@@ -9,9 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..missions.external import is_external
 from ..nodes.launcher import PID_VARIABLE
 from ..parameters.files import write_parameter_file
 from ..parameters.settings import Settings
+from ..px4.diagnosis import remaps
+from ..px4.msgs_package import load_px4_msgs, load_tf2_msgs, search_paths
 from ..settings.overrides import Overrides
 from ..settings.sources import save_parameters
 
@@ -47,10 +50,23 @@ def prepare(
     folder = folder.resolve()
     write_parameter_file(folder / ".overrides.yaml", forced | {"recorder.directory": str(folder)})
     files = (save_parameters(settings, folder), folder / ".overrides.yaml")
-    if isolation:
-        exports = (f"export {name}={shlex.quote(value)}\n" for name, value in isolation.items())
+    modules = [load_px4_msgs(settings.text("px4.release"))]
+    modules += [load_tf2_msgs()] if is_external(settings) else []
+    exports = [f"export {name}={shlex.quote(value)}\n" for name, value in isolation.items()]
+    exports += [
+        f'export {name}={shlex.quote(value)}"${{{name}:+:${name}}}"\n'
+        for name, value in search_paths(modules).items()
+    ]
+    if exports:
         (folder / "domain.sh").write_text("".join(exports))
     nodes = (*FLIGHT_NODES, VEHICLE_NODE) if vehicle else FLIGHT_NODES
     # BLAS would start a thread for each core in every node.
     own = {"OPENBLAS_NUM_THREADS": "1", PID_VARIABLE: str(os.getpid())}
     return Graph(nodes, files, isolation | own)
+
+
+def user_hint(folder: Path, namespace: str) -> str:
+    """Return how to start the user's node, for the mission `external`."""
+    script = folder.resolve() / "domain.sh"
+    source = f"source {shlex.quote(str(script))} and " if script.exists() else ""
+    return f"Once this says `ready`, {source}start your node. A PX4 node needs {remaps(namespace)}"

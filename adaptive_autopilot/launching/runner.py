@@ -70,6 +70,8 @@ class Runner:
             self._read(pipe, 0.1)
             phase, now = self._status.get("phase", "waiting"), time.monotonic()
             flown = flown or phase not in ("waiting", "standby")
+            if phase == "standby":  # for as long as the user's node takes to start
+                deadline = now + _START_UP_S
             dead = [name for name, node in self._nodes.items() if node.poll() is not None]
             if phase == "done" or VEHICLE_NODE in dead:
                 return

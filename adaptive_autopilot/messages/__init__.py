@@ -20,6 +20,7 @@ from .nodes import (
 from .phases import ALOFT, IN_COMMAND, LOOPS_COMMAND, Adaptation, Phase
 from .px4 import (
     CMD_ARM,
+    CMD_LAND,
     CMD_RUN_CHECKS,
     CMD_SET_MODE,
     MODE_HOLD,
@@ -29,6 +30,7 @@ from .px4 import (
     NAV_LAND,
     NAV_OFFBOARD,
     NAV_POSITION,
+    NAV_RETURN,
     SETPOINTS,
     Command,
     CommandAck,
@@ -43,10 +45,21 @@ from .px4 import (
     TorqueSetpoint,
     TrajectorySetpoint,
 )
+from .user import (
+    Asked,
+    PathPoint,
+    UserHeartbeat,
+    UserMessage,
+    UserPath,
+    UserPose,
+    UserSetpoint,
+    UserTwist,
+)
 
 __all__ = [
     "ALOFT",
     "CMD_ARM",
+    "CMD_LAND",
     "CMD_RUN_CHECKS",
     "CMD_SET_MODE",
     "IN_COMMAND",
@@ -58,8 +71,10 @@ __all__ = [
     "NAV_LAND",
     "NAV_OFFBOARD",
     "NAV_POSITION",
+    "NAV_RETURN",
     "SETPOINTS",
     "Adaptation",
+    "Asked",
     "AttitudeOutput",
     "Command",
     "CommandAck",
@@ -76,6 +91,7 @@ __all__ = [
     "Odometry",
     "OuterDesign",
     "ParametersInForce",
+    "PathPoint",
     "Phase",
     "PositionOutput",
     "RatesSetpoint",
@@ -85,4 +101,10 @@ __all__ = [
     "TorqueSetpoint",
     "TrajectorySetpoint",
     "Truth",
+    "UserHeartbeat",
+    "UserMessage",
+    "UserPath",
+    "UserPose",
+    "UserSetpoint",
+    "UserTwist",
 ]

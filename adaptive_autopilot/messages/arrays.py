@@ -12,6 +12,7 @@ from ..control.signals import Reference, State
 from ..control.vectors import Vec3
 from .nodes import AttitudeOutput, Guidance, LoopTrace, OuterDesign, PositionOutput, Step, Truth
 from .phases import Adaptation, Phase
+from .user import Asked
 
 Row = Sequence[float]
 
@@ -54,6 +55,7 @@ ATTITUDE_COLUMNS = (
     *_trace_columns("rate"),
 )
 TRUTH_COLUMNS = ("stamp_us", *_STATE)
+ASKED_COLUMNS = ("stamp_us", *_vectors("position"), "yaw")
 # Appended in version 2 of the bag.
 POSITION_APPENDED = ("design.stamp_us",)
 ATTITUDE_APPENDED = (*_vectors("probe.torque"), "probe.thrust")
@@ -142,6 +144,10 @@ def read_design(row: Row) -> OuterDesign:
 
 def truth_row(truth: Truth) -> list[float]:
     return [float(truth.stamp_us), *_state_row(truth.state)]
+
+
+def asked_row(asked: Asked) -> list[float]:
+    return [float(asked.stamp_us), *asked.position, asked.yaw]
 
 
 def read_guidance(row: Row, at: int = 0) -> Guidance:

@@ -12,10 +12,12 @@ from .base import Message
 # vehicle_status.nav_state
 NAV_POSITION: Final = 2
 NAV_HOLD: Final = 4
+NAV_RETURN: Final = 5
 NAV_OFFBOARD: Final = 14
 NAV_LAND: Final = 18
 
 # vehicle_command.command
+CMD_LAND: Final = 21
 CMD_SET_MODE: Final = 176
 CMD_ARM: Final = 400
 CMD_RUN_CHECKS: Final = 401
@@ -71,9 +73,12 @@ class LandDetected(Message):
 class LocalFrame(Message):
     """Whether the position estimate is valid, and where on Earth its origin lies, if known."""
 
-    def __init__(self, valid: bool, origin: GeoPoint | None) -> None:
+    def __init__(
+        self, valid: bool, origin: GeoPoint | None, sample: Odometry | None = None
+    ) -> None:
         self.valid = valid
         self.origin = origin
+        self.sample = sample  # from the built-in vehicle, for users' nodes; ours read odometry
 
 
 class CommandAck(Message):

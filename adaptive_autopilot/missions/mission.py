@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..control.signals import Reference
 from ..control.vectors import Vec3
 from ..messages import GeoPoint
 from ..parameters.settings import Settings
@@ -58,6 +60,10 @@ class Mission:
     """It cannot be placed while it has one."""
     raised_limits: tuple[tuple[str, float], ...] = ()
     """Parameters that a simulation raises to make room for it."""
+    external: bool = False
+    """It has no waypoints, and follows the user's node."""
+    script: Callable[[float], Reference] | None = None
+    """In a simulation, what a stand-in for that node sends at each time."""
 
     def under(self, settings: Settings) -> Settings:
         """Return the settings whose limits apply to this mission."""

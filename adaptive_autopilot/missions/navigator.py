@@ -27,6 +27,11 @@ def move_limits(settings: Settings) -> MoveLimits:
     )
 
 
+def turn_limits(settings: Settings) -> MoveLimits:
+    rate = math.radians(settings.number("mission.yaw_rate_deg_s"))
+    return MoveLimits(rate, rate, rate, 2.0 * rate, 8.0 * rate)
+
+
 class Navigator:
     """The reference never waits for the vehicle during a leg, only at its end."""
 
@@ -38,8 +43,7 @@ class Navigator:
         self._route = (climb, *waypoints)
         self._target = climb
         self._limits = move_limits(settings)
-        rate = math.radians(settings.number("mission.yaw_rate_deg_s"))
-        self._yaw_limits = MoveLimits(rate, rate, rate, 2.0 * rate, 8.0 * rate)
+        self._yaw_limits = turn_limits(settings)
         self._radius = settings.number("mission.acceptance_radius_m")
         self._yaw_tolerance = math.radians(settings.number("mission.acceptance_yaw_deg"))
         self._landing_speed = settings.number("mission.landing_speed_m_s")

@@ -32,7 +32,9 @@ def place(
         # A buried mission must not pass merely because it is raised to a vehicle in the air.
         for where, point in _points(mission):
             _check_above_ground(where, -point[2])
-        base = min(ground_down, position_ned[2] - mission.waypoints[0].position_ned_m[2])
+        base = ground_down
+        if mission.waypoints:
+            base = min(base, position_ned[2] - mission.waypoints[0].position_ned_m[2])
         placed = _moved(
             mission,
             lambda point: (point[0] + position_ned[0], point[1] + position_ned[1]),

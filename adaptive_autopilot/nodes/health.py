@@ -6,6 +6,7 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from ..control.vectors import norm, sub
 from ..messages import ALOFT, Phase
+from ..supervisor.active_mission import ActiveMission
 from ..supervisor.supervisor import Supervisor
 
 
@@ -16,7 +17,8 @@ def health(supervisor: Supervisor) -> dict[str, str]:
         values["waiting_for"] = supervisor.objection or supervisor.waiting_for
     elif active is not None and supervisor.phase in ALOFT:
         error = norm(sub(active.reference.position, supervisor.guard.state.position))
-        values["waypoint"] = str(active.navigator.index)
+        if isinstance(active, ActiveMission):
+            values["waypoint"] = str(active.navigator.index)
         values["error_m"] = f"{error:.2f}"
         values["odometry_hz"] = f"{supervisor.link.rate_hz:.0f}"
     values["adaptation"] = supervisor.adaptation.name.lower()

@@ -2,35 +2,26 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 
-from ..control.rotations import Quat, from_euler, multiply
+from ..control.rotations import Quat, from_euler
 from ..control.signals import is_usable
 from ..control.vectors import Vec3
 from ..messages import ALOFT, Step
+from ..missions.frames import to_enu
 from ..px4.wire import PREFIX
 
-_FRAME = "map"
-_NED_TO_ENU: Quat = (0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0)
-_FLU_TO_FRD: Quat = (0.0, 1.0, 0.0, 0.0)
 _POSES_PER_PATH_POINT = 4
 _PATH_POINTS = 600
 
 
-def to_enu(position_ned: Vec3, attitude: Quat) -> tuple[Vec3, Quat]:
-    """Return the same pose in ROS's conventions: an ENU world and a forward-left-up body."""
-    north, east, down = position_ned
-    return (east, north, -down), multiply(_NED_TO_ENU, multiply(attitude, _FLU_TO_FRD))
-
-
 class LiveView:
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, frame: str) -> None:
+        self._node, self._frame = node, frame
         self._pose = node.create_publisher(PoseStamped, f"{PREFIX}/view/pose", 1)
         self._reference = node.create_publisher(PoseStamped, f"{PREFIX}/view/reference", 1)
         self._path = node.create_publisher(Path, f"{PREFIX}/view/path", 1)
@@ -54,7 +45,7 @@ class LiveView:
 
     def _stamped(self, position_ned: Vec3, attitude: Quat) -> PoseStamped:
         message = PoseStamped()
-        message.header.frame_id = _FRAME
+        message.header.frame_id = self._frame
         message.header.stamp = self._node.get_clock().now().to_msg()
         point, turn = message.pose.position, message.pose.orientation
         (point.x, point.y, point.z), (turn.w, turn.x, turn.y, turn.z) = to_enu(

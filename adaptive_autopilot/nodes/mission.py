@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from std_srvs.srv import SetBool, Trigger
@@ -13,15 +14,18 @@ from std_srvs.srv import SetBool, Trigger
 from .. import messages as m
 from ..control.rotations import tilt_of
 from ..messages import IN_COMMAND
+from ..missions.external import external_mission, is_external
 from ..px4.diagnosis import BOOTING, WATCHED
 from ..px4.wire import PREFIX
 from ..settings.sources import checked_mission
-from ..supervisor.supervisor import Supervisor
+from ..supervisor.external import supervisor_for
 from ..supervisor.unattended import Unattended
 from .health import diagnostic, health
 from .launcher import is_isolated, tell_launcher
 from .probe import DISCOVERY_S, WINDOW_S, Probe
+from .ros_odometry import RosOdometry
 from .shell import Shell, run
+from .user_topics import POLL_S, Input, UserTopics, converted
 
 _HEALTH_PERIOD_S = 0.5
 _BOOT_S = 60.0  # of SITL, in which a missing topic or estimate is no cause for a warning
@@ -33,8 +37,10 @@ class MissionShell(Shell):
 
     def __init__(self) -> None:
         super().__init__("mission")
-        mission = checked_mission(self.settings)
-        supervisor = self._supervisor = Supervisor(mission, self.settings)
+        mission = (external_mission if is_external(self.settings) else checked_mission)(
+            self.settings
+        )
+        supervisor = self._supervisor = supervisor_for(mission, self.settings)
         supervisor.objection = "the pre-flight check has not run yet"
         self._probe = Probe(
             self.node, self.bus, self.settings, ("mission", "position_loop", "attitude_loop")
@@ -54,6 +60,14 @@ class MissionShell(Shell):
         self.bus.subscribe(m.CommandAck, self._take, 10)
         for watched in WATCHED:
             self.bus.subscribe_raw(watched, partial(self._take_watched, watched), 1)
+        self._user: tuple[UserTopics, RosOdometry] | None = None
+        self._poll_due = 0.0
+        if mission.external:
+            self.bus.advertise((m.Asked,))
+            self.bus.subscribe(m.UserHeartbeat, self._take)
+            self.bus.subscribe(m.UserSetpoint, self._take)
+            topics = UserTopics(self.node, self._take_from_user, 1)
+            self._user = (topics, RosOdometry(self.node, self.settings))
         self._offer("start", lambda: supervisor.start(self.now()))
         self._offer("pause", lambda: supervisor.pause(self.now()))
         self._offer("land", lambda: supervisor.land(self.now()))
@@ -75,6 +89,8 @@ class MissionShell(Shell):
             self._check_due = wall + WINDOW_S
             self._check()
         self._flush()
+        if self._user is not None:
+            self._serve_user(*self._user, wall)
         if wall >= self._health_due:
             self._health_due = wall + _HEALTH_PERIOD_S
             self._report_health()
@@ -90,6 +106,20 @@ class MissionShell(Shell):
         message = self._probe.take(kind, data)
         if message is not None:
             self._take(message)
+
+    def _take_from_user(self, source: Input, message: Any) -> None:
+        self._take(converted(source, message, self.node.get_clock().now().nanoseconds))
+
+    def _serve_user(self, topics: UserTopics, odometry: RosOdometry, wall: float) -> None:
+        supervisor = self._supervisor
+        if supervisor.guard.reset_counter >= 0:
+            odometry.show(supervisor.guard.state, self.now())
+        if wall >= self._poll_due:
+            self._poll_due = wall + POLL_S
+            topics.poll()
+            # A node that lacks a remap arms within a second, sooner than the next check.
+            if supervisor.phase is m.Phase.STANDBY and self._probe.rivals():
+                self._check_due = wall
 
     def _flush(self) -> None:
         answers, self._supervisor.outbox = self._supervisor.outbox, []

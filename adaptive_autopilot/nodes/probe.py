@@ -24,7 +24,7 @@ class Probe:
     def __init__(
         self, node: Node, bus: Bus, settings: Settings, own_nodes: tuple[str, ...]
     ) -> None:
-        """`own_nodes` may each publish the heartbeat once without being a rival."""
+        """`own_nodes` may each publish each offboard topic once without being a rival."""
         self._node, self._bus, self._settings, self._own = node, bus, settings, own_nodes
         self._now = bus.clock.now if bus.clock else time.monotonic
         self._seen = Observation(node.get_namespace().rstrip("/"))
@@ -58,15 +58,21 @@ class Probe:
                 end.node_name != "recorder" for end in node.get_subscriptions_info_by_topic(topic)
             )
         ]
-        heartbeat = f"{seen.namespace}/{self._bus.channels[m.Heartbeat].topic}"
-        rivals = [end.node_name for end in node.get_publishers_info_by_topic(heartbeat)]
-        for name in self._own:
-            if name in rivals:
-                rivals.remove(name)
-        seen.rivals = rivals
+        seen.rivals = self.rivals()
         findings = diagnose(seen, self._bus.channels, self._settings)
         seen.arrivals_s = []
         return findings
+
+    def rivals(self) -> list[str]:
+        found: list[str] = []
+        for kind in (m.Heartbeat, m.TrajectorySetpoint):
+            topic = f"{self._seen.namespace}/{self._bus.channels[kind].topic}"
+            names = [end.node_name for end in self._node.get_publishers_info_by_topic(topic)]
+            for name in self._own:
+                if name in names:
+                    names.remove(name)
+            found += [name for name in names if name not in found]
+        return found
 
     def _note(self, kind: type[m.Message], data: bytes) -> None:
         self.take(kind, data)

@@ -13,8 +13,10 @@ from ..logs.bag_writer import BagWriter
 from ..logs.folders import BAG, new_folder
 from ..logs.topic import recorded_name
 from ..messages import IN_COMMAND
+from ..missions.external import is_external
 from .live_view import LiveView
 from .shell import Shell, run
+from .user_topics import POLL_S, USER_TOPICS, UserTopics
 
 _FLUSH_PERIOD_S = 0.25
 _VIEW_PERIOD_S = 0.1
@@ -27,9 +29,9 @@ class RecorderShell(Shell):
         folder = Path(self.settings.text("recorder.directory"))
         path = (new_folder(folder) if (folder / BAG).exists() else folder) / BAG
         self._writer: BagWriter | None = BagWriter(path)
-        self._view = LiveView(self.node)
+        self._view = LiveView(self.node, self.settings.text("external.world_frame"))
         self._latest: dict[type[m.Message], bytes] = {}
-        self._flush_due = self._view_due = self._busy_at = 0.0
+        self._flush_due = self._view_due = self._poll_due = self._busy_at = 0.0
         self._time_ns: Callable[[], int]
         if self.now is not time.monotonic:
             self._time_ns = lambda: round(self.now() * 1e9)
@@ -41,6 +43,17 @@ class RecorderShell(Shell):
             topic = recorded_name(f"{namespace}/{channel.topic}")
             self._writer.add_topic(topic, channel.type_name, channel.definition, channel.latched)
             self.bus.subscribe_raw(kind, partial(self._record, kind, topic), _QUEUE)
+        self._user: UserTopics | None = None
+        if is_external(self.settings):
+            names = {each: recorded_name(f"{namespace}/{each.stored_as}") for each in USER_TOPICS}
+            for each, topic in names.items():
+                self._writer.add_topic(topic, each.type_name)
+            self._user = UserTopics(
+                self.node,
+                lambda each, data: self._record(m.UserMessage, names[each], data),
+                _QUEUE,
+                raw=True,
+            )
         self.allow_changes()
         self.send(m.Event("recording", str(path)))
 
@@ -52,6 +65,9 @@ class RecorderShell(Shell):
                 self._writer.flush()
             except OSError as error:
                 self._give_up(error)
+        if wall >= self._poll_due and self._user is not None:
+            self._poll_due = wall + POLL_S
+            self._user.poll()
         if wall >= self._view_due:
             self._view_due = wall + _VIEW_PERIOD_S
             output = self._take_latest(m.PositionOutput)

@@ -94,7 +94,7 @@ _LIMITS = (
     P("filters.yaw_torque_hz", 2.0, "Hz", "`MC_YAW_TQ_CUTOFF`", 0, 1000),
 )
 _MISSION = (
-    P("mission.source", "default", "", "A built-in name, a YAML mission or a QGroundControl `.plan`."),
+    P("mission.source", "default", "", "A built-in name, a YAML mission or a QGroundControl `.plan`; `external` follows your own node."),
     P("mission.duration_s", 0.0, "s", "Repeat laps until this long has been flown; 0 flies one.", 0, 86400),
     P("mission.auto_start", False, "", "Enter offboard, arm and take off unasked. On for the built-in vehicle and in `sitl.launch.py`."),
     P("mission.true_coordinates", True, "", "Fly a plan where it lies on Earth. Off, as in simulation, puts its home at the take-off point."),
@@ -108,6 +108,13 @@ _MISSION = (
     P("mission.acceptance_radius_m", 0.5, "m", "A waypoint is reached within this distance, where the mission names none.", above=0, high=100),
     P("mission.acceptance_yaw_deg", 12.0, "°", "A turn is complete within this angle.", above=0, high=180),
     P("mission.waypoint_timeout_s", 60.0, "s", "Give up, and land, after waiting this long at one waypoint.", above=0, high=3600),
+)
+_EXTERNAL = (
+    P("external.timeout_s", 1.0, "s", "Hand the vehicle over when your node has been silent this long.", 0.1, 600),
+    P("external.takeoff_height_m", 2.0, "m", "Where `start` climbs to, when your node names no height.", 0.5, 100),
+    P("external.geofence", "", "", "A QGroundControl `.plan` whose geofence applies. Its route is not flown."),
+    P("external.world_frame", "map", "", "The name of PX4's local frame, as ENU, in ROS's types and in tf."),
+    P("external.body_frame", "base_link", "", "The name of the body's frame, as FLU."),
 )
 _SAFETY = (
     P("safety.after_handover", "land", "", "After a take-over, `land` or `hold` and wait for the pilot.", choices=("land", "hold")),
@@ -213,6 +220,7 @@ SCHEMA = {
         _GAINS,
         _LIMITS,
         _MISSION,
+        _EXTERNAL,
         _SAFETY,
         _PX4,
         _VEHICLE,

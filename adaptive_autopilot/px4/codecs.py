@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import messages as m
-from ..control.rotations import rotate
+from ..control.rotations import rotate, yaw_of
 from ..control.signals import Reference, State
 from ..messages import GeoPoint
 from .layouts import ARMED, DISARMED, FRAME_BODY, FRAME_NED, Layout
@@ -79,10 +79,18 @@ def _decode_status(layout: Layout, data: bytes) -> m.Status:
 
 def _encode_frame(layout: Layout, frame: m.LocalFrame) -> bytes:
     origin = frame.origin or GeoPoint(math.nan, math.nan, math.nan)
+    names, sample = ("x", "y", "z", "vx", "vy", "vz", "heading"), frame.sample
+    motion: dict[str, float] = dict.fromkeys(names, math.nan)
+    if sample is not None:
+        state = sample.state
+        values = (*state.position, *state.velocity, yaw_of(state.attitude))
+        motion = dict(zip(names, values, strict=True))
+        motion |= dict.fromkeys(("timestamp", "timestamp_sample"), sample.stamp_us)
+        motion |= dict.fromkeys(("xy_reset_counter", "z_reset_counter"), sample.reset_counter)
     return layout.pack(
         **dict.fromkeys(("xy_valid", "z_valid", "v_xy_valid", "v_z_valid"), frame.valid),
         **dict.fromkeys(("xy_global", "z_global"), frame.origin is not None),
-        **dict.fromkeys(("x", "y", "z", "vx", "vy", "vz", "heading"), math.nan),
+        **motion,
         ref_lat=origin.latitude_deg,
         ref_lon=origin.longitude_deg,
         ref_alt=origin.altitude_amsl_m,
@@ -108,7 +116,13 @@ def _decode_heartbeat(layout: Layout, data: bytes) -> m.Heartbeat:
     return m.Heartbeat(next((k for k, flag in _LEVEL_FLAGS.items() if fields.get(flag)), "other"))
 
 
-def _encode_trajectory(layout: Layout, message: m.TrajectorySetpoint) -> bytes:
+def _decode_user_heartbeat(layout: Layout, data: bytes) -> m.UserHeartbeat:
+    """PX4 takes the first flag that is set."""
+    flags = (name for name, value in layout.unpack(data).items() if value is True)
+    return m.UserHeartbeat(next(flags, ""))
+
+
+def _encode_trajectory(layout: Layout, message: m.TrajectorySetpoint | m.UserSetpoint) -> bytes:
     reference = message.reference
     return layout.pack(
         position=reference.position,
@@ -197,4 +211,16 @@ CODECS: dict[type[m.Message], _Codec] = {
         lambda layout, data: m.TorqueSetpoint(layout.unpack(data)["xyz"]),
     ),
     m.Command: ("in", "VehicleCommand", _encode_command, _decode_command),
+    m.UserHeartbeat: (
+        "user",
+        "OffboardControlMode",
+        lambda layout, message: layout.pack(**{message.level: True}),
+        _decode_user_heartbeat,
+    ),
+    m.UserSetpoint: (
+        "user",
+        "TrajectorySetpoint",
+        _encode_trajectory,
+        lambda layout, data: m.UserSetpoint(_decode_trajectory(layout, data).reference),
+    ),
 }

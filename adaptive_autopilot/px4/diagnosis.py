@@ -11,7 +11,7 @@ from .. import messages as m
 from ..control.signals import is_usable
 from ..parameters.settings import Settings
 from .findings import Finding
-from .wire import Channel
+from .wire import INPUTS, Channel
 
 # The slowest odometry (Hz) and longest interval (s, 99th percentile) that each level can fly on.
 LINK_NEEDS = {"torque": (80.0, 0.025), "rates": (45.0, 0.05), "position": (10.0, 0.2)}
@@ -29,7 +29,7 @@ class Observation:
     subscribed: Sequence[str] = ()
     """Topics that something other than this package subscribes to."""
     rivals: Sequence[str] = ()
-    """Other nodes that publish the offboard heartbeat."""
+    """Other nodes that publish the offboard heartbeat, or trajectory setpoints."""
     sizes: dict[type[m.Message], int] = field(default_factory=dict)
     latest: dict[type[m.Message], m.Message] = field(default_factory=dict)
     arrivals_s: list[float] = field(default_factory=list)
@@ -68,8 +68,21 @@ def _findings(
         yield Finding("position", "error", "PX4 has no valid position in NED", mend)
     if seen.rivals:
         cause = f"another offboard publisher is running: {', '.join(seen.rivals)}"
-        yield Finding("offboard", "error", cause, "stop it; two streams would fight")
+        mend = (
+            "stop it; two streams would fight. To fly its setpoints, choose the mission external "
+            f"and start it with {remaps(seen.namespace)}"
+        )
+        yield Finding("offboard", "error", cause, mend)
     yield _link(seen.arrivals_s, settings.text("level"))
+
+
+def remaps(namespace: str) -> str:
+    """Return the arguments that put a PX4 offboard node on top of the mission `external`."""
+    rules = (
+        f"-r {namespace}/fmu/in/{name}:={namespace}/{INPUTS}/{name}"
+        for name in ("trajectory_setpoint", "offboard_control_mode")
+    )
+    return f"--ros-args {' '.join(rules)}"
 
 
 def _bridge(seen: Observation) -> Finding:

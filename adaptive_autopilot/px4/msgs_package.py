@@ -1,4 +1,7 @@
-"""Finds px4_msgs: the user's own if it imports, or else one compiled from `px4.layouts`."""
+"""Finds px4_msgs: the user's own if it imports, or else one compiled from `px4.layouts`.
+
+Likewise tf2_msgs, which has no wheel.
+"""
 
 from __future__ import annotations
 
@@ -15,35 +18,48 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..parameters.schema import Value
+from .constants import constants
 from .layouts import MESSAGES, Layout, layouts
 from .releases import release_of
 
 _ROS_TYPES = {"boolean": "bool", "float": "float32", "double": "float64"}
 _CMAKE = """\
 cmake_minimum_required(VERSION 3.16)
-project(px4_msgs)
+project({package})
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
-file(GLOB definitions RELATIVE ${PROJECT_SOURCE_DIR} msg/*.msg)
-rosidl_generate_interfaces(px4_msgs ${definitions})
+{find}file(GLOB definitions RELATIVE ${{PROJECT_SOURCE_DIR}} msg/*.msg)
+rosidl_generate_interfaces({package} ${{definitions}}{link})
 ament_package()
+"""
+# A wheel's target names include folders of the machine that built it.
+_FIND = """\
+find_package({0} REQUIRED)
+foreach(each {0} std_msgs builtin_interfaces)
+  set(target ${{each}}::${{each}}__rosidl_generator_py)
+  if(TARGET ${{target}})
+    set_target_properties(${{target}} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "")
+  endif()
+endforeach()
 """
 _MANIFEST = """\
 <package format="3">
-  <name>px4_msgs</name>
+  <name>{package}</name>
   <version>0.0.0</version>
-  <description>The PX4 messages that adaptive_autopilot uses.</description>
+  <description>The messages that adaptive_autopilot uses.</description>
   <maintainer email="nobody@example.invalid">adaptive_autopilot</maintainer>
   <license>BSD-3-Clause</license>
   <member_of_group>rosidl_interface_packages</member_of_group>
   <export><build_type>ament_cmake</build_type></export>
 </package>
 """
+_TF2 = {"TFMessage": "geometry_msgs/TransformStamped[] transforms\n"}
 
 
 def require_ros() -> None:
@@ -53,17 +69,39 @@ def require_ros() -> None:
 
 def load_px4_msgs(release: str) -> Any:
     """Return the module `px4_msgs.msg`. `release` matters only if it has to be compiled."""
+    return _load("px4_msgs", lambda: compiled_px4_msgs(release))
+
+
+def load_tf2_msgs() -> Any:
+    """Return the module `tf2_msgs.msg`. Every ROS install has it, but the wheels do not."""
+    return _load("tf2_msgs", lambda: _compiled("tf2_msgs", "tf", _TF2, "geometry_msgs"))
+
+
+def _load(package: str, compiled: Callable[[], Path]) -> Any:
     require_ros()
     try:
-        return importlib.import_module("px4_msgs.msg")
+        return importlib.import_module(f"{package}.msg")
     except ModuleNotFoundError:
-        sys.modules.pop("px4_msgs", None)  # a source checkout imports as an empty namespace
-    prefix = compiled_px4_msgs(release)
+        sys.modules.pop(package, None)  # a source checkout imports as an empty namespace
+    prefix = compiled()
     # ROS opens type support by bare name. It finds a loaded library without LD_LIBRARY_PATH.
     for library in sorted(prefix.glob("lib/*.so")):
         ctypes.CDLL(str(library))
-    sys.path.insert(0, str(next(prefix.glob("**/px4_msgs/__init__.py")).parents[1]))
-    return importlib.import_module("px4_msgs.msg")
+    sys.path.insert(0, str(next(prefix.glob(f"**/{package}/__init__.py")).parents[1]))
+    return importlib.import_module(f"{package}.msg")
+
+
+def search_paths(modules: Iterable[Any]) -> dict[str, str]:
+    """Return what another process must add to its variables to import those of these modules that
+    were compiled here.
+    """
+    sites = [Path(module.__file__).parents[2] for module in modules]
+    ours = [(site, up) for site in sites for up in site.parents if up.parent == _cache()]
+    paths = {
+        "PYTHONPATH": os.pathsep.join(str(site) for site, _ in ours),
+        "LD_LIBRARY_PATH": os.pathsep.join(str(prefix / "lib") for _, prefix in ours),
+    }
+    return paths if ours else {}
 
 
 def installed_release() -> dict[str, Value]:
@@ -92,43 +130,58 @@ def layouts_of(module: Any) -> dict[str, Layout]:
 
 def compiled_px4_msgs(release: str) -> Path:
     """Return the install prefix of our own px4_msgs, and compile it first if it is not cached."""
-    definitions = {name: layout.definition() for name, layout in layouts(release).items()}
+    definitions = {
+        name: constants(name, release) + layout.definition()
+        for name, layout in layouts(release).items()
+    }
+    return _compiled("px4_msgs", release, definitions)
+
+
+def _compiled(package: str, variant: str, definitions: dict[str, str], needs: str = "") -> Path:
+    cmake = _CMAKE.format(
+        package=package,
+        find=_FIND.format(needs) if needs else "",
+        link=f" DEPENDENCIES {needs}" if needs else "",
+    )
     identity = (
         definitions,
-        _CMAKE,
+        cmake,
         sys.implementation.cache_tag,
         importlib.metadata.version("rclpy"),
     )
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "adaptive_autopilot"
-    prefix = (
-        cache / f"px4_msgs-{release}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:12]}"
-    )
+    cache, digest = _cache(), hashlib.sha256(repr(identity).encode()).hexdigest()[:12]
+    prefix = cache / f"{package}-{variant}-{digest}"
     if prefix.exists():
         return prefix
     cache.mkdir(parents=True, exist_ok=True)
     with (cache / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not prefix.exists():
-            print(f"Compiling px4_msgs for PX4 {release}, once, into {prefix}", file=sys.stderr)
+            purpose = f"PX4 {variant}" if package == "px4_msgs" else variant
+            print(f"Compiling {package} for {purpose}, once, into {prefix}", file=sys.stderr)
             with tempfile.TemporaryDirectory(dir=cache) as work:
-                _compile(definitions, Path(work), cache / "build.log")
+                (Path(work) / "CMakeLists.txt").write_text(cmake)
+                _compile(package, definitions, Path(work), cache / "build.log")
                 (Path(work) / "install").rename(prefix)
     return prefix
 
 
-def _compile(definitions: dict[str, str], work: Path, log: Path) -> None:
+def _cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "adaptive_autopilot"
+
+
+def _compile(package: str, definitions: dict[str, str], work: Path, log: Path) -> None:
     (work / "msg").mkdir()
     for name, text in definitions.items():
         (work / "msg" / f"{name}.msg").write_text(text)
-    (work / "CMakeLists.txt").write_text(_CMAKE)
-    (work / "package.xml").write_text(_MANIFEST)
+    (work / "package.xml").write_text(_MANIFEST.format(package=package))
     environment = dict(os.environ)
     for name, first in (("PATH", sysconfig.get_path("scripts")), ("AMENT_PREFIX_PATH", sys.prefix)):
         environment[name] = os.pathsep.join(filter(None, (first, os.environ.get(name))))
     for tool in ("cmake", "ninja", "c++"):
         if shutil.which(tool, path=environment["PATH"]) is None:
             raise InputError(
-                f"px4_msgs is missing, and compiling it needs `{tool}`; install either"
+                f"{package} is missing, and compiling it needs `{tool}`; install either"
             )
     configure = [
         *("cmake", "-S.", "-Bbuild", "-GNinja", "-DBUILD_TESTING=OFF"),
@@ -151,7 +204,7 @@ def _compile(definitions: dict[str, str], work: Path, log: Path) -> None:
                     output.write(line)
                     _show_progress(line)
             if process.returncode:
-                raise InputError(f"px4_msgs did not compile; {log} says why")
+                raise InputError(f"{package} did not compile; {log} says why")
 
 
 def _show_progress(line: str) -> None:

@@ -19,6 +19,8 @@ from .layouts import Layout
 
 BAG_FORMAT_VERSION = 2
 PREFIX = "adaptive_autopilot"
+INPUTS = f"{PREFIX}/in"
+"""Where the user's node sends what it would have sent to `fmu/in`."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def channels(
         layout = layouts[name]
         topic = layout.topic if suffixes else layout.topic.removesuffix(f"_v{layout.version}")
         table[kind] = Channel(
-            f"fmu/{direction}/{topic}",
+            f"{INPUTS}/{topic}" if direction == "user" else f"fmu/{direction}/{topic}",
             layout.type_name,
             lambda message, layout=layout, encode=encode: encode(layout, message),  # type: ignore[misc]
             lambda data, layout=layout, decode=decode: decode(layout, data),  # type: ignore[misc]
@@ -93,6 +95,7 @@ def _own_channels() -> dict[type[m.Message], Channel]:
         ),
         m.OuterDesign: row("design", arrays.DESIGN_COLUMNS, arrays.design_row, arrays.read_design),
         m.Truth: row("truth", arrays.TRUTH_COLUMNS, arrays.truth_row),
+        m.Asked: row("asked", arrays.ASKED_COLUMNS, arrays.asked_row),
         m.Gains: Channel(
             f"{PREFIX}/gains",
             "sensor_msgs/msg/JointState",

@@ -6,6 +6,7 @@ from typing import Final
 
 from ..loops.logic import AttitudeLoopLogic, PositionLoopLogic
 from ..messages import (
+    Asked,
     AttitudeOutput,
     Event,
     Gains,
@@ -18,10 +19,13 @@ from ..messages import (
     PositionOutput,
     Status,
     Truth,
+    UserMessage,
 )
 from ..missions.mission import Mission
 from ..parameters.settings import Settings
-from ..supervisor.supervisor import Supervisor
+from ..supervisor.external import supervisor_for
+from .faults import check_no_user_dies
+from .user import ScriptedUser
 from .vehicle import Vehicle
 
 _TICK_STEPS: Final = 5
@@ -36,10 +40,20 @@ class ClosedLoop:
 
     def __init__(self, mission: Mission, settings: Settings) -> None:
         self.vehicle = Vehicle(settings)
-        self.supervisor = Supervisor(mission, settings)
+        self.supervisor = supervisor_for(mission, settings)
         self.position_loop = PositionLoopLogic(settings)
         self.attitude_loop = AttitudeLoopLogic(settings)
         self._alive: list[NodeLogic] = [self.attitude_loop, self.position_loop, self.supervisor]
+        self._nodes: dict[str, NodeLogic] = {
+            "mission": self.supervisor,
+            "position_loop": self.position_loop,
+            "attitude_loop": self.attitude_loop,
+        }
+        if mission.script is None:
+            check_no_user_dies(settings.text("vehicle.faults"))
+        else:
+            self._nodes["user"] = ScriptedUser(mission.script, settings)
+            self._alive.append(self._nodes["user"])
         self._supervised = True
         self._steps = 0
         self._phase = Phase.WAITING
@@ -87,7 +101,10 @@ class ClosedLoop:
             self.position_loop.receive(message, now)
         elif isinstance(message, AttitudeOutput):
             self.supervisor.receive(message, now)
-        elif not isinstance(message, (Gains, Event)):
+        elif isinstance(message, UserMessage):
+            if self._supervised:
+                self.supervisor.receive(message, now)
+        elif not isinstance(message, (Gains, Event, Asked)):
             self.vehicle.receive(message, now)
 
     def _patience(self) -> float:
@@ -97,12 +114,7 @@ class ClosedLoop:
         return 1e9 if flying else _LONGEST_DESCENT_S
 
     def _kill(self, node: str) -> None:
-        nodes: dict[str, NodeLogic] = {
-            "mission": self.supervisor,
-            "position_loop": self.position_loop,
-            "attitude_loop": self.attitude_loop,
-        }
-        self._alive = [logic for logic in self._alive if logic is not nodes[node]]
+        self._alive = [logic for logic in self._alive if logic is not self._nodes[node]]
         if node == "mission":
             self._supervised = False
             self._limit = self.vehicle.time + _LONGEST_DESCENT_S

@@ -6,6 +6,8 @@ from typing import Final
 
 from ..messages import (
     CMD_ARM,
+    CMD_LAND,
+    CMD_RUN_CHECKS,
     CMD_SET_MODE,
     MODE_HOLD,
     MODE_LAND,
@@ -24,6 +26,9 @@ _TAKE_OFF_WITHIN_S: Final = 11.0
 _DISARM_AFTER_LANDING_S: Final = 2.0
 _ACCEPTED: Final = 0
 _REJECTED: Final = 1
+_UNSUPPORTED: Final = 3
+_KNOWN: Final = (CMD_SET_MODE, CMD_LAND, CMD_ARM, CMD_RUN_CHECKS)
+_FORCE: Final = 21196.0
 _MODES: Final = {MODE_OFFBOARD: NAV_OFFBOARD, MODE_HOLD: NAV_HOLD, MODE_LAND: NAV_LAND}
 
 
@@ -41,6 +46,7 @@ class Commander:
         self._loss_s = offboard_loss_s
         self._beat_level = "position"
         self._beat_at = -1e9
+        self._landed = True
         self._status_due = self._disarm_at = 0.0
 
     def on_heartbeat(self, level: str, now: float) -> None:
@@ -49,9 +55,18 @@ class Commander:
     def on_command(self, command: Command, now: float, downlink: list[Message]) -> None:
         if command.system_id != self._system_id and command.system_id != 0:
             return
+        if command.command not in _KNOWN:
+            downlink.append(CommandAck(command.command, _UNSUPPORTED))
+            return
         accepted = True
         if command.command == CMD_SET_MODE:
             accepted = self.select(_MODES.get(command.parameters, -1), now)
+        elif command.command == CMD_LAND:
+            accepted = self.select(NAV_LAND, now)
+        elif command.command == CMD_ARM and command.parameters[0] == 0.0:
+            accepted = self._landed or not self.armed or command.parameters[1] == _FORCE
+            if accepted:
+                self.armed = self.has_taken_off = False
         elif command.command == CMD_ARM and not self.armed:
             accepted = self.armed = command.parameters[0] == 1.0 and not self.failsafe
             self._disarm_at = now + _TAKE_OFF_WITHIN_S
@@ -66,6 +81,7 @@ class Commander:
         return True
 
     def update(self, landed: bool, now: float, downlink: list[Message]) -> None:
+        self._landed = landed
         if self.armed and not landed:
             self.has_taken_off = True
             self._disarm_at = now + _DISARM_AFTER_LANDING_S

@@ -7,10 +7,13 @@ import math
 from ..errors import InputError
 from ..text.fields import suggest
 
+USER_DIES = "external-silent"
+"""Kills the stand-in for the user's node, which only a flight on a function of time has."""
 DEATHS = {
     "position-loop-dies": "position_loop",
     "attitude-loop-dies": "attitude_loop",
     "mission-dies": "mission",
+    USER_DIES: "user",
 }
 """The node that each kills."""
 FAULTS = (
@@ -40,3 +43,11 @@ def parse_faults(text: str) -> list[tuple[float, str]]:
             raise InputError(f"fault {entry!r} needs its time after arming, as in {name}@20")
         faults.append((seconds, name))
     return sorted(faults)
+
+
+def check_no_user_dies(text: str) -> None:
+    if any(name == USER_DIES for _, name in parse_faults(text)):
+        raise InputError(
+            f"fault {USER_DIES} needs a flight on a function of time, from Python; "
+            "under `fly external`, end your node yourself"
+        )

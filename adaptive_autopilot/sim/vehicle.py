@@ -6,6 +6,7 @@ import math
 from typing import Final
 
 from ..control.signals import State
+from ..control.vectors import Vec4
 from ..messages import (
     NAV_LAND,
     NAV_OFFBOARD,
@@ -17,6 +18,7 @@ from ..messages import (
     Odometry,
     Truth,
 )
+from ..missions.external import is_external
 from ..parameters.settings import Settings
 from .autopilot import Autopilot
 from .body import Body
@@ -54,6 +56,8 @@ class Vehicle(NodeLogic):
         self._downlink = Link(delay_steps - delay_steps // 2, Noise(seed, 4))
         self._period = 1.0 / settings.number("vehicle.odometry_hz")
         self._grid = 1 if self._period < 2 * STEP_S else 2  # steps between the estimator's outputs
+        # Only a user's node needs PX4's rate on the local position.
+        self._frame_period = 0.0 if is_external(settings) else 0.1
         self._stamp_offset_us = _EPOCH_US
         self._loss = 0.0
         self._sample_due = self._frame_due = 0.0
@@ -77,9 +81,9 @@ class Vehicle(NodeLogic):
         if armed and not body.crash:
             self._armed_at = min(self._armed_at, now)
             self._disturb(now - self._armed_at)
-            body.step(controls, armed)
-            if body.crash:
-                self.outbox.append(Event("crashed", body.crash, "error"))
+            self._move(controls, True)
+        elif not (body.on_ground or body.crash):  # disarmed by force
+            self._move(controls, False)
         elif self._armed_at < now:
             self._ended_at = min(self._ended_at, now)
         autopilot.estimator.step(armed)
@@ -94,6 +98,11 @@ class Vehicle(NodeLogic):
             autopilot.downlink.clear()
         self.outbox.extend(self._downlink.step())
 
+    def _move(self, controls: Vec4, armed: bool) -> None:
+        self.body.step(controls, armed)
+        if self.body.crash:
+            self.outbox.append(Event("crashed", self.body.crash, "error"))
+
     def _sample(self) -> None:
         estimator, now = self.autopilot.estimator, self.time
         stamp_us = self._steps * round(STEP_S * 1e6)
@@ -105,10 +114,11 @@ class Vehicle(NodeLogic):
         if now < self._nan_until:
             state = State(_NAN, _NAN, state.attitude, state.rates)
         self.outbox.append(Truth(stamp_us, estimator.truth()))
-        self._downlink.send(Odometry(stamp_us, state, estimator.reset_counter))
+        sample = Odometry(stamp_us, state, estimator.reset_counter)
+        self._downlink.send(sample)
         if now >= self._frame_due:
-            self._frame_due = now + 0.1
-            self._downlink.send(LocalFrame(True, None))
+            self._frame_due = now + self._frame_period
+            self._downlink.send(LocalFrame(True, None, sample))
 
     def _disturb(self, since_arming: float) -> None:
         now, commander = self.time, self.autopilot.commander

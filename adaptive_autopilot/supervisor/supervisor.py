@@ -25,7 +25,9 @@ from ..messages import (
     Status,
 )
 from ..missions.mission import Mission
+from ..missions.navigator import Navigator
 from ..parameters.settings import Settings
+from .active_flight import ActiveFlight
 from .active_mission import ActiveMission
 from .command_retry import ATTEMPTS, CommandRetry
 from .ground import ContactDetector, SpoolUp, ThrustCut
@@ -41,6 +43,7 @@ _HOLD_BEFORE_LANDING_S: Final = 2.0
 # From contact to the next spool-up. PX4 disarms 2 s after it detects the landing, and a vehicle
 # that it has disarmed is never armed again.
 _STOPOVER_S: Final = 1.0
+_ENDINGS: Final = frozenset((Phase.LANDING, Phase.TOUCHDOWN, Phase.RELEASED))
 
 
 class Supervisor(NodeLogic):
@@ -60,7 +63,7 @@ class Supervisor(NodeLogic):
         self.guard = SampleGuard()
         self.link = LinkMonitor()
         self.known = Readiness(settings)
-        self.active_mission: ActiveMission | None = None
+        self.active_mission: ActiveFlight | None = None
         self._takeoff = TakeoffPoint(mission, settings)
         self._settings = settings
         self._system_id = settings.integer("px4.system_id")
@@ -147,6 +150,7 @@ class Supervisor(NodeLogic):
             return
         if self.phase in IN_COMMAND:
             detail = "PX4 is silent; its offboard failsafe must take the vehicle"
+            self.completed = False
             self._fire(Trigger.AUTHORITY_LOST, Event("link-loss", detail, "error"))
         self._fire(Trigger.UNREADY)
 
@@ -162,16 +166,16 @@ class Supervisor(NodeLogic):
             if self._goes_on or (self.phase is Phase.SPOOL_UP and self.active_mission is not None):
                 detail = "PX4 disarmed at a stop on the ground; raise COM_DISARM_LAND"
                 self.outbox.append(Event("stopover-ended", detail, "error"))
-            self.completed = self.completed and self.phase in (Phase.LANDING, Phase.TOUCHDOWN)
+            self.completed = self.completed and self.phase in _ENDINGS
             self._fire(Trigger.DISARMED, Event("mission-complete") if self.completed else None)
         elif status.nav_state != NAV_OFFBOARD and self.phase in IN_COMMAND:
-            mode = f"PX4 is now in mode {status.nav_state}"
+            mode, self.completed = f"PX4 is now in mode {status.nav_state}", False
             if status.failsafe:
                 event = Event("px4-failsafe", mode, "error")
             elif self.phase is Phase.YIELDING:
                 event = Event("handed-over", mode)
             else:
-                event = Event("pilot-takeover", mode, "warning")
+                event = self._switched(status.nav_state) or Event("pilot-takeover", mode, "warning")
             self._fire(Trigger.AUTHORITY_LOST, event)
 
     def _on_odometry(self, odometry: Odometry, now: float) -> None:
@@ -191,9 +195,9 @@ class Supervisor(NodeLogic):
             if self.active_mission is not None:
                 self.active_mission.shift(guard.jump, guard.yaw_jump)
         if self.phase in LOOPS_COMMAND:
-            failure = self.known.failure(now)
+            failure = self._failure(now)
             if failure is not None:
-                self._fire(Trigger.FAULT, Event(failure[0], failure[1], "error"))
+                self._fire(Trigger.FAULT, failure)
             elif verdict >= GOOD:
                 self._fly(verdict, now)
         elif self.phase is Phase.WAITING or self.phase is Phase.STANDBY:
@@ -209,8 +213,10 @@ class Supervisor(NodeLogic):
         status, on_ground = self.known.status, self.known.on_ground()
         if on_ground and self.guard.reset_counter >= 0:
             self._takeoff.ground_down = self.guard.state.position[2]
+        wanted = self._is_wanted(now)
         if (
             self.phase is Phase.STANDBY
+            and wanted
             and status.nav_state == NAV_OFFBOARD
             and self._authority.held(now)
         ):
@@ -223,10 +229,13 @@ class Supervisor(NodeLogic):
             self._fire(Trigger.UNREADY, Event("not-ready", self.waiting_for, "warning"))
             return
         self._fire(Trigger.READY, Event("ready"))
+        if not wanted:
+            return
         if now >= self._beat_due:
             self._beat_due = now + _STANDBY_BEAT_S
             self.outbox.append(Heartbeat("position"))
-        if self._auto_start:  # once only, and never for a vehicle that someone else has armed
+        # Once only, and never for a vehicle that someone else has armed.
+        if self._auto_start and self._starts_itself():
             self._auto_start, self._start_asked = False, not status.armed
         if self._start_asked:
             # In the air ask once: a second request could undo the pilot's answer to the first.
@@ -258,7 +267,7 @@ class Supervisor(NodeLogic):
             if not self.known.status.armed:
                 if self._start_asked:
                     self._ask(True, 0.5, ATTEMPTS)
-            elif self._start_asked or abs(state.velocity[2]) > 1.0:  # or it is not on the ground
+            elif self._takes_off(now) or abs(state.velocity[2]) > 1.0:  # or it is not on the ground
                 self._fire(Trigger.TAKE_OFF)
         elif isinstance(ground, SpoolUp):
             ground.update(state, dt)
@@ -272,14 +281,14 @@ class Supervisor(NodeLogic):
             ground.update(state, dt)
             if ground.falling:
                 self._fire(Trigger.FALLING, Event("false-touchdown", "descending again", "warning"))
-            elif self._goes_on and now - self._touched_at > _STOPOVER_S:
+            elif self._takes_off(now):
                 self._fire(Trigger.TAKE_OFF)
         elif self.active_mission is not None:
             self._follow(self.active_mission, dt)
 
-    def _follow(self, active: ActiveMission, dt: float) -> None:
+    def _follow(self, active: ActiveFlight, dt: float) -> None:
         state, thrust, ground = self.guard.state, self.known.upward_thrust, self._ground
-        navigator, envelope = active.navigator, active.envelope
+        envelope = active.envelope
         active.update(state, dt)
         if envelope.broken and self.adaptation is not Adaptation.OFF:
             self.adaptation = Adaptation.OFF
@@ -290,15 +299,18 @@ class Supervisor(NodeLogic):
             ground.update(state, thrust, dt)
             if ground.contact:
                 self._fire(Trigger.CONTACT, Event("touchdown"))
-        elif navigator.finished:
+        elif not (isinstance(active, ActiveMission) and self._lands(active.navigator)):
+            self._steady_thrust += (thrust - self._steady_thrust) * dt / (2.0 + dt)
+
+    def _lands(self, navigator: Navigator) -> bool:
+        if navigator.finished:
             self.completed = self._fire(Trigger.LAND, Event("landing"))
         elif navigator.stops_over:
             self._goes_on = self._fire(Trigger.LAND, Event("landing", "to take off again"))
         elif navigator.waited > self._patience:
             detail = f"waypoint {navigator.index} was not reached; landing"
             self._fire(Trigger.LAND, Event("waypoint-timeout", detail, "error"))
-        else:
-            self._steady_thrust += (thrust - self._steady_thrust) * dt / (2.0 + dt)
+        return self.phase is Phase.LANDING
 
     def _hold(self, verdict: int, now: float) -> None:
         takeover = self._takeover
@@ -323,6 +335,31 @@ class Supervisor(NodeLogic):
         return Guidance(
             stamp_us, self.phase, self.adaptation, self._epoch, counter, reference, thrust
         )
+
+    # What the mission `external` decides otherwise
+
+    def _is_wanted(self, now: float) -> bool:
+        """Whether to offer offboard while standing by."""
+        return True
+
+    def _starts_itself(self) -> bool:
+        return True
+
+    def _takes_off(self, now: float) -> bool:
+        if self.phase is Phase.GROUND:
+            return self._start_asked
+        return self._goes_on and now - self._touched_at > _STOPOVER_S
+
+    def _begin(self, placed: Mission) -> ActiveFlight:
+        return ActiveMission(placed, self.guard.state, self._takeoff.ground_down, self._settings)
+
+    def _failure(self, now: float) -> Event | None:
+        failure = self.known.failure(now)
+        return None if failure is None else Event(failure[0], failure[1], "error")
+
+    def _switched(self, nav_state: int) -> Event | None:
+        """Return an event if this change of mode is a flight's proper end."""
+        return None
 
     # Transitions
 
@@ -354,9 +391,7 @@ class Supervisor(NodeLogic):
             if placed is None:
                 self._fire(Trigger.FAULT, Event("mission-refused", self._takeoff.problem, "error"))
             else:
-                self.active_mission = ActiveMission(
-                    placed, state, self._takeoff.ground_down, self._settings
-                )
+                self.active_mission = self._begin(placed)
         elif phase is Phase.TOUCHDOWN:
             self._ground = ThrustCut(state, self.known.upward_thrust)
             self._touched_at = self._now
@@ -372,12 +407,12 @@ class Supervisor(NodeLogic):
             if before is Phase.SPOOL_UP and phase is Phase.MISSION:
                 active.climb_from(state)
             elif phase is Phase.MISSION:
-                active.navigator.resume()
+                active.resume()
             elif phase is Phase.PAUSED:
-                active.navigator.pause()
+                active.pause()
             elif phase is Phase.LANDING:
                 self._ground = ContactDetector(state, self._steady_thrust)
                 if before is Phase.TOUCHDOWN:
                     active.descend_from(state)
                 else:
-                    active.navigator.descend()
+                    active.descend()

@@ -19,6 +19,7 @@ class Trigger(Enum):
     PAUSE = auto()
     START = auto()
     LAND = auto()
+    GO_AROUND = auto()
     CONTACT = auto()
     FALLING = auto()
     FAULT = auto()
@@ -53,7 +54,7 @@ TRANSITIONS: Final[dict[Phase, dict[Trigger, Phase]]] = {
     },
     Phase.MISSION: {**_ALOFT, _T.PAUSE: Phase.PAUSED, _T.LAND: Phase.LANDING},
     Phase.PAUSED: {**_ALOFT, _T.START: Phase.MISSION, _T.LAND: Phase.LANDING},
-    Phase.LANDING: {**_ALOFT, _T.CONTACT: Phase.TOUCHDOWN},
+    Phase.LANDING: {**_ALOFT, _T.CONTACT: Phase.TOUCHDOWN, _T.GO_AROUND: Phase.MISSION},
     Phase.TOUCHDOWN: {
         **_ENDS,
         _T.FALLING: Phase.LANDING,

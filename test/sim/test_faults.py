@@ -3,11 +3,12 @@
 import random
 
 import pytest
+from faults import CIRCLE
 from simulated import ERROR, SHORT, Flight, summary
 
 from adaptive_autopilot.errors import InputError
 from adaptive_autopilot.parameters.schema import LEVELS
-from adaptive_autopilot.sim.faults import FAULTS, parse_faults
+from adaptive_autopilot.sim.faults import FAULTS, USER_DIES, parse_faults
 
 RIDDEN_OUT = ("link-gap", "packet-loss", "estimator-reset", "clock-jump")
 
@@ -17,9 +18,23 @@ RIDDEN_OUT = ("link-gap", "packet-loss", "estimator-reset", "clock-jump")
 def test_no_single_fault_crashes_the_vehicle_and_each_is_named(fault, level):
     chance = random.Random(fault + level)
     at = chance.uniform(1.0, 14.0)
-    flight = Flight(
-        level=level, vehicle__faults=f"{fault}@{at}", vehicle__seed=chance.randrange(100)
-    )
+    values = {"level": level, "vehicle__faults": f"{fault}@{at}"}
+    values["vehicle__seed"] = chance.randrange(100)
+    if fault == USER_DIES:
+        flight = Flight(CIRCLE, mission__source="external", mission__duration_s=20, **values)
+    else:
+        flight = Flight(**values)
+    flight.run()
+    assert fault in flight.events
+    assert "crashed" not in flight.events
+    assert flight.vehicle.finished()
+    assert ("mission-complete" in flight.events) == (fault in RIDDEN_OUT)
+
+
+@pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault != USER_DIES])
+def test_nor_does_any_in_the_mission_external(fault):
+    values = {"mission__source": "external", "mission__duration_s": 6, "preset": "robust"}
+    flight = Flight(CIRCLE, vehicle__faults=f"{fault}@11", **values)
     flight.run()
     assert fault in flight.events
     assert "crashed" not in flight.events

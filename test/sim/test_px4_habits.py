@@ -118,3 +118,17 @@ def test_a_new_level_waits_for_the_next_status_unless_a_command_comes():
     assert commander.level == "position"
     run(vehicle, 0.02, m.Heartbeat("rates"), m.Command(m.CMD_RUN_CHECKS, ZERO, 1))
     assert commander.level == "rates"
+
+
+def test_it_lands_on_command_and_disarms_only_on_the_ground_unless_forced():
+    disarm = m.Command(m.CMD_ARM, ZERO, 1)
+    vehicle, commander = hovering()
+    run(vehicle, 0.1, m.Command(m.CMD_LAND, ZERO, 1))
+    assert commander.nav_state == m.NAV_LAND
+    while commander.armed:
+        run(vehicle, 0.1, disarm)
+    assert vehicle.body.on_ground
+    assert not vehicle.body.crash
+    vehicle, commander = hovering()
+    run(vehicle, 3.0, m.Command(m.CMD_ARM, (0.0, 21196.0, 0.0), 1))
+    assert vehicle.body.crash

@@ -9,11 +9,12 @@ from adaptive_autopilot.control.signals import Reference, State
 from adaptive_autopilot.control.vectors import ZERO, norm, sub
 from adaptive_autopilot.loops.logic import AttitudeLoopLogic, PositionLoopLogic
 from adaptive_autopilot.messages import MODE_OFFBOARD, Phase
+from adaptive_autopilot.messages.arrays import guidance_row
 from adaptive_autopilot.missions.geofence import Circle, Fence
 from adaptive_autopilot.missions.mission import Mission, Waypoint
 from adaptive_autopilot.parameters.schema import LEVELS
 from adaptive_autopilot.supervisor.command_retry import ATTEMPTS
-from adaptive_autopilot.supervisor.supervisor import Supervisor
+from adaptive_autopilot.supervisor.external import supervisor_for
 from adaptive_autopilot.supervisor.transitions import TRANSITIONS
 
 SETPOINTS = (m.TrajectorySetpoint, m.RatesSetpoint, m.ThrustSetpoint, m.TorqueSetpoint)
@@ -265,9 +266,9 @@ def odometry(now, position=(0.0, 0.0, -3.0), counter=0):
 class Graph:
     """The three nodes' logic, fed by a test instead of a vehicle."""
 
-    def __init__(self, **values):
+    def __init__(self, mission=HOVER, **values):
         chosen = settings(**values)
-        self.supervisor = Supervisor(HOVER, chosen)
+        self.supervisor = supervisor_for(mission, chosen)
         self.nodes = [self.supervisor, PositionLoopLogic(chosen), AttitudeLoopLogic(chosen)]
 
     def feed(self, message, now, silent=()):
@@ -300,11 +301,35 @@ def test_a_refused_arming_is_retried_a_bounded_number_of_times_and_explained():
     assert "pre-flight checks" in refusal.detail
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_it_never_commands_without_authority(seed):
+def users_message(chance):
+    """Mostly what a sound node sends."""
+    if chance.random() < 0.995:
+        aim = Reference((0.0, 0.0, chance.choice([-4.0, -4.0, 1.0])))
+        return chance.choice([m.UserHeartbeat("position"), m.UserSetpoint(aim)])
+    vector = tuple(chance.choice([0.0, 1.0, 1.0, -2.0, math.nan, 1e30]) for _ in range(3))
+    pose = m.UserPose(chance.choice(["map", "odom"]), vector, LEVEL_ATTITUDE, chance.random() < 0.5)
+    return chance.choice(
+        [
+            m.UserHeartbeat("attitude"),
+            m.UserSetpoint(Reference(vector, vector, vector, vector[0], vector[1])),
+            m.UserTwist("", vector, 0.1),
+            pose,
+            m.UserPath([m.PathPoint(float(n), pose) for n in range(chance.randrange(3))]),
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    ("external", "seed"), [*((False, n) for n in range(40)), *((True, n) for n in range(24))]
+)
+def test_it_never_commands_without_authority(external, seed):
     """The test keeps its own account of authority, from PX4's messages and the requests alone."""
     chance = random.Random(seed)
-    graph = Graph(level=LEVELS[seed % 3], safety__after_handover=chance.choice(["land", "hold"]))
+    mission = Mission("external", (), external=True) if external else HOVER
+    user, talks, heard = random.Random(seed), True, False
+    graph = Graph(
+        mission, level=LEVELS[seed % 3], safety__after_handover=chance.choice(["land", "hold"])
+    )
     supervisor, now, counter, silent = graph.supervisor, 0.0, 0, ()
     graph.feed(m.LocalFrame(True, None), now)
     offboard = armed = asked = had_control = barred = False
@@ -339,6 +364,10 @@ def test_it_never_commands_without_authority(seed):
         if isinstance(message, m.Odometry):
             barred = barred or (had_control and now - last_sample > 0.5)
             last_sample = now
+        talks ^= user.random() < (0.002 if talks else 0.01)
+        if external and talks and user.random() < 0.3:
+            supervisor.receive(users_message(user), now)
+            heard = True
         # A node that was held up reads the status that came meanwhile.
         sent = graph.feed(message, now, () if isinstance(message, m.Status) else silent)
 
@@ -346,6 +375,9 @@ def test_it_never_commands_without_authority(seed):
         grabs = [c for c in commands if c.command == m.CMD_ARM or c.parameters == MODE_OFFBOARD]
         assert asked or not grabs
         assert offboard or not (of(sent, SETPOINTS) or len(commands) > len(grabs))
+        assert asked or heard or not (external and of(sent, TO_PX4))
+        for guidance in of(sent, m.Guidance):
+            assert math.isfinite(sum(guidance_row(guidance)))
         assert not (barred and of(sent, TO_PX4))
         for beat in of(sent, m.Heartbeat):
             assert of(sent, SETPOINTS) or (beat.level == "position" and not had_control)

@@ -1,0 +1,116 @@
+"""Fly the simulator from a script or a notebook."""
+
+from __future__ import annotations
+
+import math
+import os
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from .control.signals import Reference
+from .control.vectors import Vec3
+from .errors import InputError
+from .logs.folders import BAG, flight_folder
+from .logs.reader import read_flights
+from .logs.table import Flight
+from .messages import UserSetpoint
+from .missions.external import EXTERNAL, external_mission
+from .missions.requests import FREE, request_from
+from .parameters.settings import Settings
+from .settings.overrides import simulated
+from .settings.resolve import resolve
+from .settings.sources import checked_mission, save_settings
+from .sim.recording import record
+
+
+@dataclass(frozen=True)
+class Setpoint:
+    """As PX4's TrajectorySetpoint, in NED. None, or NaN for one axis, leaves it free."""
+
+    position: Sequence[float] | None = None
+    velocity: Sequence[float] | None = None
+    acceleration: Sequence[float] | None = None
+    yaw: float | None = None
+    yaw_rate: float | None = None
+
+
+Function = Callable[[float], Setpoint | Sequence[float]]
+
+
+def simulate(
+    reference: str | os.PathLike[str] | Function = "default",
+    *,
+    duration_s: float | None = None,
+    parameters: Mapping[str, object] | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Flight:
+    """Fly the built-in vehicle, and return the flight's table.
+
+    `reference` is a mission's name or file, or a function from seconds to a `Setpoint` or to a
+    position. The vehicle flies to where the function begins, follows it for `duration_s`, and
+    lands; a mission repeats its laps that long. `parameters` are by name, as in a parameter file.
+    `out` is a folder that keeps the bag. Raises InputError for bad input; a flight that fails is
+    returned, with `completed` false.
+    """
+    own: dict[str, object] = {
+        "mission.source": EXTERNAL if callable(reference) else os.fspath(reference)
+    }
+    if duration_s is not None:
+        own["mission.duration_s"] = duration_s
+    chosen = resolve(parameters or {}, own)
+    settings = simulated(chosen)
+    if callable(reference):
+        mission = replace(external_mission(settings), script=_script(reference, settings))
+    else:
+        mission = checked_mission(settings, simulated=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = flight_folder(Path(scratch, mission.name) if out is None else Path(out))
+        if out is not None:
+            save_settings(chosen, folder)
+        record(mission, settings, folder / BAG)
+        return read_flights(folder / BAG)[0]
+
+
+def _script(function: Function, settings: Settings) -> Callable[[float], Reference]:
+    def script(time_s: float) -> Reference:
+        given = function(time_s)
+        setpoint = given if isinstance(given, Setpoint) else Setpoint(given)
+        try:
+            return Reference(
+                _vector(setpoint.position),
+                _vector(setpoint.velocity),
+                _vector(setpoint.acceleration),
+                _number(setpoint.yaw),
+                _number(setpoint.yaw_rate),
+            )
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"the reference at {time_s:g} s is {given!r}; return three numbers, or a Setpoint "
+                "with three for each vector and one for each angle"
+            ) from error
+
+    if settings.number("mission.duration_s") == 0.0:
+        raise InputError("a function of time has no end; give duration_s")
+    first = script(0.0)
+    if flaw := request_from(UserSetpoint(first), 0.0, settings).flaw:
+        raise InputError(f"the reference at 0 s {flaw}")
+    if first.position[2] >= 0.0:
+        raise InputError(
+            f"the reference at 0 s has z = {first.position[2]:g}; it must begin in the air, and z "
+            "points down, so 3 m above the ground is -3"
+        )
+    return script
+
+
+def _vector(values: Any) -> Vec3:
+    if values is None:
+        return FREE
+    north, east, down = map(float, values)
+    return (north, east, down)
+
+
+def _number(value: Any) -> float:
+    return math.nan if value is None else float(value)
