@@ -9,7 +9,7 @@ from .findings.ending import ending
 from .findings.finding import Finding, Summary
 from .findings.following import following
 from .findings.incidents import incidents, link
-from .findings.learning import adaptation, experiment, gains
+from .findings.learning import adaptation, experiment, gains, model
 from .findings.stability import shaking, stability
 from .settling import learning_span
 
@@ -24,7 +24,7 @@ def verdicts(flights: Sequence[Flight], summaries: Sequence[Summary]) -> list[li
         own = flight_findings(flight, summary)
         if learning_span(flight):
             twin = next((s for f, s in fixed if experiment(f) == experiment(flight)), None)
-            own += [adaptation(summary, twin), gains(flight)]
+            own += filter(None, (adaptation(summary, twin), model(flight), gains(flight)))
         elif "alpha_p" in flight.parameters:
             own.append(Finding("Adaptation", "plain", "None in this log, so no gains to export."))
         findings.append(own)

@@ -36,5 +36,5 @@ def base_values(args: argparse.Namespace) -> dict[str, Value]:
 
     layers = layers_from(args)
     settings = resolve(*layers)
-    checked_mission(simulated(settings))
+    checked_mission(simulated(settings), simulated=True)
     return with_absolute_paths({name: settings.values[name] for layer in layers for name in layer})

@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
                 cases.append(
                     simulated(resolve({"preset": preset, "level": "torque"}, *layers, case))
                 )
-    mission = checked_mission(cases[0])
+    mission = checked_mission(cases[0], simulated=True)
     folder = flight_folder(args.out)
     labels = [_label(case) for case in cases]
     bags = [folder / "{airframe}_{alpha_p:g}_{gains}".format(**label) for label in labels]

@@ -39,12 +39,12 @@ def run(args: argparse.Namespace) -> int:
     from ..launching.isolation import isolated_environment
     from ..launching.runner import Runner
     from ..logs.folders import flight_folder
-    from ..missions.external import external_mission, is_external
+    from ..missions.external import is_external
     from ..parameters.values import coerce
     from ..px4.msgs_package import load_px4_msgs
     from ..settings import overrides
     from ..settings.resolve import resolve
-    from ..settings.sources import checked_mission
+    from ..settings.sources import nodes_mission
     from ..sim.faults import check_no_user_dies
     from ..sim.population import airframe_of
 
@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         forced["safety.allow_torque"] = True
     flown = overrides.with_overrides(settings, forced)
     overrides.check_level(flown)
-    (external_mission if is_external(flown) else checked_mission)(flown)
+    nodes_mission(flown, built_in)
     check_no_user_dies(settings.text("vehicle.faults"))
     if built_in and is_external(flown) and flown.number("vehicle.speed") > 1.0:
         raise InputError("your node runs in real time, so the mission external needs --speed 1")

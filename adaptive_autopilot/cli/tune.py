@@ -29,11 +29,11 @@ def run(args: argparse.Namespace) -> int:
     from ..settings.resolve import resolve
 
     base = base_values(args)
-    start = resolve(base)
-    if not start.flag("adaptation.enabled"):
+    if not resolve(base).flag("adaptation.enabled"):
         raise InputError("there is nothing to tune with adaptation off; drop --no-adapt")
     with workers(args.jobs, args.dask):
         batch = Batch(args.out, base)
+        start = resolve(batch.base)
         tuned = tune(batch, start, args.trials, args.seeds)
     values = (
         tuned.values if tuned.is_better else {name: start.values[name] for name in tuned.values}

@@ -220,7 +220,7 @@ def motor_problem(
         0.1 * linked,
         0.0,
         _JITTER_S**2 * linked,
-        _SKEW_S,
+        skew,
     ]
     prior += [math.log(100.0), 0.0] * 2 + [math.log(1.4 * weight), 0.0]
     return Problem([roll, pitch, thrust], prior, spread + [3.0, 1.0] * 2 + [0.22, 1.0])

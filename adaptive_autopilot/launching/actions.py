@@ -22,14 +22,14 @@ from launch_ros.actions import Node
 
 from ..errors import InputError
 from ..logs.folders import BAG, flight_folder
-from ..missions.external import external_mission, is_external
+from ..missions.external import is_external
 from ..nodes.launcher import PID_VARIABLE
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
 from ..px4.msgs_package import installed_release, load_px4_msgs
 from ..settings.overrides import Overrides, check_level, with_overrides
 from ..settings.resolve import resolve
-from ..settings.sources import checked_mission, user_layers
+from ..settings.sources import nodes_mission, user_layers
 from ..settings.stand_in import suit_vehicle
 from .graph import PACKAGE, VEHICLE_NODE, YIELD_S, normal_namespace, prepare, user_hint
 
@@ -108,7 +108,7 @@ def node_actions(
     """Check everything that can be checked now; return the flight's folder and the nodes."""
     flown = with_overrides(settings, forced)
     check_level(flown)
-    (external_mission if is_external(flown) else checked_mission)(flown)
+    nodes_mission(flown, simulated=vehicle or bool(isolation))
     namespace = normal_namespace(arguments["namespace"])
     load_px4_msgs(settings.text("px4.release"))
     folder = flight_folder(Path(arguments["out"]) if arguments["out"] else None).resolve()

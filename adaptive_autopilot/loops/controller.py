@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Final
 
 from ..control.adaptation import AdaptiveTerm
@@ -12,6 +13,13 @@ from ..messages import ALOFT, Adaptation, Gains, Guidance, LoopTrace, Message, P
 from ..parameters.schema import TERMS
 
 IDLE: Final = LoopTrace(ZERO, ZERO, ZERO, ZERO)
+
+
+@functools.cache
+def _gain_names(loop: str, axis: str, is_iir: bool, is_bounded: bool) -> list[str]:
+    names = [f"{loop}/{term}/{axis}/{kind}" for term in TERMS[loop] for kind in ("theta", "total")]
+    names += [f"{loop}/lag/{axis}/theta", f"{loop}/pole/{axis}/theta"] if is_iir else []
+    return names + [f"{loop}/p/{axis}/max"] * is_bounded
 
 
 class Controller:
@@ -35,14 +43,13 @@ class Controller:
         for loop, term in self._terms.items():
             for letter, axis in (("x", term.x), ("y", term.y), ("z", term.z)):
                 totals, theta = axis.totals(term.share), axis.rls.theta
-                for slot, name in enumerate(TERMS[loop]):
-                    names += [f"{loop}/{name}/{letter}/theta", f"{loop}/{name}/{letter}/total"]
-                    values += [0.0 if term.is_iir and slot in (1, 2) else theta[slot], totals[slot]]
+                names += _gain_names(loop, letter, term.is_iir, axis.bounds is not None)
+                for slot in range(len(TERMS[loop])):
+                    values.append(0.0 if term.is_iir and 1 <= slot <= 2 else theta[slot])
+                    values.append(totals[slot])
                 if term.is_iir:
-                    names += [f"{loop}/lag/{letter}/theta", f"{loop}/pole/{letter}/theta"]
                     values += [theta[1], theta[2]]
                 if axis.bounds is not None:
-                    names.append(f"{loop}/p/{letter}/max")
                     values.append(axis.bounds.ceiling())
         return Gains(stamp_us, tuple(names), values)
 

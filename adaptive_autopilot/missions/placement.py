@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 from ..control.vectors import Vec3, horizontal_norm, sub
 from ..errors import InputError
@@ -42,7 +42,7 @@ def place(
             base,
             base,
         )
-    elif origin is None or not all(map(math.isfinite, vars(origin).values())):
+    elif origin is None or not all(map(math.isfinite, astuple(origin))):
         raise InputError(
             f"{mission.name}: PX4 has no global position to place the plan by; wait for a GPS fix, "
             "or set mission.true_coordinates to false to fly it from here"

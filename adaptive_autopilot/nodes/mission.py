@@ -14,10 +14,9 @@ from std_srvs.srv import SetBool, Trigger
 from .. import messages as m
 from ..control.rotations import tilt_of
 from ..messages import IN_COMMAND
-from ..missions.external import external_mission, is_external
 from ..px4.diagnosis import BOOTING, WATCHED
 from ..px4.wire import PREFIX
-from ..settings.sources import checked_mission
+from ..settings.sources import nodes_mission
 from ..supervisor.external import supervisor_for
 from ..supervisor.unattended import Unattended
 from .health import diagnostic, health
@@ -37,9 +36,7 @@ class MissionShell(Shell):
 
     def __init__(self) -> None:
         super().__init__("mission")
-        mission = (external_mission if is_external(self.settings) else checked_mission)(
-            self.settings
-        )
+        mission = nodes_mission(self.settings, simulated=is_isolated())
         supervisor = self._supervisor = supervisor_for(mission, self.settings)
         supervisor.objection = "the pre-flight check has not run yet"
         self._probe = Probe(

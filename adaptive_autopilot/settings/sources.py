@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..errors import InputError
+from ..missions.external import external_mission, is_external
 from ..missions.files.reader import load_mission
 from ..missions.mission import Mission
 from ..missions.placement import place, refuse_shortcuts
@@ -71,6 +72,13 @@ def save_parameters(settings: Settings, folder: Path) -> Path:
         return folder / "parameters.yaml"
     write_parameter_file(folder / ".nodes.yaml", with_absolute_paths(settings.values))
     return folder / ".nodes.yaml"
+
+
+def nodes_mission(settings: Settings, simulated: bool) -> Mission:
+    """The nodes can follow the user's own node, too."""
+    if is_external(settings):
+        return external_mission(settings)
+    return checked_mission(settings, simulated)
 
 
 def checked_mission(settings: Settings, simulated: bool = False) -> Mission:

@@ -72,4 +72,6 @@ def test_the_sweep_is_carried_on_with_its_results(tmp_path, capsys):
     assert run(["sweep", "hover", *arguments]) == 0
     flights = json.loads(capsys.readouterr().out)["flights"]
     assert [flight["position_rms_m"] for flight in flights[:2]] == stored
-    assert flights[2]["completed"]
+    robust = ["--preset", "robust", "--vary", "alpha_p=1.2", "--out", str(tmp_path / "new")]
+    assert run(["sweep", "hover", *robust, "--jobs", "1", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["flights"] == flights[2:]

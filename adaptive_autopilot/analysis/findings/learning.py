@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...logs.table import Flight
+from ..identification.in_flight import least_margins, model_of
 from ..settling import final_gains, unsafe, unsettled
 from .finding import Finding, Summary, Tone
 
@@ -28,6 +29,12 @@ _SAME_EXPERIMENT = (
     "vehicle.odometry_hz",
     "vehicle.delay_ms",
 )
+_STEPS = {
+    "identified": "At {:.0f} s it identified the aircraft: {}.",
+    "not-identified": "At {:.0f} s probing had told too little, so {}.",
+    "aircraft-changed": "At {:.0f} s the aircraft changed: {}.",
+}
+_MOST_STEPS = 7
 _FILES = ("mission.source", "vehicle.airframe")  # a flight's folder has its own copies
 
 
@@ -70,9 +77,30 @@ def adaptation(summary: Summary, twin: Summary | None) -> Finding:
     return Finding("Adaptation", tone, text)
 
 
+def model(flight: Flight) -> Finding | None:
+    if not flight.parameters.get("adaptation.model.enabled"):
+        return None
+    steps = [event for event in flight.events if event.name in _STEPS]
+    shown = steps if len(steps) <= _MOST_STEPS else steps[: _MOST_STEPS - 2] + steps[-2:]
+    story = [_STEPS[event.name].format(event.time_s, event.detail) for event in shown]
+    if len(steps) > _MOST_STEPS:
+        story.insert(-2, f"The timeline has {len(steps) - _MOST_STEPS} more such events.")
+    margins = least_margins(flight)
+    if margins is None:
+        return Finding("Model", "warning", " ".join([*story, "It had no model to design for."]))
+    if not any(event.name == "identified" for event in steps):
+        stored = any(flight.parameters.get("model.effectiveness", ()))
+        story.append("It flew on the stored model." if stored else "Its model is a first one.")
+    story.append("The last design keeps {:.0f}° and {:.1f} dB in every loop.".format(*margins))
+    return Finding("Model", "plain", " ".join(story))
+
+
 def gains(flight: Flight) -> Finding:
     if reasons := unsafe(flight):
         return Finding("Gains", "bad", f"Do not keep these gains: {'; '.join(reasons)}.")
+    if model_of(flight):
+        text = "The export command designs PX4's gains for this model, and states their margins."
+        return Finding("Gains", "good", text)
     bounded = [name for name, gain in final_gains(flight).items() if gain.at_bound]
     at_bound = f" At their bound: {', '.join(bounded)}." if bounded else ""
     if reasons := unsettled(flight):

@@ -13,13 +13,26 @@ from ...parameters.settings import Settings
 from ..px4_parameters import Export
 
 
+def _last(flight: Flight, name: str, otherwise: float) -> float:
+    time_s, values = flight.gains.get(name, (np.zeros(0), np.zeros(0)))
+    known = values[(time_s <= flight.end_s) & np.isfinite(values)]
+    return float(known[-1]) if len(known) else otherwise
+
+
+def least_margins(flight: Flight) -> tuple[float, float] | None:
+    """Return the phase and gain margin of the last design in the air, over all its loops."""
+    phase, gain = (
+        min((_last(flight, name, np.inf) for name in flight.gains if kind in name), default=np.inf)
+        for kind in ("/phase_margin_deg/", "/gain_margin_db/")
+    )
+    return (phase, gain) if phase < np.inf else None
+
+
 def model_of(flight: Flight) -> Aircraft | None:
     """Return the last one in the air."""
 
     def last(name: str, axis: str = "x", kind: str = "value") -> float:
-        time_s, values = flight.gains.get(f"model/{name}/{axis}/{kind}", (np.zeros(0), np.zeros(0)))
-        known = values[(time_s <= flight.end_s) & np.isfinite(values)]
-        return float(known[-1]) if len(known) else 0.0
+        return _last(flight, f"model/{name}/{axis}/{kind}", 0.0)
 
     def axis(letter: str) -> Axis:
         values = [

@@ -9,7 +9,7 @@ from ...logs.table import Array, Flight
 from ..saturation import limits
 from ..step_response import step_responses
 from ..vibration import HIGH_M_S2, RAISED_M_S2, vibration_level
-from .gains import bounds_figure, theta_figure
+from .gains import bounds_figure, model_figures, theta_figure
 from .model import GREY, PALETTE, RED, Figure, Panel, Trace, colour
 
 _WORLD, _BODY = ("north", "east", "down"), ("roll", "pitch", "yaw")
@@ -29,6 +29,7 @@ def detail_figures(flight: Flight) -> list[Figure]:
     adaptive = "alpha_p" in flight.parameters or flight.gains
     return [
         _timeline(flight),
+        *(model_figures(flight) if adaptive else ()),
         *((theta_figure(flight), bounds_figure(flight), _effort(flight)) if adaptive else ()),
         *(_response(flight, loop) for loop in _LOOPS),
         _steps(flight),

@@ -10,10 +10,20 @@ from ...logs.table import Flight
 from ...parameters.schema import TERMS
 from .model import Figure, Panel, Trace, colour
 
+_MODEL = {
+    "effectiveness": "Effectiveness (rad/s²)",
+    "total_lag": "Motor lag plus delay (s)",
+    "link_delay": "Link (s)",
+    "hover_thrust": "Hover thrust",
+    "drag": "Drag (1/s)",
+    "disturbance": "Disturbance (m/s²)",
+}
+
 
 def gain_terms(flights: Sequence[Flight]) -> list[str]:
     """Return each logged `LOOP/TERM`, outer loops first."""
-    logged = {name.rsplit("/", 2)[0] for flight in flights for name in flight.gains}
+    names = (name for flight in flights for name in flight.gains)
+    logged = {name.rsplit("/", 2)[0] for name in names if not name.endswith(("/value", "/sd"))}
     usual = [f"{loop}/{term}" for loop, terms in TERMS.items() for term in terms]
     return [term for term in usual if term in logged] + sorted(logged - set(usual))
 
@@ -30,8 +40,8 @@ def theta_figure(flight: Flight) -> Figure:
 
 def bounds_figure(flight: Flight) -> Figure:
     caption = (
-        "Fixed plus adaptive gain, in PX4's units. A bound steps down at an oscillation, and sinks "
-        "while the velocity estimate is noisy."
+        "Fixed plus adaptive gain, in PX4's units. With a model, the bound is the designed gain. "
+        "It steps down at an oscillation, and is lower where the velocity estimate is noisy."
     )
     figure = Figure(
         "gain-bounds", "Gains and their bounds", caption, "gains that adapted", columns=3
@@ -41,6 +51,30 @@ def bounds_figure(flight: Flight) -> Figure:
         if any(np.nan_to_num(np.diff(trace.y)).any() for trace in totals):
             figure.add(Panel(term, totals + _traces(flight, term, "max")))
     return figure
+
+
+def model_figures(flight: Flight) -> list[Figure]:
+    """Return none for a law that has no model."""
+    if not flight.parameters.get("adaptation.model.enabled"):
+        return []
+    needs = "an aircraft that was identified"
+    caption = "As identified in flight. Dashed lines are two standard deviations away."
+    model = Figure("model", "The model", caption, needs, columns=3)
+    for name, label in _MODEL.items():
+        traces = _traces(flight, f"model/{name}", "value")
+        for trace in list(traces):
+            sd = flight.gains.get(f"model/{name}/{trace.name}/sd")
+            for sign in (-2.0, 2.0) if sd and len(sd.values) == len(trace.y) else ():
+                assert sd is not None
+                edge = trace.y + sign * sd.values
+                traces.append(Trace(f"{trace.name} ± 2σ", trace.x, edge, trace.colour, "dashed"))
+        model.add(Panel(label, traces))
+    caption = "Of the designed gains, at the worse end of the model's uncertainty."
+    margins = Figure("margins", "Margins", caption, needs, columns=2)
+    for loop in TERMS:
+        for name, label in (("phase_margin_deg", "phase (°)"), ("gain_margin_db", "gain (dB)")):
+            margins.add(Panel(f"{loop}: {label}", _traces(flight, f"{loop}/{name}", "value")))
+    return [model, margins]
 
 
 def _traces(flight: Flight, term: str, kind: str) -> list[Trace]:

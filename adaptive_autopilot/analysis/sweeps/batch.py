@@ -14,11 +14,13 @@ from tqdm import tqdm
 from ... import __version__
 from ...errors import InputError
 from ...logs.folders import flight_folder
-from ...parameters.schema import Value
+from ...parameters.schema import SCHEMA, Value
+from ...text.terminal import printable
 from .flight import Case, Result, fly_case
 
 JOURNAL = "journal.jsonl"
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
+_PRESET_OF_VERSION_1 = "robust"
 
 
 def _key(case: Mapping[str, object]) -> str:
@@ -51,19 +53,21 @@ class Batch:
         """Carry on in `wanted` if it holds a journal of the same settings."""
         resumed = wanted is not None and (wanted / JOURNAL).is_file()
         self.folder = wanted if wanted is not None and resumed else flight_folder(wanted)
-        self._base = dict(base)
         self._path = self.folder / JOURNAL
         self._results: dict[str, Result] = {}
-        header = {"format_version": _FORMAT_VERSION, "release": __version__, "settings": self._base}
+        preset = SCHEMA["preset"].default
         if resumed:
-            self._load(json.loads(_key(header)))
+            preset = self._load(json.loads(_key(base)))
         else:
-            self._path.write_text(_key(header) + "\n")
+            header = {"format_version": _FORMAT_VERSION, "release": __version__, "settings": base}
+            self._path.write_text(_key(header | {"default_preset": preset}) + "\n")
+        self.base = {"preset": preset, **base}
+        """A journal goes on with the default preset that it began with."""
 
     def run(self, cases: Sequence[Case], label: str = "") -> list[Result]:
         """Return each case's result, flying only those that the journal lacks."""
         new = {_key(case): case for case in cases if _key(case) not in self._results}
-        flights = (delayed(fly_case)(self._base, case) for case in new.values())
+        flights = (delayed(fly_case)(self.base, case) for case in new.values())
         done = len(cases) - len(new)
         with (
             self._path.open("a") as journal,
@@ -88,16 +92,23 @@ class Batch:
         """Return all that the journal holds, in an order that does not depend on the workers."""
         return [(json.loads(key), self._results[key]) for key in sorted(self._results)]
 
-    def _load(self, header: object) -> None:
+    def _load(self, settings: object) -> str:
+        """Return the journal's default preset."""
         entries = []
         for line in self._path.read_text(errors="replace").splitlines():
             with contextlib.suppress(ValueError):
                 entries.append(json.loads(line))
-        if not entries or entries[0] != header:
+        header = entries[0] if entries and isinstance(entries[0], dict) else {}
+        version = header.get("format_version")
+        if header.get("settings") != settings or version not in (1, _FORMAT_VERSION):
             raise InputError(
-                f"{self.folder}: holds flights with other settings or from another release; "
+                f"{self.folder}: holds flights with other settings or from a later release; "
                 "repeat their command to carry on, or choose another --out"
             )
+        if version != _FORMAT_VERSION or header.get("release") != __version__:
+            notice = "was begun by an earlier release, whose simulator may differ from today's"
+            print(printable(f"{self._path} {notice}."), file=sys.stderr)
         for entry in entries[1:]:
             if isinstance(entry, dict) and {"case", "result"} <= entry.keys():
                 self._results[_key(entry["case"])] = entry["result"]
+        return str(header.get("default_preset", _PRESET_OF_VERSION_1))

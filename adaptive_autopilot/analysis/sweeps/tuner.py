@@ -19,6 +19,7 @@ _ROUND = 8  # trials suggested at once; fixed, so that the result does not depen
 _P0_RANGE = 30.0
 _BOUND_RANGE = 1.6
 _FAILURE_COST = 3.0  # as bad as twenty times the error
+_SHARPNESS = "adaptation.model.sharpness"
 _BOUNDS = (
     "adaptation.position.gain_max",
     "adaptation.velocity.gain_max",
@@ -65,7 +66,7 @@ def tune(batch: Batch, start: Settings, trials: int, seed_count: int) -> Tuned:
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=first))
-    study.enqueue_trial(dict.fromkeys(_ranges(start), 1.0))
+    study.enqueue_trial(dict.fromkeys(_ranges(start), 1.0) | {_SHARPNESS: start.number(_SHARPNESS)})
     tried: list[tuple[float, Case]] = []
     while len(tried) < trials:
         asked = [study.ask() for _ in range(min(_ROUND, trials - len(tried)))]
@@ -97,6 +98,8 @@ def _suggest(trial: optuna.Trial, start: Settings) -> Case:
             case[name] = (_rounded(factor * x), _rounded(factor * y), z)
         else:
             case[name] = _rounded(factor * start.number(name))
+    if start.flag("adaptation.model.enabled"):  # the model gives the bounds
+        case[_SHARPNESS] = _rounded(trial.suggest_float(_SHARPNESS, -1.0, 1.0))
     return case
 
 
