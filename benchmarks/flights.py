@@ -8,8 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from indi import Gains, fly_indi
+from indi import Gains, Indi
 from joblib import Parallel, delayed
+from peer import fly_peer
 
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.settings.overrides import simulated
@@ -56,7 +57,7 @@ def fly(values: Case, seed: int) -> dict[str, Any]:
     gains: Gains | None = parameters.pop(INDI, None)
     settings = simulated(resolve(parameters))
     if gains is not None:
-        return fly_indi(settings, gains)
+        return fly_peer(settings, functools.partial(Indi, gains))
     return simulate(load_mission(settings.text("mission.source")), settings).summary()
 
 

@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections import deque
 from dataclasses import dataclass
-from typing import Any
 
 from adaptive_autopilot import messages as m
 from adaptive_autopilot.control.attitude import attitude_error
@@ -28,11 +27,8 @@ from adaptive_autopilot.control.vectors import (
     scale,
     sub,
 )
-from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.parameters.settings import Settings
-from adaptive_autopilot.sim.closed_loop import ClosedLoop
 from adaptive_autopilot.sim.population import airframe_of
-from adaptive_autopilot.sim.trace import Trace
 
 
 @dataclass(frozen=True)
@@ -114,34 +110,3 @@ class Indi:
         increment = mul(self._per_angular_acceleration, sub(angular, self._gyro.derivative))
         self.torque = clamp_each(add(self._applied_torque.value, increment), (0.5, 0.5, 0.3))
         self._sent.append((self.thrust, self.torque))
-
-
-def fly_indi(settings: Settings, gains: Gains) -> dict[str, Any]:
-    """Fly with INDI's setpoints in place of the loops', from lift-off to the final descent."""
-    loop, trace = ClosedLoop(load_mission(settings.text("mission.source")), settings), Trace()
-    loop.position_loop.reports_gains = loop.attitude_loop.reports_gains = False
-    indi = None
-    while not loop.finished() and loop.supervisor.phase is not m.Phase.LANDING:
-        sent = loop.step()
-        trace.take(sent, loop.vehicle.time)
-        for output in sent:
-            if (
-                isinstance(output, m.AttitudeOutput)
-                and output.step.guidance.phase is m.Phase.MISSION
-            ):
-                indi = indi or Indi(gains, settings, output)
-                indi.update(output.step)
-                _replace(sent, indi)
-    summary = trace.summary()
-    return summary | {"completed": loop.supervisor.completed, "duration_s": None}
-
-
-def _replace(sent: list[m.Message], indi: Indi) -> None:
-    """The messages are still on the link, so the vehicle gets them as changed."""
-    for message in sent:
-        if isinstance(message, m.RatesSetpoint):
-            message.rates, message.thrust = indi.rates, indi.thrust
-        elif isinstance(message, m.ThrustSetpoint):
-            message.thrust = indi.thrust
-        elif isinstance(message, m.TorqueSetpoint):
-            message.torque = indi.torque

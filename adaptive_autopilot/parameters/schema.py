@@ -94,7 +94,7 @@ _LIMITS = (
     P("filters.yaw_torque_hz", 2.0, "Hz", "`MC_YAW_TQ_CUTOFF`", 0, 1000),
 )
 _MISSION = (
-    P("mission.source", "default", "", "A built-in name, a YAML mission or a QGroundControl `.plan`; `external` follows your own node."),
+    P("mission.source", "default", "", "A built-in name, a YAML mission, a `.plan` or a `.waypoints` file; `external` follows your own node."),
     P("mission.duration_s", 0.0, "s", "Repeat laps until this long has been flown; 0 flies one.", 0, 86400),
     P("mission.auto_start", False, "", "Enter offboard, arm and take off unasked. On for the built-in vehicle and in `sitl.launch.py`."),
     P("mission.true_coordinates", True, "", "Fly a plan where it lies on Earth. Off, as in simulation, puts its home at the take-off point."),
