@@ -17,7 +17,8 @@ from .logs.folders import BAG, flight_folder
 from .logs.reader import read_flights
 from .logs.table import Flight
 from .messages import UserSetpoint
-from .missions.external import EXTERNAL, external_mission
+from .missions.external import external_mission
+from .missions.mission import EXTERNAL
 from .missions.requests import FREE, request_from
 from .parameters.settings import Settings
 from .settings.overrides import simulated

@@ -97,7 +97,7 @@ def mean_peak(values: Case) -> float:
 
 def strikes() -> None:
     header("Peak error in a hover, m", "strikes", "link, ms", "auto", "stock", "ratio")
-    for scenario, delay_ms in itertools.product(SCENARIOS[1:], (8.0, 28.0)):
+    for scenario, delay_ms in itertools.product(SCENARIOS, (8.0, 28.0)):
         flown = x500(scenario=scenario, delay_ms=delay_ms)
         ours, stock = mean_peak(flown), mean_peak(flown | FIXED)
         row((scenario, f"{delay_ms:g}", f"{ours:.3f}", f"{stock:.3f}", f"{ours / stock:.2f}"))

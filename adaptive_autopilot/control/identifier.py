@@ -40,6 +40,14 @@ class Probing:
         """Leave out the windows that are open now."""
         self._spoilt_until = self._halves + 2
 
+    def forget(self) -> None:
+        """Leave out all so far: a knock, such as the ground's, would stay in the sums for good."""
+        self.spoil()
+        self.windows = 0
+        for channel in self.channels:
+            for line in channel.lines:
+                line.forget()
+
     def update(self, given: Vec4, got: Vec4, share: float, dt: float) -> bool:
         """Take the commands held during `dt` and the mean response. Tell if a window closed."""
         self.time += dt
@@ -86,7 +94,7 @@ class Estimate:
 
     def __init__(self, paths: list[RatePath]) -> None:
         self.aircraft: Aircraft | None = None
-        self.precise = False
+        self.precise = self.absurd = False
         self._paths = paths
 
     def work(
@@ -106,7 +114,8 @@ class Estimate:
             *(each.fast_gain_sd for each in (roll, pitch)),
             *(0.5 * each.effectiveness_sd / each.effectiveness for each in (roll, pitch, yaw)),
         )
-        if doubt < _USABLE and motors.misfit < _WORST_MISFIT:
+        self.absurd = not motors.misfit < _WORST_MISFIT
+        if doubt < _USABLE and not self.absurd:
             self.precise = doubt < _PRECISE
             # The points compare means over one interval; a loop waits half of one on each side.
             link_s, walk = motors.link_s() + sample_s, velocity_noise * math.sqrt(0.5)

@@ -36,12 +36,16 @@ class Line:
     def __init__(self, harmonic: int, phase: float, amplitude: float) -> None:
         self.omega = math.tau * harmonic / PERIOD_S
         self.amplitude = 0.0
-        self.goal = amplitude
+        self.goal = self._gentle = amplitude
         self.cos, self.sin = 0.0, 0.0
         self.windows = (Sums(), Sums())  # half a period apart
         self.input = self.output = 0j  # of all the closed windows, each weighted by its probe
         self.weight = 0.0
         self._phase = phase
+
+    def forget(self) -> None:
+        self.input = self.output = 0j
+        self.weight, self.goal = 0.0, self._gentle
 
     def advance(self, time_s: float, share: float, ease: float) -> float:
         angle = self.omega * time_s + self._phase

@@ -33,6 +33,12 @@ def own_flights(name: str, recording: Recording) -> list[Flight]:
         "position_setpoint": reference.take("reference.position", own),
         "yaw_setpoint": wrap(reference.take("reference.yaw", own)),
     }
+    if asked := recording.rows.get("asked"):  # the user's node is judged by what it sent
+        index = asked.stamped(stamps_us, time_s)
+        columns["position_reference"] = columns["position_setpoint"].copy()
+        sent = index >= 0
+        columns["position_setpoint"][sent] = asked.take("position", index[sent])
+        columns["yaw_setpoint"][sent] = wrap(asked.take("yaw", index[sent]))
     _add_states(columns, recording, odometry, stamps_us, time_s)
     level = recording.parameters[-1][1].get("level") if recording.parameters else None
     running = _within(phase, Phase.GROUND, Phase.TOUCHDOWN)

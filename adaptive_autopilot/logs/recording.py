@@ -30,6 +30,7 @@ _ROWS = {
     "position_loop": arrays.POSITION_COLUMNS,
     "attitude_loop": arrays.ATTITUDE_COLUMNS,
     "truth": arrays.TRUTH_COLUMNS,
+    "asked": arrays.ASKED_COLUMNS,
 }
 _APPENDED = {"attitude_loop": arrays.ATTITUDE_APPENDED}  # which older bags lack
 _OWN = re.compile(rf"(.*?)/?{PREFIX}/({'|'.join(_ROWS)}|gains|events|parameters)", re.DOTALL)

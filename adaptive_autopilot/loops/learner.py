@@ -27,7 +27,8 @@ from ..control.vectors import (
 )
 from ..messages import Event
 
-_LONGEST_S: Final = 12.0
+_ENOUGH_S: Final = 12.0
+_LONGEST_S: Final = 24.0  # while there is no usable model
 _PROBING_FLIGHT_S: Final = 32.0
 _RETRY_S: Final = 30.0
 _SETTLE_S: Final = 1.5  # after a change, so that its transient is not measured
@@ -186,15 +187,18 @@ class Learner:
             self.tuning.learning.probing_flight,
         )
         noise, walk = self._gyro_noise.density(), self._velocity_noise.density()
-        windows, late = (
-            probing.windows,
-            probing.time >= (_PROBING_FLIGHT_S - 2.0 if throughout else _LONGEST_S),
-        )
+        windows, time_s = probing.windows, probing.time
         yield from estimate.work(probing, noise, walk, self._hover(), self._sample_s)
-        done = late or (estimate.precise and windows >= 2 and not throughout)
+        aircraft = estimate.aircraft
+        if estimate.absurd:
+            probing.forget()
+        if throughout:
+            done = time_s >= _PROBING_FLIGHT_S - 2.0
+        else:
+            late = time_s >= (_LONGEST_S if aircraft is None else _ENOUGH_S)
+            done = late or (estimate.precise and windows >= 2)
         if done and not throughout:
             self._fading_s = 1.0
-        aircraft = estimate.aircraft
         if aircraft is not None and (done or windows == 1 or self.design is None or windows == 3):
             yield from self._design_for(aircraft)
             if done:

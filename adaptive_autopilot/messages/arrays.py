@@ -83,42 +83,29 @@ _ADAPTATIONS = tuple(Adaptation)
 
 
 def guidance_row(guidance: Guidance) -> list[float]:
-    reference = guidance.reference
-    return [
-        float(guidance.stamp_us),
-        float(guidance.phase),
-        float(guidance.adaptation),
-        float(guidance.adaptation_epoch),
-        float(guidance.reset_counter),
-        *reference.position,
-        *reference.velocity,
-        *reference.acceleration,
-        reference.yaw,
-        reference.yaw_rate,
-        guidance.ground_thrust,
-    ]
+    row: list[float] = []
+    _put_guidance(row, guidance)
+    return row
 
 
 def position_row(output: PositionOutput) -> list[float]:
-    return [
-        *_step_row(output.step, output.latency_s),
-        *output.thrust,
-        *_trace_row(output.position),
-        *_trace_row(output.velocity),
-        float(output.design_stamp_us),
-    ]
+    row = _step_row(output.step, output.latency_s)
+    _put(row, output.thrust)
+    _put_trace(row, output.position)
+    _put_trace(row, output.velocity)
+    row.append(float(output.design_stamp_us))
+    return row
 
 
 def attitude_row(output: AttitudeOutput) -> list[float]:
-    return [
-        *_step_row(output.step, output.latency_s),
-        *output.thrust,
-        *output.rates,
-        *output.torque,
-        *_trace_row(output.attitude),
-        *_trace_row(output.rate),
-        *output.probe,
-    ]
+    row = _step_row(output.step, output.latency_s)
+    _put(row, output.thrust)
+    _put(row, output.rates)
+    _put(row, output.torque)
+    _put_trace(row, output.attitude)
+    _put_trace(row, output.rate)
+    row.extend(output.probe)
+    return row
 
 
 def design_row(design: OuterDesign) -> list[float]:
@@ -143,7 +130,9 @@ def read_design(row: Row) -> OuterDesign:
 
 
 def truth_row(truth: Truth) -> list[float]:
-    return [float(truth.stamp_us), *_state_row(truth.state)]
+    row = [float(truth.stamp_us)]
+    _put_state(row, truth.state)
+    return row
 
 
 def asked_row(asked: Asked) -> list[float]:
@@ -185,17 +174,45 @@ def read_attitude(row: Row) -> AttitudeOutput:
     )
 
 
-def _state_row(state: State) -> list[float]:
-    return [*state.position, *state.velocity, *state.attitude, *state.rates]
+def _put(row: list[float], vector: Vec3) -> None:
+    """Compiled, this is several times faster than unpacking, which builds a tuple first."""
+    row.append(vector[0])
+    row.append(vector[1])
+    row.append(vector[2])
+
+
+def _put_guidance(row: list[float], guidance: Guidance) -> None:
+    reference = guidance.reference
+    _put(row, (float(guidance.stamp_us), float(guidance.phase), float(guidance.adaptation)))
+    row.append(float(guidance.adaptation_epoch))
+    row.append(float(guidance.reset_counter))
+    _put(row, reference.position)
+    _put(row, reference.velocity)
+    _put(row, reference.acceleration)
+    _put(row, (reference.yaw, reference.yaw_rate, guidance.ground_thrust))
+
+
+def _put_state(row: list[float], state: State) -> None:
+    w, x, y, z = state.attitude
+    _put(row, state.position)
+    _put(row, state.velocity)
+    row.append(w)
+    _put(row, (x, y, z))
+    _put(row, state.rates)
+
+
+def _put_trace(row: list[float], trace: LoopTrace) -> None:
+    _put(row, trace.setpoint)
+    _put(row, trace.error)
+    _put(row, trace.fixed)
+    _put(row, trace.adaptive)
 
 
 def _step_row(step: Step, latency_s: float) -> list[float]:
-    head = [float(step.stamp_us), step.dt, float(step.revision), latency_s]
-    return head + _state_row(step.state) + guidance_row(step.guidance)
-
-
-def _trace_row(trace: LoopTrace) -> list[float]:
-    return [*trace.setpoint, *trace.error, *trace.fixed, *trace.adaptive]
+    row = [float(step.stamp_us), step.dt, float(step.revision), latency_s]
+    _put_state(row, step.state)
+    _put_guidance(row, step.guidance)
+    return row
 
 
 def _vector(row: Row, at: int) -> Vec3:

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Final
-
 from ..errors import InputError
 from ..parameters.settings import Settings
 from .files.reader import load_mission
-from .mission import Mission
-
-EXTERNAL: Final = "external"
+from .mission import EXTERNAL, Mission
 
 
 def is_external(settings: Settings) -> bool:

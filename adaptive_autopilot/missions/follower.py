@@ -11,7 +11,7 @@ from ..control.vectors import GRAVITY, ZERO, Vec3
 from ..parameters.settings import Settings
 from .navigator import move_limits, turn_limits
 from .shaper import Bounds, Shaper
-from .target import POSITION
+from .target import POSITION, Target
 
 _LEASH_M: Final = 1.0
 _LEASH_RAD: Final = 0.5
@@ -56,11 +56,14 @@ class Follower:
         heading = Bounds(
             (turn.speed, turn.speed), turn.acceleration, turn.jerk, (fastest, fastest), _TOP_TURNING
         )
-        self._level = Shaper(_level(start.position), _level(start.velocity), level, _DRIFT_M_S)
+        north, _, down = settings.vector("gains.position.p")
+        turning = Target(_DRIFT_RAD_S, settings.vector("gains.attitude.p")[2])
+        place, velocity = start.position, start.velocity
+        self._level = Shaper(_level(place), _level(velocity), level, Target(_DRIFT_M_S, north))
         self._down = Shaper(
-            _alone(start.position[2]), _alone(start.velocity[2]), vertical, _DRIFT_M_S
+            _alone(place[2]), _alone(velocity[2]), vertical, Target(_DRIFT_M_S, down)
         )
-        self._yaw = Shaper(_alone(start.yaw), ZERO, heading, _DRIFT_RAD_S)
+        self._yaw = Shaper(_alone(start.yaw), ZERO, heading, turning)
 
     def take(self, setpoint: Reference, interval: float = 0.0, age: float = 0.0) -> None:
         """Take a valid setpoint, in which NaN leaves a quantity free."""

@@ -11,6 +11,8 @@ from ..messages import GeoPoint
 from ..parameters.settings import Settings
 from .geofence import Fence
 
+EXTERNAL = "external"
+
 
 @dataclass(frozen=True)
 class Waypoint:

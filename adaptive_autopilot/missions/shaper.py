@@ -68,11 +68,11 @@ class Shaper:
     So a step is not overshot, and a target that is smooth is matched without lag.
     """
 
-    def __init__(self, position: Vec3, velocity: Vec3, bounds: Bounds, drift: float) -> None:
+    def __init__(self, position: Vec3, velocity: Vec3, bounds: Bounds, target: Target) -> None:
         self.position = position
         self.velocity = velocity
         self.acceleration = ZERO
-        self.target = Target(drift)
+        self.target = target
         self._bounds = bounds
         self._brisk = 1.0
 

@@ -48,14 +48,18 @@ class Target:
     No velocity is invented for positions: the vehicle would overshoot where they stop.
     """
 
-    def __init__(self, drift: float) -> None:
-        """`drift` is how fast a setpoint returns to its own numbers after an estimator reset."""
+    def __init__(self, drift: float, gain: float) -> None:
+        """`drift` is how fast a setpoint returns to its own numbers after an estimator reset.
+        `gain` is PX4's, from an error in position to a velocity.
+        """
         self.kind = VELOCITY
         self.position = self.velocity = self.acceleration = self.jerk = ZERO
         self.asked = ZERO  # `position`, without the spreading
         self.pace = 0.0  # at which the stream's positions move, beyond their own velocity
         self.surplus = 0.0  # of its acceleration, over how its velocity changes
         self._drift = drift
+        self._gain = max(gain, 0.1)
+        self._place, self._stood = ZERO, 0.0
         self._sent = (ZERO, ZERO, ZERO)
         self._slack = (ZERO, ZERO, ZERO)
         self._jerk = self._carry = ZERO
@@ -72,6 +76,11 @@ class Target:
         velocity = ZERO if math.isnan(velocity[0]) else velocity
         acceleration = ZERO if math.isnan(acceleration[0]) else acceleration
         step = interval if kind == self.kind else 0.0
+        self._stood = self._stood + step if not free and position == self._place else 0.0
+        self._place = position
+        if self._stood > _SHORTEST_LIFE_S:  # PX4 comes to rest where its error cancels the velocity
+            position = add_scaled(position, velocity, 1.0 / self._gain)
+            velocity = acceleration = ZERO
         moving = self._trends[0].update(position, step)
         self.pace = 0.0 if free or step == 0.0 else norm(sub(moving, velocity))
         speeding = self._trends[1].update(velocity, step)

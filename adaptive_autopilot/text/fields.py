@@ -76,11 +76,11 @@ def as_number(
 
 
 def check_format_version(document: Mapping[Any, Any], known: int, where: str) -> None:
-    """A file that states no version has the first."""
+    """Accept every version up to `known`. A file that states none has the first."""
     version = as_number(document.get("format_version", 1), f"{where}: format_version")
-    if version != known:
+    if version not in range(1, known + 1):
         raise InputError(
-            f"{where}: format_version is {version:g}, and this release reads {known}; "
+            f"{where}: format_version is {version:g}, and this release reads up to {known}; "
             "correct it or upgrade the package"
         )
 

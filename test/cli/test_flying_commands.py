@@ -56,7 +56,7 @@ def test_a_flight_that_fails_still_prints_its_figures(as_json):
 
 
 def test_learned_gains_start_the_next_flight(as_json):
-    first = as_json("sim", "--alpha-p", 0.1)
+    first = as_json("sim", "--preset", "robust", "--alpha-p", 0.1)
     second = as_json("sim", "--params", first["gains"])
     time_s, attitude_p = read_flights(second["bag"])[0].gains["attitude/p/x/total"]
     assert attitude_p[time_s < second["window_s"][0] + 1.0][-1] > 7.0  # the fixed gain is 0.65
@@ -73,7 +73,8 @@ def test_exported_gains_fly_without_adaptation(as_json):
 @pytest.mark.parametrize("level", ["torque", "position"])
 def test_replay_reproduces_a_flight_and_notices_a_change(as_json, level):
     faults = ("--fault", "estimator-reset@5", "--fault", "link-gap@6", "--fault", "mission-dies@9")
-    bag = as_json("sim", "short.yaml", "--level", level, "--alpha-p", 0.5, *faults, status=1)["bag"]
+    law = ("--preset", "robust", "--level", level, "--alpha-p", 0.5)
+    bag = as_json("sim", "short.yaml", *law, *faults, status=1)["bag"]
     replayed = as_json("replay", bag)
     assert replayed["reproduced"]
     position_loop = replayed["nodes"]["/adaptive_autopilot/position_loop"]

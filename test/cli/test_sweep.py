@@ -13,7 +13,16 @@ from adaptive_autopilot.analysis.sweeps.axes import cases_of, parse_axis
 from adaptive_autopilot.cli.main import run
 from adaptive_autopilot.parameters.files import read_parameter_file
 
-GRID = ["sweep", "short.yaml", "--vary", "alpha_p=0.5,1", "--vary", "p0_scale=0.1:10:2:log"]
+GRID = [
+    "sweep",
+    "short.yaml",
+    "--preset",
+    "robust",
+    "--vary",
+    "alpha_p=0.5,1",
+    "--vary",
+    "p0_scale=0.1:10:2:log",
+]
 
 
 @pytest.fixture(autouse=True)
@@ -91,7 +100,7 @@ def test_a_sweep_finds_the_delay_margin(capsys):
 
 
 def test_tune_checks_on_unseen_seeds_and_writes_yaml(tmp_path, capsys):
-    slow = ["--set", "adaptation.velocity.p0=0.01", "--alpha-p", "0.4"]
+    slow = ["--preset", "robust", "--set", "adaptation.velocity.p0=0.01", "--alpha-p", "0.4"]
     assert (
         run(
             ["tune", "short.yaml", *slow, "--trials", "8", "--seeds", "1", "--out", "out", "--json"]

@@ -104,7 +104,7 @@ def test_the_loops_on_board_keep_px4s_gains():
 
 
 def test_outer_loops_are_bounded_by_an_attitude_loop_that_cannot_adapt():
-    tuning = tuning_from(settings(level="position", px4__alpha_p=0.3))
+    tuning = tuning_from(settings(preset="robust", level="position", px4__alpha_p=0.3))
     assert tuning.velocity.law.gain_max[0] == pytest.approx(1.95 / 2)
     assert tuning.position.law.gain_max[0] == pytest.approx(1.95 / 4)
 

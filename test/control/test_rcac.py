@@ -10,8 +10,8 @@ from adaptive_autopilot.control.rls import Rls
 from adaptive_autopilot.parameters.tuning import tuning_from
 
 
-def axis(loop="rate", index=1, **values):
-    tuning = getattr(tuning_from(settings(level="torque", **values)), loop)
+def axis(loop="rate", index=1, preset="robust", **values):
+    tuning = getattr(tuning_from(settings(level="torque", preset=preset, **values)), loop)
     return Rcac(tuning.gains, tuning.law, index)
 
 

@@ -86,7 +86,7 @@ def test_a_velocity_beside_a_standing_position_is_only_an_offset_as_on_px4():
     rows = followed(lambda _: aim, 10, 15.0)
     last = rows[-1][1]
     assert last.position == pytest.approx(rows[-201][1].position, abs=0.01)
-    assert 1.0 < last.position[0] < 1.0 + 5.0 / 0.95 + 4.0 / 0.95 / 1.8
+    assert last.position[0] == pytest.approx(1.0 + 5.0 / 0.95, abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from adaptive_autopilot.errors import InputError
 from adaptive_autopilot.parameters.schema import RELEASES
 from adaptive_autopilot.px4 import cdr
 from adaptive_autopilot.px4.layouts import layouts
-from adaptive_autopilot.px4.wire import channels
+from adaptive_autopilot.px4.wire import INPUTS, channels
 
 LAYOUTS = layouts("1.16")
 
@@ -34,8 +34,10 @@ def test_our_layouts_read_what_real_px4_sent(samples):
 def test_every_topic_is_one_that_real_px4_bridges(samples):
     bridged = json.loads((samples / "px4-v1.16" / "topics.json").read_text())
     for channel in channels(LAYOUTS).values():
-        if channel.layout:
-            assert bridged[f"/{channel.topic}"]["type"] == channel.type_name
+        if channel.layout:  # the user's node is remapped from PX4's own topics
+            assert (
+                bridged[f"/{channel.topic.replace(INPUTS, 'fmu/in')}"]["type"] == channel.type_name
+            )
 
 
 @pytest.mark.parametrize(
@@ -82,7 +84,7 @@ def test_every_message_of_a_flight_is_the_cdr_that_another_library_writes(releas
             store.serialize_cdr(store.deserialize_cdr(data, channel.type_name), channel.type_name)
         )
         assert data.rstrip(b"\0") == again.rstrip(b"\0")
-        if channel.decode:
+        if channel.decode and kind is not m.LocalFrame:  # whose motion is for other nodes alone
             assert channel.encode(channel.decode(data)) == data
 
 

@@ -32,7 +32,7 @@ def test_the_robust_preset_meets_its_target(airframe, level, name):
 
 
 @pytest.mark.parametrize(
-    ("airframe", "level", "alpha_p"), [("jmavsim", "torque", 1.5), ("x500", "rates", 3.5)]
+    ("airframe", "level", "alpha_p"), [("jmavsim", "torque", 1.5), ("x500", "rates", 3.0)]
 )
 def test_gains_high_enough_to_oscillate_are_lowered(airframe, level, alpha_p):
     high = case(airframe, level, alpha_p=alpha_p)
@@ -69,7 +69,7 @@ def test_the_drag_that_is_learned_is_the_airframes():
     ],
 )
 def test_only_a_noisy_estimate_lowers_the_horizontal_bounds(estimator, velocity_p, expected):
-    flight = Flight(vehicle__estimator=estimator, gains__velocity__p=velocity_p)
+    flight = Flight(preset="robust", vehicle__estimator=estimator, gains__velocity__p=velocity_p)
     flight.run(until=Phase.LANDING)
     bounds = flight.gains("max")
     horizontal = [bounds[f"{loop}/p/y"] for loop in ("position", "velocity", "attitude")]

@@ -243,7 +243,7 @@ def test_nothing_is_learned_on_the_ground_or_in_the_descent():
 
 
 def test_adaptation_can_be_frozen_reset_and_switched_off():
-    flight = cruising(alpha_p=0.5)
+    flight = cruising(preset="robust", alpha_p=0.5)
     flight.supervisor.freeze_adaptation()
     flight.run(0.05)
     frozen = flight.gains()

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...text import read_text
 from ...text.built_in import DATA
 from ...text.fields import show, suggest
-from ..mission import Mission
+from ..mission import EXTERNAL, Mission
 from .plan import is_waypoint_list, read_plan, read_waypoint_list
 from .yaml_mission import read_yaml_mission
 
@@ -23,6 +23,10 @@ def load_mission(source: str) -> Mission:
     built_in = {path.stem: path for path in sorted(_BUILT_IN.glob("*.yaml"))}
     if source in built_in:
         return read_yaml_mission(built_in[source])
+    if source == EXTERNAL:
+        raise InputError(
+            "the mission external follows your own node, so it needs `fly` or a launch file"
+        )
     if re.fullmatch(r"[\w -]*", source) and not os.path.isfile(source):
         raise InputError(
             f"the mission {show(source)} is neither built in nor a file; "
