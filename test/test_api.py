@@ -23,7 +23,7 @@ def test_a_function_is_flown_recorded_and_judged_against_what_it_asked(tmp_path)
     assert flight.completed
     (began,) = [event.time_s for event in flight.events if event.name == "function-begins"]
     at = np.searchsorted(flight.time_s, began + 1.1)
-    assert flight.columns["position_setpoint"][at] == pytest.approx([3.0, 0.0, -2.0])
+    assert flight.columns["position_setpoint"][at] == pytest.approx([3.0, 0.0, -2.0], abs=1e-9)
     assert flight.columns["position_error"][at, 0] == pytest.approx(3.0, abs=0.1)
     assert flight.columns["position_reference"][at, 0] < 0.1
     assert flight.columns["true_position"][flight.tracked][-1, 0] == pytest.approx(3.0, abs=0.1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -62,7 +63,10 @@ class UserTopics:
             return
         if self._twist is not None:
             self._node.destroy_subscription(self._twist[1])
-        self._twist = (offered[0], self._subscribe(offered[0]))
+            self._twist = None
+        # DDS refuses the new type until the executor has let go of the old subscription.
+        with contextlib.suppress(RuntimeError):
+            self._twist = (offered[0], self._subscribe(offered[0]))
 
     def _subscribe(self, each: Input) -> Any:
         take, qos = partial(self._take, each), best_effort(self._depth)
