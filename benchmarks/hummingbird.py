@@ -115,7 +115,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=2)
     seeds = parser.parse_args().seeds
-    header("RotorPy's Hummingbird", "case", "level", "robust", "stock", "RotorPy's SE3Control")
+    header("RotorPy's Hummingbird", "case", "level", "auto", "stock", "RotorPy's SE3Control")
     for name, scenario, alpha_p in (
         ("nominal", "nominal", 1),
         ("wind", "wind", 1),

@@ -35,20 +35,24 @@ class Cost(NamedTuple):
     page: Path
 
 
+def timed(*words: str) -> tuple[float, float, float]:
+    """Run a command in a fresh process; return its wall and CPU seconds, and its peak megabytes."""
+    started = time.perf_counter()
+    with subprocess.Popen([*COMMAND, *words], stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{' '.join(words)} failed")
+    memory_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, memory_mb
+
+
 def measure(folder: Path, minutes: float) -> Cost:
     """Fly in the simulator, then report the bag in a fresh process."""
     flight = ["sim", "--alpha-p", "0.3", "--duration", str(60 * minutes), "--out", str(folder)]
     flown = subprocess.run([*COMMAND, *flight, "--json"], capture_output=True, check=True)
-    page, started = folder / "measured.html", time.perf_counter()
-    report = [*COMMAND, "report", str(folder), "--out", str(page)]
-    with subprocess.Popen(report, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    wall_s = time.perf_counter() - started
-    if status:
-        raise SystemExit(f"report failed on the {minutes:g}-minute bag")
-    memory_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    cpu_s = usage.ru_utime + usage.ru_stime
-    return Cost(json.loads(flown.stdout)["duration_s"], wall_s, cpu_s, memory_mb, page)
+    page = folder / "measured.html"
+    cost = timed("report", str(folder), "--out", str(page))
+    return Cost(json.loads(flown.stdout)["duration_s"], *cost, page)
 
 
 def keeps_peaks(page: Path) -> bool:

@@ -51,8 +51,9 @@ def test_defaults_that_ring_on_a_heavy_frame_are_lowered():
     assert ours["completed"]
 
 
-def test_a_twentieth_of_the_gains_is_recovered_from():
-    ours = fly(x500(alpha_p=0.05), 0)
+@pytest.mark.parametrize("seed", [0, 1003])  # the second is still on the ground as probing begins
+def test_a_twentieth_of_the_gains_is_recovered_from(seed):
+    ours = fly(x500(alpha_p=0.05), seed)
     assert ours["completed"]
     assert ours[ERROR] < fly(x500() | FIXED, 0)[ERROR]
 
@@ -142,6 +143,21 @@ def test_a_flight_is_recorded_replayed_exported_and_starts_the_next(tmp_path, ca
     (again,) = read_flights(second)
     early = [abs(f.columns["position_error"][f.tracked][:1000]).max() for f in (flight, again)]
     assert early[1] < 0.7 * early[0]
+
+
+def test_the_report_tells_what_was_learned_and_when(tmp_path):
+    assert (
+        run(
+            ["sim", "--airframe", "x500_real", "--scenario", "payload-drop", "--out", str(tmp_path)]
+        )
+        == 0
+    )
+    page, (flight,) = (tmp_path / "report.html").read_text(), read_flights(tmp_path)
+    learned = next(event for event in flight.events if event.name == "identified")
+    assert f"At {learned.time_s:.0f} s it identified the aircraft: {learned.detail}" in page
+    assert "the aircraft changed: its hover thrust went" in page
+    assert "Margins of the last design: rate" in page
+    assert "<h3>The model</h3>" in page
 
 
 def test_choosing_robust_warns_of_its_limit():

@@ -86,12 +86,13 @@ def model(flight: Flight) -> Finding | None:
     if len(steps) > _MOST_STEPS:
         story.insert(-2, f"The timeline has {len(steps) - _MOST_STEPS} more such events.")
     margins = least_margins(flight)
-    if margins is None:
+    if not margins:
         return Finding("Model", "warning", " ".join([*story, "It had no model to design for."]))
     if not any(event.name == "identified" for event in steps):
         stored = any(flight.parameters.get("model.effectiveness", ()))
         story.append("It flew on the stored model." if stored else "Its model is a first one.")
-    story.append("The last design keeps {:.0f}° and {:.1f} dB in every loop.".format(*margins))
+    kept = (f"{loop} {phase:.0f}° and {gain:.1f} dB" for loop, (phase, gain) in margins.items())
+    story.append(f"Margins of the last design: {', '.join(kept)}.")
     return Finding("Model", "plain", " ".join(story))
 
 

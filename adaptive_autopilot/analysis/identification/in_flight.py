@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...control.design import LOOPS
 from ...control.model import Aircraft, Axis
 from ...logs.table import Flight
 from ...parameters.schema import Value
@@ -19,13 +20,16 @@ def _last(flight: Flight, name: str, otherwise: float) -> float:
     return float(known[-1]) if len(known) else otherwise
 
 
-def least_margins(flight: Flight) -> tuple[float, float] | None:
-    """Return the phase and gain margin of the last design in the air, over all its loops."""
-    phase, gain = (
-        min((_last(flight, name, np.inf) for name in flight.gains if kind in name), default=np.inf)
-        for kind in ("/phase_margin_deg/", "/gain_margin_db/")
-    )
-    return (phase, gain) if phase < np.inf else None
+def least_margins(flight: Flight) -> dict[str, tuple[float, float]]:
+    """Return each loop's phase and gain margin in the last design in the air, over its axes."""
+
+    def least(name: str) -> float:
+        return min(_last(flight, f"{name}/{axis}/value", np.inf) for axis in "xyz")
+
+    found = {
+        loop: (least(f"{loop}/phase_margin_deg"), least(f"{loop}/gain_margin_db")) for loop in LOOPS
+    }
+    return {loop: margins for loop, margins in found.items() if margins[0] < np.inf}
 
 
 def model_of(flight: Flight) -> Aircraft | None:
