@@ -156,8 +156,13 @@ def autotuned(folder: Path, vehicle: Vehicle) -> Path | None:
 def cell(result: dict[str, Any] | None) -> str:
     if result is None:
         return "it fails"
-    if result["crashed"] or not result["completed"]:
-        return "crashed" if result["crashed"] else "not completed"
+    names = event_names(result)
+    # SIH's ground has no friction to stop a turn, so a heavy frame rolls slowly over once landed.
+    aloft = names[: names.index("touchdown")] if "touchdown" in names else names
+    if {"impact", "overturned"} & set(aloft):
+        return "crashed"
+    if "mission-complete" not in names:
+        return "not completed"
     return (
         f"{result[ERROR]:.3f} / {result[RATE]:.2f}, {result['yaw_rms_deg']:.1f}°"
         + ", oscillates" * bool(result["oscillations"])
@@ -182,7 +187,9 @@ def designs(folder: Path, name: str, vehicle: Vehicle) -> None:
             "folder"
         ]
     )
-    run(["identify", str(probed / "bag"), "--out", str(folder / "designed"), "--overwrite"])
+    refused = run(
+        ["identify", str(probed / "bag"), "--out", str(folder / "designed"), "--overwrite"]
+    )
     tuned = autotuned(folder / "autotune", vehicle)
     logs = {
         "its bag": probed / "bag",
@@ -193,7 +200,8 @@ def designs(folder: Path, name: str, vehicle: Vehicle) -> None:
     for source, log in logs.items():
         row((source, identified(log)))
     on_board = ("level:=position", "adapt:=false")
-    ours = launched(folder / "ours", vehicle, folder / "designed" / "gains.params", *on_board)
+    designed = folder / "designed" / "gains.params"
+    ours = None if refused else launched(folder / "ours", vehicle, designed, *on_board)
     defaults = launched(folder / "defaults", vehicle, None, *on_board)
     theirs = launched(folder / "autotuned", vehicle, tuned, *on_board) if tuned else None
     header(f"{name}, flown by PX4 alone", "ours", "PX4's defaults", "PX4's autotune")
@@ -259,7 +267,7 @@ def built_in_flight(folder: Path, airframe: str) -> dict[str, Any]:
             )
         )
     means = {key: np.mean([each[key] for each in figures]) for key in figures[0]}
-    return means | {"completed": True, "crashed": False, "oscillations": []}
+    return means | {"events": [{"name": "mission-complete"}], "oscillations": []}
 
 
 def fairness(folder: Path) -> None:

@@ -45,6 +45,12 @@ class AdaptiveTerm:
         x, y, z = self.x.guide, self.y.guide, self.z.guide
         return 0 if x is None or y is None or z is None else x.cuts + y.cuts + z.cuts
 
+    def excuse(self, level: float, z: float) -> None:
+        """Tell the guided axes how much error the reference's motion may be forcing."""
+        for guide, forced in ((self.x.guide, level), (self.y.guide, level), (self.z.guide, z)):
+            if guide is not None:
+                guide.excuse(forced)
+
     def unwind(self) -> None:
         for guide in (self.x.guide, self.y.guide, self.z.guide):
             if guide is not None:

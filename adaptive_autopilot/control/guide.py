@@ -11,7 +11,10 @@ from .oscillation import OscillationDetector
 from .tuning import Law
 from .vectors import Vec4, clamp
 
+MANOEUVRE_LAG_S: Final = 0.3
+"""By which the slowest aircraft follow the reference."""
 _EASE_S: Final = 0.3
+_SETTLE_S: Final = 3.0
 _CUT: Final = 0.85
 _BLIND_CUT: Final = 0.6  # with no model, a gain may be several times too high
 
@@ -29,7 +32,7 @@ class Guide(Bounds):
         self.more_i = self.more_d = 0.0  # beyond the fixed gains
         self._goal: Pid | None = None
         self._p, self._i, self._d = fixed.p, fixed.i, fixed.d
-        self._integral = 0.0
+        self._integral = self._forced = 0.0
 
     def follow(self, goal: Pid, crossover: float) -> None:
         if self._goal is None:  # the model explains what rang before it was known
@@ -46,8 +49,16 @@ class Guide(Bounds):
     def enforce_gain_max(self) -> None:
         """The design has allowed for the loop inside this one."""
 
+    def excuse(self, forced: float) -> None:
+        """A slow aircraft lags a manoeuvre by this much, to and fro, which is no oscillation."""
+        self._forced = max(self._forced, forced)
+
     def watch(self, signal: float, total: float, dt: float) -> None:
-        if self._law.oscillation_amplitude > 0.0 and self._detector.update(signal, dt):
+        amplitude = self._law.oscillation_amplitude
+        self._forced *= _SETTLE_S / (_SETTLE_S + dt)
+        if amplitude > 0.0 and self._detector.update(
+            signal * amplitude / (amplitude + self._forced), dt
+        ):
             least = self.fixed if self._law.least_share == 1.0 else 0.2 * min(self.fixed, self._p)
             self._lowered_to = max((_BLIND_CUT if self._goal is None else _CUT) * total, least)
             self.has_oscillated = True
@@ -62,7 +73,9 @@ class Guide(Bounds):
     def project(self, theta: Vec4) -> Vec4:
         top = self.ceiling()
         total = clamp(self.fixed + theta[0], min(max(self._law.floor * top, self.fixed), top), top)
-        if self._goal is not None and self._p > 0.0:
+        if self._goal is None:  # under less P, the same I would swing slowly
+            self.more_i = self.terms.i * ((total / max(self.fixed, 1e-9)) ** 2 - 1.0)
+        elif self._p > 0.0:
             self.more_i = self._i * total / self._p - self.terms.i
             self.more_d = self._d * total / self._p - self.terms.d
             if self._law.least_share == 1.0:  # nothing is taken from PX4's own loop

@@ -8,6 +8,7 @@ from typing import Final
 from ..control.attitude import AttitudeLoop
 from ..control.design import Design
 from ..control.filters import Differentiator
+from ..control.guide import MANOEUVRE_LAG_S
 from ..control.rate import RateLoop
 from ..control.rotations import f2q, roll_pitch_yaw
 from ..control.tuning import Tuning
@@ -137,6 +138,8 @@ class AttitudeController(Controller):
             learner.update(step.state, self._sent, self._torque, measured, gain, cuts, step.dt)
         else:
             learner.rest()
+        turning = abs(step.guidance.reference.yaw_rate)
+        self._attitude.adaptation.excuse(0.0, MANOEUVRE_LAG_S * turning)
         design = learner.design
         if design is not None and design is not self._design:
             self._design, self._outer, self._news = (

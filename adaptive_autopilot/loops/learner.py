@@ -190,7 +190,7 @@ class Learner:
         windows, time_s = probing.windows, probing.time
         yield from estimate.work(probing, noise, walk, self._hover(), self._sample_s)
         aircraft = estimate.aircraft
-        if estimate.absurd:
+        if estimate.absurd and not throughout:
             probing.forget()
         if throughout:
             done = time_s >= _PROBING_FLIGHT_S - 2.0

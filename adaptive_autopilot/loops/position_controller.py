@@ -6,12 +6,24 @@ import math
 from typing import Final
 
 from ..control.filters import Differentiator
+from ..control.guide import MANOEUVRE_LAG_S
 from ..control.hover import HoverEstimator
 from ..control.position import PositionLoop
 from ..control.rotations import body_down
 from ..control.signals import Reference, State
 from ..control.tuning import Tuning
-from ..control.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, norm, scale, sub
+from ..control.vectors import (
+    GRAVITY,
+    ZERO,
+    Vec3,
+    add,
+    add_scaled,
+    clamp,
+    horizontal_norm,
+    norm,
+    scale,
+    sub,
+)
 from ..control.velocity import VelocityLoop
 from ..messages import (
     ALOFT,
@@ -162,6 +174,9 @@ class PositionController(Controller):
             return plain
         velocity, compensation = self._velocity, self._compensation
         term, thrust = velocity.adaptation, norm(self._thrust)
+        forced = scale(reference.acceleration, MANOEUVRE_LAG_S)
+        term.excuse(horizontal_norm(forced), abs(forced[2]))
+        self._position.adaptation.excuse(horizontal_norm(forced), abs(forced[2]))
         compensation.estimate(
             step.state, reference, thrust, velocity.hover_thrust, term.applied, term.learning, dt
         )

@@ -155,7 +155,7 @@ def test_the_report_tells_what_was_learned_and_when(tmp_path):
     page, (flight,) = (tmp_path / "report.html").read_text(), read_flights(tmp_path)
     learned = next(event for event in flight.events if event.name == "identified")
     assert f"At {learned.time_s:.0f} s it identified the aircraft: {learned.detail}" in page
-    assert "the aircraft changed: its hover thrust went" in page
+    assert " s the aircraft changed: it" in page
     assert "Margins of the last design: rate" in page
     assert "<h3>The model</h3>" in page
 
@@ -163,3 +163,9 @@ def test_the_report_tells_what_was_learned_and_when(tmp_path):
 def test_choosing_robust_warns_of_its_limit():
     warnings = [e for e in summary("hover", preset="robust")["events"] if e["severity"] != "info"]
     assert "few kilograms" in warnings[0]["detail"]
+
+
+def test_a_slow_frame_that_rings_is_not_harmed_while_there_is_no_model():
+    slow = drawn_case(1068) | {"vehicle.tune": "cautious", "adaptation.model.probing": False}
+    slow |= {"gains.velocity.p": (1.2, 1.2, 2.5), "gains.velocity.i": (0.4, 0.4, 1.0)}
+    assert fly(slow, 1068)[ERROR] < 1.3 * fly(slow | FIXED, 1068)[ERROR]

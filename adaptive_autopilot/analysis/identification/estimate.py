@@ -21,7 +21,8 @@ from .from_ulog import ulog_evidence
 from .spectra import points_of
 from .translation import Measured, drag, hover_thrust
 
-_FEWEST_POINTS = 4
+_FEWEST_CLEAR = (3, 3, 2)  # frequencies; yaw takes its lag from the other axes
+_CLEAR = 2.5  # a response, in its deviations
 _WORST_HELD_OUT = 0.3  # RMS, as a share of the response
 _WORST_SD = 0.18  # as a share
 
@@ -69,7 +70,9 @@ def _evidence(log: Path, px4: dict[str, object] | None) -> list[Evidence]:
 def estimate(evidence: list[Evidence]) -> Identified:
     points = [[p for each in evidence for p in points_of(each, number)] for number in range(4)]
     lacking = [
-        name for name, each in zip(CHANNELS[:3], points, strict=False) if len(each) < _FEWEST_POINTS
+        name
+        for name, each, fewest in zip(CHANNELS, points, _FEWEST_CLEAR, strict=False)
+        if len(each) < 4 or sum(abs(point.response) > _CLEAR * point.sd for point in each) < fewest
     ]
     if lacking:
         raise CannotTell(
@@ -122,7 +125,9 @@ def _fit(points: list[list[Point]], weight: float, link: str) -> tuple[Problem, 
 
 
 def _held_out(points: list[list[Point]], weight: float, link: str) -> list[float]:
-    """Fit to every other frequency and predict the rest, both ways round."""
+    """Fit to every other frequency and predict the rest, both ways round. The miss is what is left
+    beyond the noise of the points themselves, two variances each.
+    """
     ordered = [sorted(each, key=lambda point: point.s.imag) for each in points]
     missed, size = np.zeros(3), np.zeros(3)
     for half in (0, 1):
@@ -133,4 +138,5 @@ def _held_out(points: list[list[Point]], weight: float, link: str) -> list[float
                     abs(point.response - point.predicted(axis, *_link(motors))) / point.sd
                 ) ** 2
                 size[number] += (abs(point.response) / point.sd) ** 2
-    return list(np.sqrt(missed / size).tolist())
+    noise = 2.0 * np.array([len(each) for each in points[:3]])
+    return list(np.sqrt(np.maximum(missed - noise, 0.0) / size).tolist())

@@ -99,7 +99,8 @@ def _bands(channel: Channel, instrument: Array) -> list[tuple[float, complex, fl
     own = strength > np.maximum(
         _SIDEBAND * maximum_filter1d(strength, 5), _LEAKAGE * strength.max()
     )
-    keep = own & (first_stage > _STRONG) & inside & (variance < 0.25 * np.abs(response) ** 2)
+    # A response that is lost in noise stays: keeping only the large ones would bias the fit.
+    keep = own & (first_stage > _STRONG) & inside
     return list(
         zip(
             (2 * np.pi * centre[keep]).tolist(),
