@@ -46,23 +46,25 @@ def from_a_cautious_tune(seeds: range, level: str) -> list[tuple[int, Result, Re
         (seeds[n], fixed[n], ours)
         for n, ours in zip(kept, flown([cases[n] for n in kept]), strict=True)
     ]
-    done = [pair for pair in pairs if pair[2]["completed"]]
-    error, rate = (
-        np.array([ours[key] / theirs[key] for _, theirs, ours in done]) for key in (ERROR, RATE)
-    )
-    rtk = np.array([seed % 2 == 0 for seed, _, _ in done])
-    row(
-        (
-            level,
-            len(pairs),
-            [seed for seed, _, ours in pairs if not ours["completed"]] or "none",
-            sum(ours["crashed"] for _, _, ours in pairs),
-            f"{np.median(error[rtk]):.2f} ×, {np.median(error[~rtk]):.2f} ×",
-            f"{error.max():.2f} × ({np.sum(error > 1.1)})",
-            f"{rate.max():.2f} × ({np.sum(rate > 1.5)})",
+    for parity, estimate in enumerate(("RTK", "GPS")):
+        own = [pair for pair in pairs if pair[0] % 2 == parity]
+        error, rate = (
+            np.array([ours[key] / theirs[key] for _, theirs, ours in own if ours["completed"]])
+            for key in (ERROR, RATE)
         )
-    )
-    return done
+        row(
+            (
+                level,
+                estimate,
+                len(own),
+                [seed for seed, _, ours in own if not ours["completed"]] or "none",
+                sum(ours["crashed"] for _, _, ours in own),
+                f"{np.median(error):.2f} ×",
+                f"{error.max():.2f} × ({np.sum(error > 1.1)})",
+                f"{rate.max():.2f} × ({np.sum(rate > 1.5)})",
+            )
+        )
+    return [pair for pair in pairs if pair[2]["completed"]]
 
 
 def from_px4s_defaults(seeds: range) -> None:
@@ -118,7 +120,7 @@ def main() -> None:
     seeds = range(args.first, args.first + args.count)
     header(
         "From a cautious tune that completes the mission",
-        *("level", "airframes", "not completed", "crashed", "median error: RTK, GPS"),
+        *("level", "estimate", "airframes", "not completed", "crashed", "median error"),
         *("worst error (over 1.1 ×)", "worst body rate (over 1.5 ×)"),
     )
     pairs = [from_a_cautious_tune(seeds, level) for level in ("rates", "torque", "position")]

@@ -9,6 +9,7 @@ from ..messages import NAV_HOLD, Phase, Status
 _HOLD_S: Final = 30.0  # for someone to call a service, or to take the sticks
 _DISARMED_S: Final = 3.0
 _OVERTURNED: Final = 1.4  # rad
+_TUMBLED: Final = "the vehicle has overturned"
 _DESCENT_S: Final = 600.0
 
 
@@ -26,8 +27,8 @@ class Unattended:
             reason, patience = "the vehicle does not land and disarm", _DESCENT_S
         if phase is Phase.RELEASED and not status.armed:
             reason, patience = "it was handed over before arming", _DISARMED_S
-        elif phase is Phase.RELEASED and tilt > _OVERTURNED:
-            reason, patience = "the vehicle lies overturned", _DISARMED_S
+        elif phase is Phase.RELEASED and (tilt > _OVERTURNED or self._reason == _TUMBLED):
+            reason, patience = _TUMBLED, _DISARMED_S  # it may go on rolling
         if reason != self._reason:
             self._reason, self._since = reason, now
         return reason if now - self._since > patience else ""

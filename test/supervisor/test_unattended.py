@@ -25,4 +25,5 @@ def test_only_a_flight_that_cannot_go_on_is_given_up(phase, armed, mode, after_s
 
 def test_an_overturned_vehicle_is_not_waited_for():
     watch, status = Unattended(), m.Status(True, m.NAV_LAND, m.NAV_LAND, False, True, True, 1)
-    assert [bool(watch.verdict(m.Phase.RELEASED, status, 3.0, now)) for now in (0, 5)] == [0, 1]
+    rolling = ((3.0, 0), (0.2, 2), (0.2, 5))
+    assert [bool(watch.verdict(m.Phase.RELEASED, status, *each)) for each in rolling] == [0, 0, 1]
