@@ -35,6 +35,7 @@ ERROR, RATE = "position_rms_second_half_m", "rate_rms_rad_s"
 _FULL_LOG = {"SDLOG_PROFILE": 25}
 _LADDER = [round(1.1**step, 3) for step in range(4, 26)]
 _RINGING_RAD_S = 0.35
+_STARVED = {"link-loss", "position-loop-dies", "attitude-loop-dies", "position-invalid"}
 _RAISED = {"rate": ("MC_ROLLRATE_K", 1.0), "attitude": ("MC_ROLL_P", 6.5)}
 
 
@@ -102,7 +103,7 @@ def params_file(path: Path, values: dict[str, float]) -> Path:
 
 
 def launched(folder: Path, vehicle: Vehicle, gains: Path | None, *arguments: str) -> dict[str, Any]:
-    """Fly until the machine has starved neither PX4 of its IMU samples nor the link."""
+    """Fly until the machine has starved neither PX4 of its sensors nor the link."""
     kept = folder / "result.json"
     simulator = "sih" if vehicle.airframe == "sih" else "gazebo"
     variables = {
@@ -112,9 +113,7 @@ def launched(folder: Path, vehicle: Vehicle, gains: Path | None, *arguments: str
     while not kept.exists():
         with Launch(folder / time.strftime("%H%M%S"), *own, **variables) as launch:
             result = launch.result() | {"folder": str(launch.folder)}
-        stalled = {"link-loss", "position-loop-dies", "attitude-loop-dies"} & set(
-            event_names(result)
-        )
+        stalled = _STARVED & set(event_names(result))
         if result["imu_lost"] <= MOST_IMU_LOST and not stalled:
             kept.write_text(json.dumps(result))
     return json.loads(kept.read_text())

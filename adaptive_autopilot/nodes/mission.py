@@ -143,7 +143,8 @@ class MissionShell(Shell):
                 self._say_once(last.name, m.Event("not-ready", supervisor.objection, "warning"))
 
     def _booting(self) -> bool:
-        return self.bus.clock is not None and time.monotonic() < self._began + _BOOT_S
+        unready = self.bus.clock is not None and self._supervisor.phase is m.Phase.WAITING
+        return unready and time.monotonic() < self._began + _BOOT_S
 
     def _why_give_up(self, unattended: Unattended) -> str:
         supervisor = self._supervisor

@@ -87,6 +87,8 @@ def model(flight: Flight) -> Finding | None:
         story.insert(-2, f"The timeline has {len(steps) - _MOST_STEPS} more such events.")
     margins = least_margins(flight)
     if not margins:
+        if flight.parameters.get("level") == "position":
+            return Finding("Model", "plain", "None: at level position it cannot probe.")
         return Finding("Model", "warning", " ".join([*story, "It had no model to design for."]))
     if not any(event.name == "identified" for event in steps):
         stored = any(flight.parameters.get("model.effectiveness", ()))
@@ -102,6 +104,8 @@ def gains(flight: Flight) -> Finding:
     if model_of(flight):
         text = "The export command designs PX4's gains for this model, and states their margins."
         return Finding("Gains", "good", text)
+    if flight.parameters.get("adaptation.model.enabled"):
+        return Finding("Gains", "plain", "Without a model there are none to export.")
     bounded = [name for name, gain in final_gains(flight).items() if gain.at_bound]
     at_bound = f" At their bound: {', '.join(bounded)}." if bounded else ""
     if reasons := unsettled(flight):
