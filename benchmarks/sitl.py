@@ -278,13 +278,9 @@ def fairness(folder: Path) -> None:
         "rate gain rings at",
         "attitude gain rings at",
     )
-    # Gazebo's GPS has no delay, and PX4's estimate runs ahead of the vehicle unless it is told so.
-    vehicles = {
-        "gazebo": Vehicle("x500", {"EKF2_GPS_DELAY": 0}, {}, ""),
-        "sih": Vehicle("sih", {}, {}, ""),
-    }
+    vehicles = {"gazebo": VEHICLES["gazebo"], "sih": Vehicle("sih", {}, {}, "")}
     for name, vehicle in vehicles.items():
-        real = launched(folder / name / "stock", vehicle, None, "adapt:=false")
+        real = launched(folder / name / "fixed", vehicle, None, "adapt:=false")
         ours = built_in_flight(folder / name / "built-in", vehicle.airframe)
         onsets = (
             f"{real_onset(folder / name / loop, vehicle.airframe, loop):.2f} ×, "

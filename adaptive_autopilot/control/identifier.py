@@ -114,8 +114,9 @@ class Estimate:
             *(each.fast_gain_sd for each in (roll, pitch)),
             *(0.5 * each.effectiveness_sd / each.effectiveness for each in (roll, pitch, yaw)),
         )
-        self.absurd = not motors.misfit < _WORST_MISFIT
-        if doubt < _USABLE and not self.absurd:
+        fits = motors.misfit < _WORST_MISFIT
+        self.absurd = probing.windows > 1 and not (fits and doubt < 1.0)
+        if doubt < _USABLE and fits:
             self.precise = doubt < _PRECISE
             # The points compare means over one interval; a loop waits half of one on each side.
             link_s, walk = motors.link_s() + sample_s, velocity_noise * math.sqrt(0.5)

@@ -22,6 +22,7 @@ HARMONICS: Final = [
 """Of roll, pitch, yaw and thrust. They are far enough apart for a Hann window of one period."""
 _EASE_S: Final = 0.4
 _MOST_GROWTH: Final = 3.0
+_OVERLAP: Final = 1.33  # windows share their noise with their neighbours
 
 
 class Sums:
@@ -41,11 +42,21 @@ class Line:
         self.windows = (Sums(), Sums())  # half a period apart
         self.input = self.output = 0j  # of all the closed windows, each weighted by its probe
         self.weight = 0.0
+        self.parts: list[tuple[complex, complex]] = []  # each window's share of the two
         self._phase = phase
 
     def forget(self) -> None:
         self.input = self.output = 0j
-        self.weight, self.goal = 0.0, self._gentle
+        self.weight, self.goal, self.parts = 0.0, self._gentle, []
+
+    def variance(self, noise: float) -> float:
+        """Return the response's: that of white `noise`, or more if the windows disagree, as they
+        do in manoeuvres and behind a jittery link.
+        """
+        count, response = len(self.parts), self.output / self.input
+        scatter = sum(abs(got - response * given) ** 2 for given, got in self.parts)
+        scatter *= count / (count - 1.0) if count > 1 else 0.0
+        return _OVERLAP * max(noise * self.weight, scatter) / abs(self.input) ** 2
 
     def advance(self, time_s: float, share: float, ease: float) -> float:
         angle = self.omega * time_s + self._phase
@@ -91,7 +102,9 @@ class Channel:
             sums = line.windows[number]
             if keep and sums.probe > 0.0:
                 output = complex(sums.output[0], sums.output[1])
-                line.input += sums.probe * complex(sums.input[0], sums.input[1])
+                given = sums.probe * complex(sums.input[0], sums.input[1])
+                line.parts.append((given, sums.probe * output))
+                line.input += given
                 line.output += sums.probe * output
                 line.weight += sums.probe * sums.probe
                 # The slowest sines would tilt it most, so they get less.
@@ -104,11 +117,10 @@ class Channel:
             sums.probe = 0.0
 
     def responses(self, density: float) -> list[tuple[float, complex, float]]:
-        """Return each frequency, its response and that one's variance under white output noise."""
-        # Half of a one-sided density, under a Hann window; overlapping windows share a third more.
-        noise = 0.5 * density * density * 0.375 * PERIOD_S * 1.33
+        """Return each frequency, its response and that one's variance."""
+        noise = 0.5 * density * density * 0.375 * PERIOD_S  # one-sided, under a Hann window
         return [
-            (line.omega, line.output / line.input, noise * line.weight / abs(line.input) ** 2)
+            (line.omega, line.output / line.input, line.variance(noise))
             for line in self.lines
             if abs(line.input) > 0.0 and abs(line.output) > 0.0
         ]

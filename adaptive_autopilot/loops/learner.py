@@ -28,7 +28,7 @@ from ..control.vectors import (
 from ..messages import Event
 
 _ENOUGH_S: Final = 12.0
-_LONGEST_S: Final = 24.0  # while there is no usable model
+_LONGEST_S: Final = 36.0  # while there is no usable model
 _PROBING_FLIGHT_S: Final = 32.0
 _RETRY_S: Final = 30.0
 _SETTLE_S: Final = 1.5  # after a change, so that its transient is not measured
