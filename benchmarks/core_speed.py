@@ -73,7 +73,7 @@ def measure() -> dict[str, float]:
         "compiled": is_compiled(),
         "speed": speed,
         "paper": step_s("paper"),
-        "robust": step_s("robust"),
+        "auto": step_s("auto"),
     }
 
 
@@ -119,7 +119,7 @@ def main() -> None:
         f"{core['speed'] / rotorpy:.0f} × ({core['speed']:.0f})" for core in (compiled, plain)
     )
     row(("simulated seconds per CPU second", *speeds, f"RotorPy: {rotorpy:.2f}", "200 × and 10 ×"))
-    for preset in ("paper", "robust"):
+    for preset in ("paper", "auto"):
         steps = (
             f"{numpy / core[preset]:.1f} × ({core[preset] * 1e6:.1f} µs)"
             for core in (compiled, plain)

@@ -1,5 +1,6 @@
 """Users' nodes through `sitl.launch.py mission:=external`. `pytest -s` shows the figures."""
 
+import os
 import re
 import sys
 import time
@@ -45,7 +46,15 @@ def through_us(folder, node, *arguments, meanwhile=lambda launch, user: None, **
     with Launch(folder, "mission:=external", *arguments, **variables) as launch:
         launch.wait_for(": ready")
         wait_until_armable(lambda: "Ready for takeoff" in launch.printed)
-        user = launch.start(command(launch.folder, *node), folder / "user.txt")
+        for _ in range(3):  # on a busy machine the one request can come before DDS has matched it
+            user = launch.start(command(launch.folder, *node), folder / "user.txt")
+            deadline = time.monotonic() + 12
+            while ": armed" not in launch.printed and time.monotonic() < deadline:
+                time.sleep(0.2)
+            if ": armed" in launch.printed:
+                break
+            user.kill()
+        launch.wait_for(": armed", 0)
         meanwhile(launch, user)
         result = launch.result(300)
     print("\nFIGURES", {k: v for k, v in result.items() if "rms" in k or k == "imu_lost"})
@@ -74,7 +83,11 @@ def test_the_circle_is_better_through_us_at_low_gains_than_on_stock_px4(tmp_path
     alone = tmp_path / "alone"
     with Sitl(alone, "position", airframe="x500") as sitl:
         wait_until_armable(lambda: "Ready for takeoff" in (alone / "px4.txt").read_text())
-        user = sitl.start([sys.executable, CIRCLE], alone / "user.txt", **search_paths([px4_msgs]))
+        paths = {
+            name: os.pathsep.join((ours, os.environ.get(name, "")))
+            for name, ours in search_paths([px4_msgs]).items()
+        }
+        user = sitl.start([sys.executable, CIRCLE], alone / "user.txt", **paths)
         assert user.wait(300) == 0
     lost = imu_lost(sitl.ulog())
     print("\nFIGURES ours", own_error(tmp_path / "ours"), "alone", own_error(alone), lost)
