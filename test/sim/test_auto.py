@@ -169,3 +169,14 @@ def test_a_slow_frame_that_rings_is_not_harmed_while_there_is_no_model():
     slow = drawn_case(1068) | {"vehicle.tune": "cautious", "adaptation.model.probing": False}
     slow |= {"gains.velocity.p": (1.2, 1.2, 2.5), "gains.velocity.i": (0.4, 0.4, 1.0)}
     assert fly(slow, 1068)[ERROR] < 1.3 * fly(slow | FIXED, 1068)[ERROR]
+
+
+def test_at_level_position_px4s_attitude_gain_bounds_the_outer_loops():
+    def flown(attitude_p):
+        inner = {"level": "position", "gains.attitude.p": attitude_p}
+        flight = Flight(load_mission("default"), **x500(alpha_p=0.3) | inner)
+        flight.run(25.0)
+        return flight.gains("total")["velocity/p/x"]
+
+    assert flown((21.0, 21.0, 9.0)) > 2.0  # PX4's own are 0.3 of these
+    assert flown((7.0, 7.0, 9.0)) < 0.9
