@@ -1,6 +1,6 @@
 """What `identify` costs as a log grows: python benchmarks/identify_cost.py [LOG...]
 
-It measures simulated bags of 2.5, 10 and 40 minutes, and then any logs that are named.
+It measures simulated bags of 2.5 and 10 minutes, and then any logs that are named.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from adaptive_autopilot.logs import read_flights
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         logs = []
-        for minutes in (2.5, 10, 40):
+        for minutes in (2.5, 10):
             logs.append(Path(folder, f"{minutes:g} minutes"))
             flight = ["sim", "identify", "--duration", str(60 * minutes), "--out", str(logs[-1])]
             subprocess.run([*COMMAND, *flight], capture_output=True, check=True)

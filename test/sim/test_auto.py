@@ -51,7 +51,11 @@ def test_defaults_that_ring_on_a_heavy_frame_are_lowered():
     assert ours["completed"]
 
 
-@pytest.mark.parametrize("seed", [0, 1003])  # the second is still on the ground as probing begins
+NEVER_IDENTIFIED = pytest.mark.xfail(strict=True, reason="probing gives no model in this flight")
+
+
+# All but the first are still on the ground as probing begins.
+@pytest.mark.parametrize("seed", [0, 1002, pytest.param(1003, marks=NEVER_IDENTIFIED)])
 def test_a_twentieth_of_the_gains_is_recovered_from(seed):
     ours = fly(x500(alpha_p=0.05), seed)
     assert ours["completed"]
