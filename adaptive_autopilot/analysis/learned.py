@@ -12,7 +12,7 @@ from ..parameters.files import write_parameter_file
 from ..parameters.schema import FORMAT_VERSION, TERMS
 from ..settings.resolve import resolve
 from .flown_settings import flown_settings, was_simulated
-from .identification.in_flight import model_of, model_parameters
+from .identification.in_flight import last_gain, model_of, model_parameters
 from .settling import AXES
 
 
@@ -36,7 +36,7 @@ def write_learned_gains(flight: Flight, path: Path) -> None:
         for term in terms:
             name = f"adaptation.{loop}.theta0.{term}"
             values[name] = tuple(
-                _last(flight, f"{loop}/{term}/{axis}/theta", end_s, start)
+                last_gain(flight, f"{loop}/{term}/{axis}/theta", end_s, start)
                 for axis, start in zip(AXES, flown.vector(name), strict=True)
             )
     write_parameter_file(path, values)
@@ -47,11 +47,3 @@ def _end_of_adaptation(flight: Flight) -> float:
     adaptation = flight.columns.get("adaptation", np.full(len(flight.time_s), Adaptation.OFF))
     time_s = flight.time_s[flight.airborne & (adaptation > Adaptation.OFF)]
     return float(time_s[-1]) if len(time_s) else -np.inf
-
-
-def _last(flight: Flight, name: str, end_s: float, otherwise: float) -> float:
-    if name not in flight.gains:
-        return otherwise
-    time_s, values = flight.gains[name]
-    usable = values[(time_s <= end_s) & np.isfinite(values)]
-    return float(usable[-1]) if len(usable) else otherwise

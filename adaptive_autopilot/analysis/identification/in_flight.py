@@ -14,9 +14,10 @@ from ...parameters.settings import Settings
 from ..px4_parameters import Export
 
 
-def _last(flight: Flight, name: str, otherwise: float) -> float:
+def last_gain(flight: Flight, name: str, end_s: float, otherwise: float) -> float:
+    """Return the last finite value on the gains topic up to `end_s`."""
     time_s, values = flight.gains.get(name, (np.zeros(0), np.zeros(0)))
-    known = values[(time_s <= flight.end_s) & np.isfinite(values)]
+    known = values[(time_s <= end_s) & np.isfinite(values)]
     return float(known[-1]) if len(known) else otherwise
 
 
@@ -24,7 +25,9 @@ def least_margins(flight: Flight) -> dict[str, tuple[float, float]]:
     """Return each loop's phase and gain margin in the last design in the air, over its axes."""
 
     def least(name: str) -> float:
-        return min(_last(flight, f"{name}/{axis}/value", np.inf) for axis in "xyz")
+        return min(
+            last_gain(flight, f"{name}/{axis}/value", flight.end_s, np.inf) for axis in "xyz"
+        )
 
     found = {
         loop: (least(f"{loop}/phase_margin_deg"), least(f"{loop}/gain_margin_db")) for loop in LOOPS
@@ -36,7 +39,7 @@ def model_of(flight: Flight) -> Aircraft | None:
     """Return the last one in the air."""
 
     def last(name: str, axis: str = "x", kind: str = "value") -> float:
-        return _last(flight, f"model/{name}/{axis}/{kind}", 0.0)
+        return last_gain(flight, f"model/{name}/{axis}/{kind}", flight.end_s, 0.0)
 
     def axis(letter: str) -> Axis:
         values = [

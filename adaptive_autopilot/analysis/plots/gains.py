@@ -64,9 +64,9 @@ def model_figures(flight: Flight) -> list[Figure]:
         traces = _traces(flight, f"model/{name}", "value")
         for trace in list(traces):
             sd = flight.gains.get(f"model/{name}/{trace.name}/sd")
-            for sign in (-2.0, 2.0) if sd and len(sd.values) == len(trace.y) else ():
-                assert sd is not None
-                edge = trace.y + sign * sd.values
+            if sd is None or len(sd.values) != len(trace.y):
+                continue
+            for edge in (trace.y - 2.0 * sd.values, trace.y + 2.0 * sd.values):
                 traces.append(Trace(f"{trace.name} ± 2σ", trace.x, edge, trace.colour, "dashed"))
         model.add(Panel(label, traces))
     caption = "Of the designed gains, at the worse end of the model's uncertainty."
