@@ -13,7 +13,7 @@ PACKAGE = "adaptive_autopilot"
 NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
 
 # Every module directly in these folders is compiled: they hold all that runs for each sample.
-COMPILED = ("control", "messages", "missions", "loops", "supervisor", "sim")
+COMPILED = ("control/*", "messages", "missions", "loops", "supervisor", "sim")
 
 ROS_TOOLS = ["catkin_pkg", "cmake>=3.20,<4", "ninja"]
 ROS_MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std", "trajectory"]

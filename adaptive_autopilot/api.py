@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .control.signals import Reference
-from .control.vectors import Vec3
+from .control.cascade.signals import Reference
+from .control.maths.vectors import Vec3
 from .errors import InputError
 from .logs.folders import BAG, flight_folder
 from .logs.reader import read_flights

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from joblib import Parallel, delayed
 
-from adaptive_autopilot.control.signals import Reference
+from adaptive_autopilot.control.cascade.signals import Reference
 from adaptive_autopilot.messages import Event
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.missions.mission import Mission

@@ -22,8 +22,8 @@ from rotorpy.controllers.quadrotor_control import SE3Control
 from rotorpy.vehicles.hummingbird_params import quad_params
 from rotorpy.vehicles.multirotor import Multirotor
 
-from adaptive_autopilot.control.signals import Reference, State
-from adaptive_autopilot.control.vectors import Vec4
+from adaptive_autopilot.control.cascade.signals import Reference, State
+from adaptive_autopilot.control.maths.vectors import Vec4
 from adaptive_autopilot.messages import Phase
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.settings.overrides import simulated

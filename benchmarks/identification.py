@@ -16,7 +16,7 @@ from adaptive_autopilot.analysis.identification.designed import designed_paramet
 from adaptive_autopilot.analysis.identification.estimate import Identified, identify
 from adaptive_autopilot.analysis.identification.evidence import CannotTell
 from adaptive_autopilot.analysis.identification.loops import designed_gains, responses
-from adaptive_autopilot.control.model import Aircraft, Axis
+from adaptive_autopilot.control.identification.model import Aircraft, Axis
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.px4.parameter_map import to_settings

@@ -12,9 +12,9 @@ from collections import deque
 from dataclasses import dataclass
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.attitude import attitude_error
-from adaptive_autopilot.control.rotations import body_down, f2q, inverse, rotate
-from adaptive_autopilot.control.vectors import (
+from adaptive_autopilot.control.cascade.attitude import attitude_error
+from adaptive_autopilot.control.maths.rotations import body_down, f2q, inverse, rotate
+from adaptive_autopilot.control.maths.vectors import (
     GRAVITY,
     ZERO,
     Vec3,

@@ -8,9 +8,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from adaptive_autopilot.control.signals import Reference, State
-from adaptive_autopilot.control.tuning import LoopTuning, Tuning
-from adaptive_autopilot.control.vectors import GRAVITY
+from adaptive_autopilot.control.cascade.signals import Reference, State
+from adaptive_autopilot.control.cascade.tuning import LoopTuning, Tuning
+from adaptive_autopilot.control.maths.vectors import GRAVITY
 
 Array = NDArray[np.float64]
 

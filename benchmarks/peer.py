@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.vectors import Vec3
+from adaptive_autopilot.control.maths.vectors import Vec3
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.parameters.settings import Settings
 from adaptive_autopilot.sim.closed_loop import ClosedLoop

@@ -13,7 +13,7 @@ from identification import drawn_case, true_aircraft
 from joblib import Parallel, delayed
 
 from adaptive_autopilot.analysis.identification.loops import flown_gains, responses
-from adaptive_autopilot.control.model import Aircraft, Axis
+from adaptive_autopilot.control.identification.model import Aircraft, Axis
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.population import drawn

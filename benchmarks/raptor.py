@@ -17,7 +17,7 @@ from peer import fly_peer
 from scipy.spatial.transform import Rotation
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.vectors import ZERO, norm
+from adaptive_autopilot.control.maths.vectors import ZERO, norm
 from adaptive_autopilot.parameters.settings import Settings
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.resolve import resolve

@@ -6,7 +6,7 @@ import struct
 import numpy as np
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.signals import Reference, State
+from adaptive_autopilot.control.cascade.signals import Reference, State
 from adaptive_autopilot.logs.bag_writer import BagWriter
 from adaptive_autopilot.logs.table import Flight, Series
 from adaptive_autopilot.logs.topic import recorded_name

@@ -25,7 +25,7 @@ def imported_by(*modules):
 
 def test_the_control_law_imports_nothing_else_of_ours_and_no_numpy():
     loops = [
-        f"adaptive_autopilot.control.{name}"
+        f"adaptive_autopilot.control.cascade.{name}"
         for name in ("position", "velocity", "attitude", "rate")
     ]
     imported = imported_by(*loops)

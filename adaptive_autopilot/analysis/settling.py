@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from ..control.vectors import Vec3
+from ..control.maths.vectors import Vec3
 from ..logs.table import Flight
 from ..messages import Adaptation
 from ..parameters.schema import SCHEMA

@@ -17,7 +17,7 @@ from .results import aligned, check_targets
 
 if TYPE_CHECKING:
     from ..analysis.identification.estimate import Identified
-    from ..control.model import Axis
+    from ..control.identification.model import Axis
 
 _FILES = {"gains": "gains.params", "airframe": "airframe.yaml", "report": "report.html"}
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from ..control import rls
+from ..control.maths import least_squares
 from ..errors import InputError
 
 _COMMANDS = (
@@ -33,7 +33,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def is_compiled() -> bool:
-    return not str(rls.__file__).endswith(".py")
+    return not str(least_squares.__file__).endswith(".py")
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..control.vectors import GRAVITY
+from ..control.maths.vectors import GRAVITY
 from ..px4.vehicle_kinds import HELICOPTER, MULTICOPTER
 from .attitude import tilt
 from .px4_signals import Topics, held

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.attitude import AttitudeLoop
-from ..control.design import Design
-from ..control.filters import Differentiator
-from ..control.guide import MANOEUVRE_LAG_S
-from ..control.rate import RateLoop
-from ..control.rotations import f2q, roll_pitch_yaw
-from ..control.tuning import Tuning
-from ..control.vectors import ZERO, Vec3, Vec4, add, clamp, clamp_each, norm
+from ..control.cascade.attitude import AttitudeLoop
+from ..control.cascade.rate import RateLoop
+from ..control.cascade.tuning import Tuning
+from ..control.design.rule import Design
+from ..control.laws.guide import MANOEUVRE_LAG_S
+from ..control.maths.filters import Differentiator
+from ..control.maths.rotations import f2q, roll_pitch_yaw
+from ..control.maths.vectors import ZERO, Vec3, Vec4, add, clamp, clamp_each, norm
 from ..messages import (
     ALOFT,
     LOOPS_COMMAND,

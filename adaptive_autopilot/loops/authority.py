@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.vectors import ZERO
+from ..control.maths.vectors import ZERO
 from ..messages import (
     CMD_RUN_CHECKS,
     CMD_SET_MODE,

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.disturbance import Disturbance
-from ..control.signals import Reference, State
-from ..control.tuning import Tuning
-from ..control.vectors import (
+from ..control.cascade.signals import Reference, State
+from ..control.cascade.tuning import Tuning
+from ..control.laws.disturbance import Disturbance
+from ..control.maths.vectors import (
     GRAVITY,
     ZERO,
     Vec3,

@@ -5,10 +5,10 @@ from __future__ import annotations
 import functools
 from typing import Final
 
-from ..control.adaptation import AdaptiveTerm
-from ..control.noise import VelocityNoise
-from ..control.tuning import Tuning
-from ..control.vectors import ZERO
+from ..control.cascade.tuning import Tuning
+from ..control.identification.noise import VelocityNoise
+from ..control.laws.adaptation import AdaptiveTerm
+from ..control.maths.vectors import ZERO
 from ..messages import ALOFT, Adaptation, Gains, Guidance, LoopTrace, Message, Phase, Step
 from ..parameters.schema import TERMS
 

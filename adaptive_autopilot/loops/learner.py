@@ -6,14 +6,14 @@ import math
 from collections.abc import Iterator
 from typing import Final
 
-from ..control.design import LOOPS, Design
-from ..control.identifier import Estimate, GyroNoise, Probing
-from ..control.model import Aircraft, Pid, RatePath
-from ..control.noise import VelocityNoise
-from ..control.rotations import body_down, turn_between
-from ..control.signals import State
-from ..control.tuning import Tuning
-from ..control.vectors import (
+from ..control.cascade.signals import State
+from ..control.cascade.tuning import Tuning
+from ..control.design.rule import LOOPS, Design
+from ..control.identification.identifier import Estimate, GyroNoise, Probing
+from ..control.identification.model import Aircraft, Pid, RatePath
+from ..control.identification.noise import VelocityNoise
+from ..control.maths.rotations import body_down, turn_between
+from ..control.maths.vectors import (
     GRAVITY,
     ZERO,
     Vec3,

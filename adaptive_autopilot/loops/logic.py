@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.signals import Reference
-from ..control.vectors import ZERO, Vec3, add, add_scaled, norm
+from ..control.cascade.signals import Reference
+from ..control.maths.vectors import ZERO, Vec3, add, add_scaled, norm
 from ..messages import (
     ALOFT,
     LOOPS_COMMAND,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..control.design import LOOPS, Design
-from ..control.vectors import clamp
+from ..control.design.rule import LOOPS, Design
+from ..control.maths.vectors import clamp
 from ..messages import Gains, OuterDesign
 
 

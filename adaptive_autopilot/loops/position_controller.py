@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.filters import Differentiator
-from ..control.guide import MANOEUVRE_LAG_S
-from ..control.hover import HoverEstimator
-from ..control.position import PositionLoop
-from ..control.rotations import body_down
-from ..control.signals import Reference, State
-from ..control.tuning import Tuning
-from ..control.vectors import (
+from ..control.cascade.hover import HoverEstimator
+from ..control.cascade.position import PositionLoop
+from ..control.cascade.signals import Reference, State
+from ..control.cascade.tuning import Tuning
+from ..control.cascade.velocity import VelocityLoop
+from ..control.laws.guide import MANOEUVRE_LAG_S
+from ..control.maths.filters import Differentiator
+from ..control.maths.rotations import body_down
+from ..control.maths.vectors import (
     GRAVITY,
     ZERO,
     Vec3,
@@ -24,7 +25,6 @@ from ..control.vectors import (
     scale,
     sub,
 )
-from ..control.velocity import VelocityLoop
 from ..messages import (
     ALOFT,
     LOOPS_COMMAND,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.rotations import IDENTITY, wrap_angle, yaw_of
-from ..control.signals import State, is_usable
-from ..control.vectors import ZERO, add_scaled, sub
+from ..control.cascade.signals import State, is_usable
+from ..control.maths.rotations import IDENTITY, wrap_angle, yaw_of
+from ..control.maths.vectors import ZERO, add_scaled, sub
 from ..messages import Odometry
 
 # Verdicts. Those from GAP on carry a usable state, but no time step to integrate over.

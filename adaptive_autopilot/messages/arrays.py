@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..control.model import Axis, Pid
-from ..control.signals import Reference, State
-from ..control.vectors import Vec3
+from ..control.cascade.signals import Reference, State
+from ..control.identification.model import Axis, Pid
+from ..control.maths.vectors import Vec3
 from .nodes import AttitudeOutput, Guidance, LoopTrace, OuterDesign, PositionOutput, Step, Truth
 from .phases import Adaptation, Phase
 from .user import Asked

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..control.model import Axis, Pid
-from ..control.signals import Reference, State
-from ..control.vectors import Vec3, Vec4
+from ..control.cascade.signals import Reference, State
+from ..control.identification.model import Axis, Pid
+from ..control.maths.vectors import Vec3, Vec4
 from .base import Message
 from .phases import Adaptation, Phase
 

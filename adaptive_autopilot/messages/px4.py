@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Final
 
-from ..control.signals import Reference, State
-from ..control.vectors import Vec3
+from ..control.cascade.signals import Reference, State
+from ..control.maths.vectors import Vec3
 from .base import Message
 
 # vehicle_status.nav_state

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..control.rotations import Quat
-from ..control.signals import Reference
-from ..control.vectors import Vec3
+from ..control.cascade.signals import Reference
+from ..control.maths.rotations import Quat
+from ..control.maths.vectors import Vec3
 from .base import Message
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.rotations import wrap_angle, yaw_of
-from ..control.signals import Reference, State
-from ..control.vectors import GRAVITY, ZERO, Vec3
+from ..control.cascade.signals import Reference, State
+from ..control.maths.rotations import wrap_angle, yaw_of
+from ..control.maths.vectors import GRAVITY, ZERO, Vec3
 from ..parameters.settings import Settings
 from .navigator import move_limits, turn_limits
 from .shaper import Bounds, Shaper

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ..control.rotations import Quat, multiply, normalised, wrap_angle, yaw_of
-from ..control.vectors import Vec3
+from ..control.maths.rotations import Quat, multiply, normalised, wrap_angle, yaw_of
+from ..control.maths.vectors import Vec3
 
 _NED_TO_ENU: Quat = (0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0)
 _FLU_TO_FRD: Quat = (0.0, 1.0, 0.0, 0.0)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from ..control.vectors import Vec3, clamp
+from ..control.maths.vectors import Vec3, clamp
 
 Point = tuple[float, float]
 """North and east, in metres."""

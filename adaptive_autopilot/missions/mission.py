@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..control.signals import Reference
-from ..control.vectors import Vec3
+from ..control.cascade.signals import Reference
+from ..control.maths.vectors import Vec3
 from ..messages import GeoPoint
 from ..parameters.settings import Settings
 from .geofence import Fence

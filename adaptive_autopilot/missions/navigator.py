@@ -6,9 +6,9 @@ import math
 from dataclasses import replace
 from typing import Final
 
-from ..control.rotations import wrap_angle
-from ..control.signals import Reference
-from ..control.vectors import ZERO, Vec3, horizontal_norm, norm, sub
+from ..control.cascade.signals import Reference
+from ..control.maths.rotations import wrap_angle
+from ..control.maths.vectors import ZERO, Vec3, horizontal_norm, norm, sub
 from ..parameters.settings import Settings
 from .mission import Waypoint
 from .trajectory import Move, MoveLimits, through, towards

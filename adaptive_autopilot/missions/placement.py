@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import astuple, replace
 
-from ..control.vectors import Vec3, horizontal_norm, sub
+from ..control.maths.vectors import Vec3, horizontal_norm, sub
 from ..errors import InputError
 from ..messages import GeoPoint
 from ..parameters.settings import Settings

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.rotations import from_euler, rotate, wrap_angle
-from ..control.signals import Reference
-from ..control.vectors import ZERO, Vec3, add_scaled, norm, scale, sub
+from ..control.cascade.signals import Reference
+from ..control.maths.rotations import from_euler, rotate, wrap_angle
+from ..control.maths.vectors import ZERO, Vec3, add_scaled, norm, scale, sub
 from ..messages import PathPoint, UserMessage, UserPath, UserPose, UserSetpoint, UserTwist
 from ..parameters.settings import Settings
 from .frames import heading_of, swap_body, swap_world

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Final
 
-from ..control.vectors import ZERO, Vec3, add, add_scaled, clamp, dot, norm, scale, sub
+from ..control.maths.vectors import ZERO, Vec3, add, add_scaled, clamp, dot, norm, scale, sub
 from .target import ACCELERATION, POSITION, Target
 
 _STEP_S: Final = 0.0201

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import Final
 
-from ..control.vectors import ZERO, horizontal_norm, norm, sub
+from ..control.maths.vectors import ZERO, horizontal_norm, norm, sub
 from ..errors import InputError
 from ..parameters.schema import SCHEMA
 from ..parameters.settings import Settings

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.vectors import ZERO, Vec3, add, add_scaled, clamp, dot, norm, scale, sub
+from ..control.maths.vectors import ZERO, Vec3, add, add_scaled, clamp, dot, norm, scale, sub
 
 # The highest quantity that a setpoint gives.
 POSITION: Final = 0

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..control.vectors import ZERO, Vec3, add, add_scaled, norm, scale, sub
+from ..control.maths.vectors import ZERO, Vec3, add, add_scaled, norm, scale, sub
 
 
 @dataclass(frozen=True)

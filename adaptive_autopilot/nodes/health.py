@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from ..control.vectors import norm, sub
+from ..control.maths.vectors import norm, sub
 from ..messages import ALOFT, Phase
 from ..supervisor.active_mission import ActiveMission
 from ..supervisor.supervisor import Supervisor

@@ -8,9 +8,9 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 
-from ..control.rotations import Quat, from_euler
-from ..control.signals import is_usable
-from ..control.vectors import Vec3
+from ..control.cascade.signals import is_usable
+from ..control.maths.rotations import Quat, from_euler
+from ..control.maths.vectors import Vec3
 from ..messages import ALOFT, Step
 from ..missions.frames import to_enu
 from ..px4.wire import PREFIX

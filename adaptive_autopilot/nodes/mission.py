@@ -12,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from std_srvs.srv import SetBool, Trigger
 
 from .. import messages as m
-from ..control.rotations import tilt_of
+from ..control.maths.rotations import tilt_of
 from ..messages import IN_COMMAND
 from ..px4.diagnosis import BOOTING, WATCHED
 from ..px4.wire import PREFIX

@@ -6,8 +6,8 @@ from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from ..control.rotations import inverse, rotate
-from ..control.signals import State
+from ..control.cascade.signals import State
+from ..control.maths.rotations import inverse, rotate
 from ..missions.frames import swap_body, to_enu
 from ..parameters.settings import Settings
 from ..px4.msgs_package import load_tf2_msgs

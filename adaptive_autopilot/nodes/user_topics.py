@@ -12,8 +12,8 @@ from rclpy.node import Node
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from .. import messages as m
-from ..control.rotations import Quat
-from ..control.vectors import Vec3
+from ..control.maths.rotations import Quat
+from ..control.maths.vectors import Vec3
 from ..px4.wire import INPUTS
 from .bus import best_effort
 

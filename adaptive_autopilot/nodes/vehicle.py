@@ -9,7 +9,7 @@ from functools import partial
 from rosgraph_msgs.msg import Clock
 
 from .. import messages as m
-from ..control.signals import is_usable
+from ..control.cascade.signals import is_usable
 from ..errors import InputError
 from ..px4.layouts import CDR_HEADER
 from ..sim.closed_loop import IDLE_LIMIT_S

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..control.vectors import Vec3
+from ..control.maths.vectors import Vec3
 
 Value = bool | int | float | str | Vec3
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import cast
 
-from ..control.vectors import Vec3
+from ..control.maths.vectors import Vec3
 from .schema import SCHEMA, Value
 
 

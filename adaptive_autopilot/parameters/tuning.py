@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from ..control.model import Aircraft, Axis
-from ..control.tuning import Law, Learning, Limits, LoopTuning, Terms, Tuning
-from ..control.vectors import GRAVITY, ZERO, Vec3, scale
+from ..control.cascade.tuning import Law, Learning, Limits, LoopTuning, Terms, Tuning
+from ..control.identification.model import Aircraft, Axis
+from ..control.maths.vectors import GRAVITY, ZERO, Vec3, scale
 from .settings import Settings
 
 PROBING_FLIGHT = "identify"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from ..control.vectors import Vec3
+from ..control.maths.vectors import Vec3
 from ..errors import InputError
 from ..text.fields import as_number, closest, show, suggest
 from .schema import SCHEMA, Parameter, Value

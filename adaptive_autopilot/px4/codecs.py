@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import messages as m
-from ..control.rotations import rotate, yaw_of
-from ..control.signals import Reference, State
+from ..control.cascade.signals import Reference, State
+from ..control.maths.rotations import rotate, yaw_of
 from ..messages import GeoPoint
 from .layouts import ARMED, DISARMED, FRAME_BODY, FRAME_NED, Layout
 

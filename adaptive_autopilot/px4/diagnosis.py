@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from .. import messages as m
-from ..control.signals import is_usable
+from ..control.cascade.signals import is_usable
 from ..parameters.settings import Settings
 from .findings import Finding
 from .wire import INPUTS, Channel

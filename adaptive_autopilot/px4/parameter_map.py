@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import chain
 from typing import cast
 
-from ..control.vectors import GRAVITY, Vec3
+from ..control.maths.vectors import GRAVITY, Vec3
 from ..parameters.schema import DEFAULT_RELEASE, SCHEMA, Value
 from ..parameters.values import coerce
 from .releases import DEFAULTS

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.vectors import Vec3, Vec4, clamp
+from ..control.maths.vectors import Vec3, Vec4, clamp
 from .body import Rotor
 from .noise import STEP_S
 
@@ -12,7 +12,7 @@ _YAW_MARGIN: Final = 0.15
 
 
 def desaturated(rotors: list[Rotor], thrust: float, torque: Vec3) -> Vec4:
-    """Return the thrust and torque that fit, by the priorities of `control.allocation`."""
+    """Return the thrust and torque that fit, by the priorities of `control.cascade.allocation`."""
     roll, pitch, yaw = torque
     swing = 0.0
     for rotor in rotors:

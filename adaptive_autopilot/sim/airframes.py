@@ -7,7 +7,7 @@ from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from ..control.vectors import GRAVITY, Vec3
+from ..control.maths.vectors import GRAVITY, Vec3
 from ..errors import InputError
 from ..text import read_yaml
 from ..text.built_in import DATA

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.rotations import yaw_of
-from ..control.signals import Reference, State
-from ..control.vectors import Vec4, add, add_scaled
+from ..control.cascade.signals import Reference, State
+from ..control.maths.rotations import yaw_of
+from ..control.maths.vectors import Vec4, add, add_scaled
 from ..messages import (
     NAV_LAND,
     NAV_OFFBOARD,

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.rotations import IDENTITY, from_euler, inverse, rotate, tilt_of, turned, yaw_of
-from ..control.vectors import (
+from ..control.maths.rotations import IDENTITY, from_euler, inverse, rotate, tilt_of, turned, yaw_of
+from ..control.maths.vectors import (
     GRAVITY,
     ZERO,
     Vec3,

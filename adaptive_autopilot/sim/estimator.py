@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.rotations import turned
-from ..control.signals import State
-from ..control.vectors import ZERO, Vec3, Vec4, add, add_scaled, scale, sub
+from ..control.cascade.signals import State
+from ..control.maths.rotations import turned
+from ..control.maths.vectors import ZERO, Vec3, Vec4, add, add_scaled, scale, sub
 from .actuators import Delay
 from .body import Body
 from .gyro import Gyro

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ..control.filters import Differentiator
-from ..control.vectors import ZERO, Vec3, add, add_scaled, mul, scale
+from ..control.maths.filters import Differentiator
+from ..control.maths.vectors import ZERO, Vec3, add, add_scaled, mul, scale
 from .body import Body
 from .noise import STEP_S, Noise
 

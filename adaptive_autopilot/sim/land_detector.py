@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.signals import State
-from ..control.vectors import horizontal_norm
+from ..control.cascade.signals import State
+from ..control.maths.vectors import horizontal_norm
 
 _STAGE_S: Final = 1.0  # each of ground contact, maybe landed and landed, without a range finder
 _MIN_THRUST: Final = 0.12

@@ -7,7 +7,7 @@ from typing import Final
 
 import numpy as np
 
-from ..control.vectors import ZERO, Vec3, add_scaled, mul, scale
+from ..control.maths.vectors import ZERO, Vec3, add_scaled, mul, scale
 
 STEP_S: Final = 0.004
 """The built-in vehicle's physics and on-board loops run at 250 Hz, as in PX4 SITL."""

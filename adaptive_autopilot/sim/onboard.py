@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.attitude import AttitudeLoop
-from ..control.filters import Differentiator
-from ..control.position import PositionLoop
-from ..control.rate import RateLoop
-from ..control.rotations import IDENTITY, body_down, f2q, yaw_of
-from ..control.signals import Reference, State
-from ..control.tuning import Tuning
-from ..control.vectors import GRAVITY, ZERO, Vec3, clamp, norm
-from ..control.velocity import VelocityLoop
+from ..control.cascade.attitude import AttitudeLoop
+from ..control.cascade.position import PositionLoop
+from ..control.cascade.rate import RateLoop
+from ..control.cascade.signals import Reference, State
+from ..control.cascade.tuning import Tuning
+from ..control.cascade.velocity import VelocityLoop
+from ..control.maths.filters import Differentiator
+from ..control.maths.rotations import IDENTITY, body_down, f2q, yaw_of
+from ..control.maths.vectors import GRAVITY, ZERO, Vec3, clamp, norm
 from .noise import STEP_S
 
 _SPOOL_UP_S: Final = 1.0

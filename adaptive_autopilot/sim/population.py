@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..control.vectors import GRAVITY, clamp
+from ..control.maths.vectors import GRAVITY, clamp
 from ..parameters.schema import Value
 from ..parameters.settings import Settings
 from .airframes import Airframe, load_airframe

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.vectors import GRAVITY, ZERO, add, add_scaled, dot, norm, scale, sub
+from ..control.maths.vectors import GRAVITY, ZERO, add, add_scaled, dot, norm, scale, sub
 from .body import Body
 from .noise import STEP_S, Noise
 

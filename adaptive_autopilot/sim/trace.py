@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..control.rotations import yaw_of
-from ..control.vectors import sub
+from ..control.maths.rotations import yaw_of
+from ..control.maths.vectors import sub
 from ..logs.table import Array
 from ..logs.tracking import tracking_figures
 from ..messages import Event, Guidance, Message, Phase, Truth

@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from typing import Final
 
-from ..control.rotations import yaw_of
-from ..control.signals import Reference, State, is_usable
+from ..control.cascade.signals import Reference, State, is_usable
+from ..control.maths.rotations import yaw_of
 from ..messages import (
     CMD_ARM,
     CMD_LAND,

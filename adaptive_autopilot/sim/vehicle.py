@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.signals import State
-from ..control.vectors import Vec4
+from ..control.cascade.signals import State
+from ..control.maths.vectors import Vec4
 from ..messages import (
     NAV_LAND,
     NAV_OFFBOARD,

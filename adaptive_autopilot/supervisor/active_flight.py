@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..control.rotations import yaw_of
-from ..control.signals import Reference, State
-from ..control.vectors import ZERO, Vec3, add, sub
+from ..control.cascade.signals import Reference, State
+from ..control.maths.rotations import yaw_of
+from ..control.maths.vectors import ZERO, Vec3, add, sub
 from ..missions.mission import Mission
 from ..parameters.settings import Settings
 from .envelope import Envelope

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..control.rotations import wrap_angle, yaw_of
-from ..control.signals import Reference, State
-from ..control.vectors import Vec3, add, sub
+from ..control.cascade.signals import Reference, State
+from ..control.maths.rotations import wrap_angle, yaw_of
+from ..control.maths.vectors import Vec3, add, sub
 from ..missions.mission import Mission
 from ..missions.navigator import Navigator
 from ..parameters.settings import Settings

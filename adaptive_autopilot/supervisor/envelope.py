@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.rotations import Quat, tilt_of
-from ..control.vectors import Vec3, horizontal_norm, norm, sub
+from ..control.maths.rotations import Quat, tilt_of
+from ..control.maths.vectors import Vec3, horizontal_norm, norm, sub
 from ..missions.mission import Mission
 from ..parameters.settings import Settings
 

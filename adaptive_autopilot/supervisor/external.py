@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.rotations import yaw_of
-from ..control.signals import Reference
-from ..control.vectors import Vec3
+from ..control.cascade.signals import Reference
+from ..control.maths.rotations import yaw_of
+from ..control.maths.vectors import Vec3
 from ..messages import NAV_LAND, NAV_RETURN, Asked, Event, Message, Odometry, Phase, UserMessage
 from ..missions.mission import Mission
 from ..missions.requests import SETPOINT

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.signals import Reference, State
-from ..control.vectors import ZERO, Vec3, sub
+from ..control.cascade.signals import Reference, State
+from ..control.maths.vectors import ZERO, Vec3, sub
 from ..missions.follower import Follower
 from ..missions.mission import Mission
 from ..missions.requests import FREE, Request

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.signals import State
-from ..control.vectors import GRAVITY
+from ..control.cascade.signals import State
+from ..control.maths.vectors import GRAVITY
 
 _IDLE_S: Final = 1.0  # for the motors to start, as COM_SPOOLUP_TIME
 _RAMP_PER_S: Final = 0.35

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.vectors import norm
+from ..control.maths.vectors import norm
 from ..loops.samples import CLOCK_JUMP, GAP, GOOD, INVALID, RESET, SampleGuard
 from ..messages import Event, Message
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.rotations import yaw_of
-from ..control.signals import Reference
+from ..control.cascade.signals import Reference
+from ..control.maths.rotations import yaw_of
 from ..loops.authority import Authority, ModeRequest, status_request
 from ..loops.samples import GAP, GOOD, RESET, SampleGuard
 from ..messages import (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..control.vectors import Vec3
+from ..control.maths.vectors import Vec3
 from ..errors import InputError
 from ..messages import GeoPoint
 from ..missions.mission import Mission

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from ..control.rotations import wrap_angle, yaw_of
-from ..control.signals import Reference
-from ..control.vectors import ZERO, add
+from ..control.cascade.signals import Reference
+from ..control.maths.rotations import wrap_angle, yaw_of
+from ..control.maths.vectors import ZERO, add
 from ..loops.authority import ModeRequest, Stream
 from ..loops.samples import GOOD, INVALID, RESET, SampleGuard
 from ..messages import Message, TrajectorySetpoint

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.signals import Reference
+from ..control.cascade.signals import Reference
 from ..messages import Event, Message, UserHeartbeat, UserMessage
 from ..missions.requests import GOAL, PATH, SETPOINT, TWIST, Request, is_moving, request_from
 from ..missions.target import life_of

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from pyulog import ULog
 
-from adaptive_autopilot.control.attitude import AttitudeLoop
-from adaptive_autopilot.control.position import PositionLoop
-from adaptive_autopilot.control.rate import RateLoop
-from adaptive_autopilot.control.rotations import f2q
-from adaptive_autopilot.control.signals import Reference
-from adaptive_autopilot.control.vectors import GRAVITY, ZERO
-from adaptive_autopilot.control.velocity import VelocityLoop
+from adaptive_autopilot.control.cascade.attitude import AttitudeLoop
+from adaptive_autopilot.control.cascade.position import PositionLoop
+from adaptive_autopilot.control.cascade.rate import RateLoop
+from adaptive_autopilot.control.cascade.signals import Reference
+from adaptive_autopilot.control.cascade.velocity import VelocityLoop
+from adaptive_autopilot.control.maths.rotations import f2q
+from adaptive_autopilot.control.maths.vectors import GRAVITY, ZERO
 from adaptive_autopilot.parameters.tuning import tuning_from
 from adaptive_autopilot.px4.parameter_map import to_settings
 from adaptive_autopilot.settings.resolve import resolve

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq, least_squares
 
-from adaptive_autopilot.control import cascade
-from adaptive_autopilot.control.design import LOOPS, Design, filtered_noise
-from adaptive_autopilot.control.fitting import Point, motor_problem
-from adaptive_autopilot.control.model import Aircraft, Axis, Pid, RatePath
+from adaptive_autopilot.control.design import linear_loops
+from adaptive_autopilot.control.design.rule import LOOPS, Design, filtered_noise
+from adaptive_autopilot.control.identification.fitting import Point, motor_problem
+from adaptive_autopilot.control.identification.model import Aircraft, Axis, Pid, RatePath
 
 BARE = RatePath(None, 0.0, 0.0, 0.0, False, 1e-6)
 PX4 = RatePath(None, 40.0, 30.0, 0.0, False, 0.004)
@@ -32,7 +32,9 @@ def test_the_margins_are_where_the_roots_cross_into_instability(seed):
     axis = Axis(chance.uniform(30, 800), chance.uniform(0.02, 0.2), chance.uniform(0.005, 0.03))
     p = chance.uniform(3, 60) / axis.effectiveness
     gains = Pid(p, 0.5 * p, chance.uniform(0.0, 0.4) * axis.lag * p)
-    margins = cascade.rate_loop(axis, BARE, 0.0, cascade.grid(axis, 0.0, 300)).margins(gains)
+    margins = linear_loops.rate_loop(axis, BARE, 0.0, linear_loops.grid(axis, 0.0, 300)).margins(
+        gains
+    )
     assert (margins.gain_db > 0) == is_stable(axis, gains)
     if margins.gain_db > 0:
         factor = brentq(lambda k: is_stable(axis, gains, factor=k) - 0.5, 1.0, 1e3)

@@ -8,15 +8,15 @@ from scipy.spatial.transform import Rotation
 from simulated import settings
 
 from adaptive_autopilot.control import rotations
-from adaptive_autopilot.control.allocation import allocate, unallocated
-from adaptive_autopilot.control.attitude import AttitudeLoop, attitude_error
-from adaptive_autopilot.control.filters import Differentiator
-from adaptive_autopilot.control.hover import HoverEstimator
-from adaptive_autopilot.control.position import PositionLoop
-from adaptive_autopilot.control.rate import RateLoop
-from adaptive_autopilot.control.signals import Reference, State
-from adaptive_autopilot.control.vectors import GRAVITY, ZERO
-from adaptive_autopilot.control.velocity import VelocityLoop
+from adaptive_autopilot.control.cascade.allocation import allocate, unallocated
+from adaptive_autopilot.control.cascade.attitude import AttitudeLoop, attitude_error
+from adaptive_autopilot.control.cascade.hover import HoverEstimator
+from adaptive_autopilot.control.cascade.position import PositionLoop
+from adaptive_autopilot.control.cascade.rate import RateLoop
+from adaptive_autopilot.control.cascade.signals import Reference, State
+from adaptive_autopilot.control.cascade.velocity import VelocityLoop
+from adaptive_autopilot.control.maths.filters import Differentiator
+from adaptive_autopilot.control.maths.vectors import GRAVITY, ZERO
 from adaptive_autopilot.parameters.schema import TERMS
 from adaptive_autopilot.parameters.tuning import tuning_from
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from adaptive_autopilot.control.noise import VelocityNoise
+from adaptive_autopilot.control.identification.noise import VelocityNoise
 
 
 def measured(density, steps_s, manoeuvre=0.0):

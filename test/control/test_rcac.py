@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from simulated import settings
 
-from adaptive_autopilot.control.oscillation import OscillationDetector
-from adaptive_autopilot.control.rcac import Rcac
-from adaptive_autopilot.control.rls import Rls
+from adaptive_autopilot.control.maths.least_squares import Rls
+from adaptive_autopilot.control.maths.oscillation import OscillationDetector
+from adaptive_autopilot.control.rcac.algorithm import Rcac
 from adaptive_autopilot.parameters.tuning import tuning_from
 
 

@@ -4,9 +4,9 @@ import pytest
 from simulated import settings
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.rotations import IDENTITY, from_euler
-from adaptive_autopilot.control.signals import Reference, State
-from adaptive_autopilot.control.vectors import ZERO
+from adaptive_autopilot.control.cascade.signals import Reference, State
+from adaptive_autopilot.control.maths.rotations import IDENTITY, from_euler
+from adaptive_autopilot.control.maths.vectors import ZERO
 from adaptive_autopilot.loops import samples
 from adaptive_autopilot.loops.logic import PositionLoopLogic
 

@@ -8,9 +8,9 @@ import pytest
 from simulated import settings
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.rotations import from_euler, wrap_angle
-from adaptive_autopilot.control.signals import Reference, State
-from adaptive_autopilot.control.vectors import ZERO, horizontal_norm, norm, sub
+from adaptive_autopilot.control.cascade.signals import Reference, State
+from adaptive_autopilot.control.maths.rotations import from_euler, wrap_angle
+from adaptive_autopilot.control.maths.vectors import ZERO, horizontal_norm, norm, sub
 from adaptive_autopilot.missions.follower import Follower
 from adaptive_autopilot.missions.requests import FREE, request_from
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from simulated import settings
 
-from adaptive_autopilot.control.signals import Reference
+from adaptive_autopilot.control.cascade.signals import Reference
 from adaptive_autopilot.missions.mission import Waypoint
 from adaptive_autopilot.missions.navigator import Navigator
 from adaptive_autopilot.missions.trajectory import MoveLimits, through

@@ -298,7 +298,7 @@ def test_the_built_in_vehicle_refuses_to_start_outside_an_isolated_domain(domain
 def test_poses_are_turned_into_ros_conventions():
     from scipy.spatial.transform import Rotation
 
-    from adaptive_autopilot.control.rotations import from_euler
+    from adaptive_autopilot.control.maths.rotations import from_euler
     from adaptive_autopilot.nodes.live_view import to_enu
 
     position, (w, x, y, z) = to_enu((1.0, 2.0, -3.0), from_euler(0.0, 0.3, 0.0))  # north, nose up

@@ -5,9 +5,9 @@ import pytest
 from simulated import settings
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.rotations import IDENTITY
-from adaptive_autopilot.control.signals import State
-from adaptive_autopilot.control.vectors import ZERO
+from adaptive_autopilot.control.cascade.signals import State
+from adaptive_autopilot.control.maths.rotations import IDENTITY
+from adaptive_autopilot.control.maths.vectors import ZERO
 from adaptive_autopilot.px4.diagnosis import Observation, diagnose
 from adaptive_autopilot.px4.layouts import layouts
 from adaptive_autopilot.px4.wire import channels

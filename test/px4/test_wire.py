@@ -7,7 +7,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from simulated import Flight
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.rotations import from_euler
+from adaptive_autopilot.control.maths.rotations import from_euler
 from adaptive_autopilot.errors import InputError
 from adaptive_autopilot.parameters.schema import RELEASES
 from adaptive_autopilot.px4 import cdr

@@ -7,8 +7,8 @@ from scipy import signal
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
-from adaptive_autopilot.control.allocation import allocate
-from adaptive_autopilot.control.vectors import GRAVITY
+from adaptive_autopilot.control.cascade.allocation import allocate
+from adaptive_autopilot.control.maths.vectors import GRAVITY
 from adaptive_autopilot.errors import InputError
 from adaptive_autopilot.parameters import schema
 from adaptive_autopilot.sim.actuators import Delay, desaturated

@@ -5,8 +5,8 @@ import pytest
 from simulated import settings
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.signals import Reference
-from adaptive_autopilot.control.vectors import ZERO
+from adaptive_autopilot.control.cascade.signals import Reference
+from adaptive_autopilot.control.maths.vectors import ZERO
 from adaptive_autopilot.messages import MODE_OFFBOARD
 from adaptive_autopilot.sim.vehicle import Vehicle
 

@@ -7,9 +7,9 @@ import pytest
 from simulated import Flight, settings
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.rotations import from_euler, yaw_of
-from adaptive_autopilot.control.signals import Reference
-from adaptive_autopilot.control.vectors import ZERO, norm, sub
+from adaptive_autopilot.control.cascade.signals import Reference
+from adaptive_autopilot.control.maths.rotations import from_euler, yaw_of
+from adaptive_autopilot.control.maths.vectors import ZERO, norm, sub
 from adaptive_autopilot.messages import Phase
 from adaptive_autopilot.missions.external import external_mission
 from adaptive_autopilot.missions.geofence import Circle, Fence

@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 import pytest
 from simulated import Flight
 
-from adaptive_autopilot.control.rotations import IDENTITY
-from adaptive_autopilot.control.signals import State
-from adaptive_autopilot.control.vectors import ZERO
+from adaptive_autopilot.control.cascade.signals import State
+from adaptive_autopilot.control.maths.rotations import IDENTITY
+from adaptive_autopilot.control.maths.vectors import ZERO
 from adaptive_autopilot.messages import Phase
 from adaptive_autopilot.missions.mission import Mission, Waypoint
 from adaptive_autopilot.sim.airframes import load_airframe

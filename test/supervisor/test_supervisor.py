@@ -5,8 +5,8 @@ import pytest
 from simulated import SHORT, Flight, settings
 
 from adaptive_autopilot import messages as m
-from adaptive_autopilot.control.signals import Reference, State
-from adaptive_autopilot.control.vectors import ZERO, norm, sub
+from adaptive_autopilot.control.cascade.signals import Reference, State
+from adaptive_autopilot.control.maths.vectors import ZERO, norm, sub
 from adaptive_autopilot.loops.logic import AttitudeLoopLogic, PositionLoopLogic
 from adaptive_autopilot.messages import MODE_OFFBOARD, Phase
 from adaptive_autopilot.messages.arrays import guidance_row

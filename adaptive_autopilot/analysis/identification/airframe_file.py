@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 import yaml
 
-from ...control.vectors import GRAVITY, clamp
+from ...control.maths.vectors import GRAVITY, clamp
 from ...sim.airframes import FORMAT_VERSION, Airframe
 from ...sim.noise import STEP_S
 from .estimate import Identified

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...control.margins import worst
-from ...control.model import Aircraft
+from ...control.design.margins import worst
+from ...control.identification.model import Aircraft
 from ...parameters.settings import Settings
 from ..px4_parameters import Change, Export, fit_ranges, gain_changes
 from .loops import Gains, Response, flown_gains

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...control.fitting import Point, Problem, fit_yaw, motor_problem, thrust_axis
-from ...control.model import Aircraft, Axis
-from ...control.vectors import GRAVITY
+from ...control.identification.fitting import Point, Problem, fit_yaw, motor_problem, thrust_axis
+from ...control.identification.model import Aircraft, Axis
+from ...control.maths.vectors import GRAVITY
 from ...logs.bag import holds_bag
 from ...logs.reader import read_flights
 from ...logs.ulog_file import is_ulog, ulogs_in

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ...control.model import RatePath
-from ...control.vectors import GRAVITY
+from ...control.identification.model import RatePath
+from ...control.maths.vectors import GRAVITY
 from ...logs.table import Array, Series
 from ...parameters.settings import Settings
 

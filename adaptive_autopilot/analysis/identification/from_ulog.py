@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from ...control.design import filtered_noise
-from ...control.model import RatePath
-from ...control.probe import HARMONICS, PERIOD_S
+from ...control.design.rule import filtered_noise
+from ...control.identification.model import RatePath
+from ...control.identification.probe import HARMONICS, PERIOD_S
 from ...logs.samples import runs
 from ...logs.table import Array, Mask, Series
 from ...logs.ulog_file import open_ulog

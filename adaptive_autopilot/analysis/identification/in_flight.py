@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...control.design import LOOPS
-from ...control.model import Aircraft, Axis
+from ...control.design.rule import LOOPS
+from ...control.identification.model import Aircraft, Axis
 from ...logs.table import Flight
 from ...parameters.schema import Value
 from ...parameters.settings import Settings

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.integrate import trapezoid
 
-from ...control import cascade
-from ...control.design import LEAST, LOOPS, Design
-from ...control.margins import Loop, Margins, worst
-from ...control.model import Aircraft, Pid, RatePath
-from ...control.vectors import GRAVITY
+from ...control.design import linear_loops
+from ...control.design.margins import Loop, Margins, worst
+from ...control.design.rule import LEAST, LOOPS, Design
+from ...control.identification.model import Aircraft, Pid, RatePath
+from ...control.maths.vectors import GRAVITY
 from ...logs.table import Array
 from ...loops.learner import rate_paths
 from ...parameters.settings import Settings
@@ -79,7 +79,7 @@ def responses(
     aircraft: Aircraft, flown: Settings, gains: Gains, hover_thrust: float
 ) -> dict[str, list[Response]]:
     """Return each loop's response on each axis. Velocity in x leans on pitch, and in y on roll."""
-    at = cascade.grid(aircraft.roll, 0.0, _FINE)
+    at = linear_loops.grid(aircraft.roll, 0.0, _FINE)
     ends = [
         replace(
             aircraft,
@@ -114,18 +114,18 @@ def _inside(loop: str, axis: int) -> tuple[str, int] | None:
 def _loops(
     aircraft: Aircraft, flown: Settings, gains: Gains, hover_thrust: float, at: list[complex]
 ) -> Iterator[tuple[tuple[str, int], Loop]]:
-    lag, paths, tilting = cascade.ON_BOARD_LAG_S, _paths(flown), []
+    lag, paths, tilting = linear_loops.ON_BOARD_LAG_S, _paths(flown), []
     for n, axis in enumerate(aircraft.axes()):
-        rate = cascade.rate_loop(axis, paths[n], 0.0, at)
-        attitude = cascade.integrating_loop(rate.closed(gains["rate"][n]), lag, at)
+        rate = linear_loops.rate_loop(axis, paths[n], 0.0, at)
+        attitude = linear_loops.integrating_loop(rate.closed(gains["rate"][n]), lag, at)
         tilting.append(attitude.closed(gains["attitude"][n]))
         yield from ((("rate", n), rate), (("attitude", n), attitude))
-    lifting = cascade.lift(aircraft.thrust, GRAVITY / hover_thrust, at)
+    lifting = linear_loops.lift(aircraft.thrust, GRAVITY / hover_thrust, at)
     for n, inner in enumerate((tilting[1], tilting[0], lifting)):
-        velocity = cascade.velocity_loop(
+        velocity = linear_loops.velocity_loop(
             inner, aircraft.drag * (n < 2), lag, flown.number("filters.velocity_derivative_hz"), at
         )
-        position = cascade.integrating_loop(velocity.closed(gains["velocity"][n]), 0.0, at)
+        position = linear_loops.integrating_loop(velocity.closed(gains["velocity"][n]), 0.0, at)
         yield from ((("velocity", n), velocity), (("position", n), position))
 
 

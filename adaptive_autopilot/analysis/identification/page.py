@@ -8,8 +8,8 @@ from importlib.resources import files
 
 from matplotlib.figure import Figure
 
-from ...control.design import LOOPS
-from ...control.margins import Margins
+from ...control.design.margins import Margins
+from ...control.design.rule import LOOPS
 from ..px4_parameters import Export
 from ..report.markup import Markup, table, tag
 from .estimate import Identified

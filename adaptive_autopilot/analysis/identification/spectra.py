@@ -7,7 +7,7 @@ from scipy.fft import next_fast_len, rfft, rfftfreq
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal.windows import tukey
 
-from ...control.fitting import Point
+from ...control.identification.fitting import Point
 from ...logs.table import Array
 from .evidence import STEP_S, Channel, Evidence
 

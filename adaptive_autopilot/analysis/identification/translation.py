@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from ...control.vectors import GRAVITY
+from ...control.maths.vectors import GRAVITY
 from ...logs.table import Array
 from .evidence import STEP_S, Translation
 

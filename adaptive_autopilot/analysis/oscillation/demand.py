@@ -10,7 +10,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ...control.vectors import GRAVITY
+from ...control.maths.vectors import GRAVITY
 from ...logs.attitude import unwrap
 from ...logs.px4_status import ATTITUDE_MODES, PILOTED_MODES, THROTTLE_MODES
 from ...logs.samples import in_spans

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...control.vectors import GRAVITY
+from ...control.maths.vectors import GRAVITY
 from ...logs.table import Array, Flight, Mask, Series
 from .demand import HEIGHT, angles
 from .spectra import BODY_AXES, Peaks, axis_of

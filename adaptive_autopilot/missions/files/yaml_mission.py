@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from ...control.vectors import Vec3
+from ...control.maths.vectors import Vec3
 from ...errors import InputError
 from ...text import read_yaml
 from ...text.fields import as_list, as_mapping, as_number, check_format_version, show

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Final
 
-from .filters import History, TwoLags
-from .model import Axis
-from .rotations import body_down
-from .signals import State
-from .vectors import GRAVITY, ZERO, Vec3, add_scaled, clamp, clamp_each, scale, sub
+from ..cascade.signals import State
+from ..identification.model import Axis
+from ..maths.filters import History, TwoLags
+from ..maths.rotations import body_down
+from ..maths.vectors import GRAVITY, ZERO, Vec3, add_scaled, clamp, clamp_each, scale, sub
 
 _WIND_S: Final = 4.0  # what lasts longer is wind, and no drag
 _DRAG_PRIOR: Final = 0.5  # (m/s)² s of flight that the starting value counts as

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from typing import Final
 
+from ..cascade.tuning import Law
+from ..identification.model import Pid
+from ..maths.oscillation import OscillationDetector
+from ..maths.vectors import Vec4, clamp
 from .bounds import Bounds
-from .model import Pid
-from .oscillation import OscillationDetector
-from .tuning import Law
-from .vectors import Vec4, clamp
 
 MANOEUVRE_LAG_S: Final = 0.3
 """By which the slowest aircraft follow the reference."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from .vectors import clamp
+from ..maths.vectors import clamp
 
 PERIOD_S: Final = 4.0
 HARMONICS: Final = [

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from .oscillation import OscillationDetector
-from .tuning import Law
-from .vectors import Vec4, clamp
+from ..cascade.tuning import Law
+from ..maths.oscillation import OscillationDetector
+from ..maths.vectors import Vec4, clamp
 
 _CUT: Final = 0.85
 _FEEDFORWARD_MAX: Final = 1.5

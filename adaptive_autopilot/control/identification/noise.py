@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from .vectors import ZERO, Vec3, clamp, scale, sub
+from ..maths.vectors import ZERO, Vec3, clamp, scale, sub
 
 _MEMORY_S: Final = 3.0
 _LEAST_HEADROOM: Final = 0.75

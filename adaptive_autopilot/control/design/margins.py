@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .model import Pid
+from ..identification.model import Pid
 
 
 class Margins:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .rotations import Quat
-from .vectors import ZERO, Vec3, add, is_finite
+from ..maths.rotations import Quat
+from ..maths.vectors import ZERO, Vec3, add, is_finite
 
 
 class State:

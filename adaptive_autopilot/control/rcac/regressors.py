@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .tuning import Law
-from .vectors import Vec4
+from ..cascade.tuning import Law
+from ..maths.vectors import Vec4
 
 
 class Regressors:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .model import Aircraft
-from .vectors import Vec3
+from ..identification.model import Aircraft
+from ..maths.vectors import Vec3
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from .model import Pid
-from .rcac import Rcac
-from .tuning import LoopTuning
-from .vectors import ZERO, Vec3, clamp
+from ..cascade.tuning import LoopTuning
+from ..identification.model import Pid
+from ..maths.vectors import ZERO, Vec3, clamp
+from ..rcac.algorithm import Rcac
 
 _FADE_S: Final = 0.5
 

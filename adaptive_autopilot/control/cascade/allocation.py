@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from .vectors import Vec3, Vec4, clamp
+from ..maths.vectors import Vec3, Vec4, clamp
 
 _LEVER: Final = math.sqrt(0.5)
 _YAW_MARGIN: Final = 0.15

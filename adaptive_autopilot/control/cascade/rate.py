@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from .adaptation import AdaptiveTerm
+from ..laws.adaptation import AdaptiveTerm
+from ..maths.filters import lag_of
+from ..maths.vectors import ZERO, Vec3, add, add_scaled, clamp_each, mul, norm, scale, sub
 from .allocation import unallocated
-from .filters import lag_of
 from .tuning import Tuning
-from .vectors import ZERO, Vec3, add, add_scaled, clamp_each, mul, norm, scale, sub
 
 _NO_INTEGRATION_RAD_S: Final = math.radians(400.0)
 _TINY: Final = 1e-6

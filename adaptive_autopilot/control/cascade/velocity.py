@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 
-from .adaptation import AdaptiveTerm
-from .filters import Differentiator
-from .tuning import Tuning
-from .vectors import (
+from ..laws.adaptation import AdaptiveTerm
+from ..maths.filters import Differentiator
+from ..maths.vectors import (
     GRAVITY,
     ZERO,
     Vec3,
@@ -20,6 +19,7 @@ from .vectors import (
     scale,
     sub,
 )
+from .tuning import Tuning
 
 
 class VelocityLoop:

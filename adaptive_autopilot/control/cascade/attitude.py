@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from .adaptation import AdaptiveTerm
-from .rotations import Quat, inverse, multiply, rotate
+from ..laws.adaptation import AdaptiveTerm
+from ..maths.rotations import Quat, inverse, multiply, rotate
+from ..maths.vectors import ZERO, Vec3, add, add_scaled, clamp_each, mul
 from .tuning import Tuning
-from .vectors import ZERO, Vec3, add, add_scaled, clamp_each, mul
 
 
 def attitude_error(attitude: Quat, setpoint: Quat, yaw_weight: float) -> Vec3:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from .adaptation import AdaptiveTerm
+from ..laws.adaptation import AdaptiveTerm
+from ..maths.vectors import ZERO, Vec3, add, clamp, horizontal_norm, mul, sub
 from .signals import Reference
 from .tuning import Tuning
-from .vectors import ZERO, Vec3, add, clamp, horizontal_norm, mul, sub
 
 
 class PositionLoop:

@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from typing import Final
 
+from ..maths.vectors import GRAVITY, ZERO, Vec3, Vec4, add_scaled, mul, scale, sub
 from .fitting import Point, fit_yaw, motor_problem, thrust_axis
 from .model import Aircraft, Axis, RatePath
 from .probe import HARMONICS, PERIOD_S, Channel
-from .vectors import GRAVITY, ZERO, Vec3, Vec4, add_scaled, mul, scale, sub
 
 _GENTLE_RAD_S: Final = 0.03
 _WORST_MISFIT: Final = 8.0

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from .vectors import GRAVITY, clamp
+from ..maths.vectors import GRAVITY, clamp
 
 _WINDOW_S: Final = 1.5
 _PRIOR_S: Final = 0.1  # the first guess weighs as much as this much flight

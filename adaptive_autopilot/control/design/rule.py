@@ -8,7 +8,10 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Final
 
-from .cascade import (
+from ..identification.model import Aircraft, Axis, Pid, RatePath
+from ..maths.filters import lag_of
+from ..maths.vectors import GRAVITY, Vec3
+from .linear_loops import (
     ON_BOARD_LAG_S,
     added_to,
     grid,
@@ -17,10 +20,7 @@ from .cascade import (
     rate_loop,
     velocity_loop,
 )
-from .filters import lag_of
 from .margins import Loop, Margins, worst
-from .model import Aircraft, Axis, Pid, RatePath
-from .vectors import GRAVITY, Vec3
 
 LOOPS: Final = ("rate", "attitude", "velocity", "position")
 # Phase and gain margins at sharpness 0. An inner loop needs more than safety asks, or its

@@ -11,13 +11,13 @@ from __future__ import annotations
 
 from typing import Final
 
-from .bounds import Bounds
-from .guide import Guide
-from .model import Pid
+from ..cascade.tuning import Law, Terms
+from ..identification.model import Pid
+from ..laws.bounds import Bounds
+from ..laws.guide import Guide
+from ..maths.least_squares import Rls
+from ..maths.vectors import Vec4, clamp
 from .regressors import Printed, Regressors, Scaled
-from .rls import Rls
-from .tuning import Law, Terms
-from .vectors import Vec4, clamp
 
 _MOST_HURRY: Final = 5.0
 _RECENT_S: Final = 0.5

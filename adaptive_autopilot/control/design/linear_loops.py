@@ -6,9 +6,9 @@ import cmath
 import math
 from typing import Final
 
-from .filters import lag_of
+from ..identification.model import Axis, Pid, RatePath
+from ..maths.filters import lag_of
 from .margins import Loop
-from .model import Axis, Pid, RatePath
 
 ON_BOARD_LAG_S: Final = 0.008
 """Of PX4's attitude and position estimates, with half a cycle of the loop that takes them."""

@@ -6,7 +6,7 @@ import cmath
 import math
 from dataclasses import dataclass, replace
 
-from .filters import lag_of
+from ..maths.filters import lag_of
 
 
 @dataclass(frozen=True)

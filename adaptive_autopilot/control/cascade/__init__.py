@@ -1,0 +1,1 @@
+"""PX4's four loops, the thrust model, limits and allocation."""

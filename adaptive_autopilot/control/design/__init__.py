@@ -1,0 +1,1 @@
+"""Stability margins, gains from a model, and the limit on one step."""

@@ -1,0 +1,1 @@
+"""Probing, measured frequency responses, and the model fitted to them."""

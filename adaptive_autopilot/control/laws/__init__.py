@@ -1,0 +1,1 @@
+"""One class for each adaptive law, and the tuner."""

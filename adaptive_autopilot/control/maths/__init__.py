@@ -1,0 +1,1 @@
+"""Vectors, rotations, filters and least squares."""
