@@ -7,7 +7,6 @@ from numpy_loops import NumpyLoops
 from scipy.spatial.transform import Rotation
 from simulated import settings
 
-from adaptive_autopilot.control import rotations
 from adaptive_autopilot.control.cascade.allocation import allocate, unallocated
 from adaptive_autopilot.control.cascade.attitude import AttitudeLoop, attitude_error
 from adaptive_autopilot.control.cascade.hover import HoverEstimator
@@ -15,6 +14,7 @@ from adaptive_autopilot.control.cascade.position import PositionLoop
 from adaptive_autopilot.control.cascade.rate import RateLoop
 from adaptive_autopilot.control.cascade.signals import Reference, State
 from adaptive_autopilot.control.cascade.velocity import VelocityLoop
+from adaptive_autopilot.control.maths import rotations
 from adaptive_autopilot.control.maths.filters import Differentiator
 from adaptive_autopilot.control.maths.vectors import GRAVITY, ZERO
 from adaptive_autopilot.parameters.schema import TERMS
