@@ -136,7 +136,7 @@ setup(
         "lint": ["import-linter==2.18", "mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
         "dask": ["dask[distributed]"],
         "benchmarks": ["foundation-policy", "psutil", "rotorpy>=3"],
-        "test": ["pytest", "pytest-xdist", "selenium"],
+        "test": ["hypothesis", "pytest", "pytest-xdist", "selenium"],
     },
     entry_points={"console_scripts": scripts},
     zip_safe=False,

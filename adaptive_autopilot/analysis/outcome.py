@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -36,8 +37,13 @@ def not_flown(cause: str) -> dict[str, Any]:
 
 
 @remembering()
-def conclude(folder: Path, as_json: bool, batches: Batches | None = None) -> int:
-    """Report on the bag in `folder`, and return the exit status."""
+def conclude(
+    folder: Path,
+    as_json: bool,
+    batches: Batches | None = None,
+    more: Mapping[str, Any] | None = None,
+) -> int:
+    """Report on the bag in `folder`, with `more` in the JSON, and return the exit status."""
     files = {"bag": folder / BAG}
     try:
         flights = bag_flights(files["bag"], batches)
@@ -52,7 +58,8 @@ def conclude(folder: Path, as_json: bool, batches: Batches | None = None) -> int
             files["gains"] = folder / "gains.yaml"
             write_learned_gains(flights[-1], files["gains"])
     if as_json:
-        print(json.dumps(summary | {name: str(path) for name, path in files.items()}))
+        paths = {name: str(path) for name, path in files.items()}
+        print(json.dumps({**summary, **paths, **(more or {})}))
     outcome = (
         "crashed"
         if summary["crashed"]

@@ -1,4 +1,4 @@
-"""The flags that `sweep` and `tune` share."""
+"""The flags that `sweep`, `tune` and `stress` share."""
 
 from __future__ import annotations
 
@@ -24,17 +24,24 @@ def add_batch_options(parser: argparse.ArgumentParser, seeds: int) -> None:
         metavar="N",
         help=f"flights for each setting, from --seed on (default: {seeds})",
     )
+    add_worker_options(parser)
+
+
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--jobs", type=count, default=-1, metavar="N", help="cores to use (default: all)")
     add("--dask", metavar="ADDRESS", help="use an existing Dask cluster, such as tcp://HOST:8786")
 
 
-def base_values(args: argparse.Namespace) -> dict[str, Value]:
+def base_values(args: argparse.Namespace, draws_setpoints: bool = False) -> dict[str, Value]:
     """Return what the user set, checked. The preset's own values are left to each case."""
+    from ..missions.external import is_external
     from ..settings.overrides import simulated
     from ..settings.resolve import resolve
     from ..settings.sources import checked_mission, with_absolute_paths
 
     layers = layers_from(args)
     settings = resolve(*layers)
-    checked_mission(simulated(settings), simulated=True)
+    if not (draws_setpoints and is_external(settings)):
+        checked_mission(simulated(settings), simulated=True)
     return with_absolute_paths({name: settings.values[name] for layer in layers for name in layer})

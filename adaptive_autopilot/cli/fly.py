@@ -53,8 +53,11 @@ def run(args: argparse.Namespace) -> int:
     if args.speed is not None:
         layers.append({"vehicle.speed": coerce("vehicle.speed", args.speed, "--speed")})
     settings = resolve(*layers)
-    if not built_in and (args.fault or args.speed or vars(args)["vehicle.scenario"]):
-        raise InputError("--fault, --scenario and --speed are for the built-in vehicle; drop them")
+    simulates = args.fault or args.disturbance or args.speed or vars(args)["vehicle.scenario"]
+    if simulates and not built_in:
+        raise InputError(
+            "--disturbance, --fault, --scenario and --speed are for the built-in vehicle; drop them"
+        )
     forced = {
         "builtin": overrides.built_in(settings),
         "px4": overrides.real_px4(args.arm),

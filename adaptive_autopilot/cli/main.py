@@ -24,6 +24,7 @@ _COMMANDS = (
     "repair",
     "sweep",
     "tune",
+    "stress",
 )
 
 

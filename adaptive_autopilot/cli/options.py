@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import shlex
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..errors import InputError
-from ..parameters.schema import LEVELS, PRESETS, SCENARIOS, SCHEMA, Value
+from ..parameters.schema import LEVELS, PRESETS, SCENARIOS, SCHEMA, SETPOINT_PATTERNS, Value
 from ..parameters.values import coerce
 
 # Each flag sets one parameter.
@@ -24,9 +25,27 @@ _FLAGS = {
     "--scenario": ("vehicle.scenario", "NAME", ", ".join(SCENARIOS)),
     "--strength": ("vehicle.strength", "X", "of the scenario"),
     "--onset": ("vehicle.onset_s", "S", "of the scenario, after arming; -1 is its own"),
+    "--setpoints": (
+        "vehicle.setpoints",
+        "NAME",
+        f"what a stand-in for your node sends in `sim external`: {', '.join(SETPOINT_PATTERNS)}",
+    ),
     "--delay-ms": ("vehicle.delay_ms", "MS", "the link's round trip"),
     "--duration": ("mission.duration_s", "S", "repeat laps this long"),
     "--seed": ("vehicle.seed", "N", "of the noise and the weather"),
+}
+# Each of these may be repeated, and the parameter lists them all.
+_LISTS = {
+    "--disturbance": (
+        "vehicle.disturbances",
+        "NAME[:STRENGTH][@SECONDS]",
+        "one more scenario, which acts together with the others",
+    ),
+    "--fault": (
+        "vehicle.faults",
+        "NAME@SECONDS",
+        "inject a fault after arming; a stall is NAME@SECONDS+LENGTH",
+    ),
 }
 
 
@@ -73,13 +92,8 @@ def add_flight_options(parser: argparse.ArgumentParser, without: tuple[str, ...]
     add_parameter_options(parser, *(flag for flag in _FLAGS if flag not in without))
     if "--no-adapt" not in without:
         add("--no-adapt", action="store_true", help="same preset and feedforward, adaptation off")
-    add(
-        "--fault",
-        action="append",
-        default=[],
-        metavar="NAME@SECONDS",
-        help="inject a fault after arming; may be repeated",
-    )
+    for flag, (_, metavar, text) in _LISTS.items():
+        add(flag, action="append", default=[], metavar=metavar, help=f"{text}; may be repeated")
     add(
         "--out",
         type=Path,
@@ -100,12 +114,8 @@ def values_set(texts: Iterable[str]) -> dict[str, Value]:
     return {name: coerce(name, value, "--set") for name, value in pairs}
 
 
-def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mapping[str, object]]:
-    """Return the user's files and flags, to be resolved in this order."""
-    from ..settings.sources import user_layers
-    from ..settings.stand_in import suit_vehicle
-    from ..sim.faults import parse_faults
-
+def flags_from(args: argparse.Namespace) -> dict[str, Value]:
+    """Return the parameters that the command line itself sets."""
     given = vars(args)
     flags = values_set(args.set)
     for flag, (name, _, _) in _FLAGS.items():
@@ -115,8 +125,47 @@ def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mappin
         flags["mission.source"] = args.mission
     if given.get("no_adapt"):
         flags["adaptation.enabled"] = False
-    if given.get("fault"):
-        flags["vehicle.faults"] = ",".join(args.fault)
+    for flag, (name, _, _) in _LISTS.items():
+        if given.get(flag.removeprefix("--")):
+            flags[name] = ",".join(given[flag.removeprefix("--")])
+    return flags
+
+
+def sim_command(args: argparse.Namespace, values: Mapping[str, Value]) -> str:
+    """Return the command that checks a flight with these values over the files in `args`."""
+    values = dict(values)
+    words = ["adaptive-autopilot", "sim"]
+    if "mission.source" in values:
+        source = str(values.pop("mission.source"))
+        words.append(f"./{source}" if source.startswith("-") else source)
+    words += [f"--px4-params={args.px4_params}"] if args.px4_params else []
+    words += [f"--params={path}" for path in args.params]
+    if values.pop("adaptation.enabled", None) is False:
+        words.append("--no-adapt")
+    for flag, (name, _, _) in (_FLAGS | _LISTS).items():
+        if name in values:
+            text = _as_text(values.pop(name))
+            for part in text.split(",") if flag in _LISTS else [text]:
+                words += [f"{flag}={part}"] if part.startswith("-") else [flag, part]
+    for name, value in values.items():
+        words += ["--set", f"{name}={_as_text(value)}"]
+    return shlex.join([*words, "--check"])
+
+
+def _as_text(value: Value) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(repr, value))}]"
+    return repr(value).removesuffix(".0").lower() if isinstance(value, float | bool) else str(value)
+
+
+def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mapping[str, object]]:
+    """Return the user's files and flags, to be resolved in this order."""
+    from ..settings.sources import user_layers
+    from ..settings.stand_in import suit_vehicle
+    from ..sim.faults import parse_faults
+    from ..sim.scenarios import parse_disturbances
+
+    flags = flags_from(args)
     if real_px4:
         from ..px4.msgs_package import installed_release
 
@@ -128,4 +177,5 @@ def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mappin
             print(notice, file=sys.stderr)
     for layer in layers:
         parse_faults(str(layer.get("vehicle.faults", "")))
+        parse_disturbances(str(layer.get("vehicle.disturbances", "")))
     return layers

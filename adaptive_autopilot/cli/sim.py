@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import json
 import sys
 
 from .options import add_flight_options, layers_from
@@ -10,25 +11,43 @@ from .options import add_flight_options, layers_from
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_flight_options(parser)
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="judge the flight as `stress` does, beside its twin; exit 1 only for a violation",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..analysis.outcome import conclude
+    from ..analysis.outcome import conclude, not_flown
+    from ..analysis.stress.invariants import judge
     from ..logs.batches import Batches
     from ..logs.folders import BAG, flight_folder
     from ..settings.overrides import simulated
     from ..settings.resolve import resolve
     from ..settings.sources import checked_mission, save_settings
-    from ..sim.population import airframe_of
+    from ..sim.closed_loop import ClosedLoop
     from ..sim.recording import record
 
     settings = resolve(*layers_from(args))
     mission = checked_mission(simulated(settings), simulated=True)
-    airframe_of(settings)
+    ClosedLoop(mission, simulated(settings))  # bad input is refused before a folder is made
     for notice in mission.notices:
         print(notice, file=sys.stderr)
-    folder = flight_folder(args.out)
-    save_settings(settings, folder)
-    batches = Batches()
-    record(mission, simulated(settings), folder / BAG, batches)
-    return conclude(folder, args.json, batches)
+    broken = judge(settings).violations if args.check else {}
+    violations = [{"invariant": name, "detail": seen} for name, seen in broken.items()]
+    verdict = {"violations": violations} if args.check else {}
+    status = 1
+    if "exception" not in broken:
+        folder = flight_folder(args.out)
+        save_settings(settings, folder)
+        batches = Batches()
+        record(mission, simulated(settings), folder / BAG, batches)
+        status = conclude(folder, args.json, batches, verdict)
+    elif args.json:
+        print(json.dumps(not_flown(broken["exception"]) | verdict))
+    if not args.check:
+        return status
+    lines = [f"Violation of {name}: {seen}." for name, seen in broken.items()] or ["No violation."]
+    print(*lines, sep="\n", file=sys.stderr if args.json else sys.stdout)
+    return 1 if broken else 0

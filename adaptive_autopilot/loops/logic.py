@@ -174,6 +174,10 @@ class PositionLoopLogic(LoopLogic):
         self._loops = PositionController(tuning_from(settings), level)
         super().__init__(self._loops, settings, level == "position")
 
+    def demand(self) -> Vec3:
+        """Return the acceleration that the last step asked for, before any limit."""
+        return self._loops.demand()
+
     def receive(self, message: Message, now: float) -> None:
         if isinstance(message, OuterDesign):
             self._loops.follow(message)

@@ -85,6 +85,9 @@ class PositionController(Controller):
             [level, level, vertical], [speeds[0], speeds[0], speeds[1]]
         )
 
+    def demand(self) -> Vec3:
+        return self._velocity.acceleration
+
     def model(self, stamp_us: int) -> list[Message]:
         if not self.tuning.learning.enabled:
             return []

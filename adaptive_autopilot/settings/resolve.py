@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 
 from ..errors import InputError
+from ..missions.mission import EXTERNAL
 from ..parameters.files import read_parameter_file
 from ..parameters.schema import Value
 from ..parameters.settings import Settings
@@ -12,11 +14,12 @@ from ..parameters.tuning import PROBING_FLIGHT
 from ..parameters.values import coerce
 from ..px4.layouts import check_serves, layouts
 from ..px4.releases import DEFAULTS
-from ..sim.population import airframe_of, cautious_tune
+from ..sim.population import airframe_of, cautious_tune, stored_model
 from ..text.built_in import DATA
 
 _PRESETS = DATA / "presets"
 _SOURCE = "parameters"
+_SETPOINTS_S = 40.0
 # The first of each row must stay below the second.
 _BELOW = (
     ("limits.thrust_min", "hover_thrust", "the vehicle could not descend"),
@@ -38,8 +41,7 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
     for layer in layers:
         given |= {name: coerce(name, raw, _SOURCE) for name, raw in layer.items()}
     chosen = Settings(given)
-    preset = read_parameter_file(_PRESETS / f"{chosen.text('preset')}.yaml")
-    values = DEFAULTS[chosen.text("px4.release")] | preset | given
+    values = DEFAULTS[chosen.text("px4.release")] | _preset(chosen.text("preset")) | given
     if chosen.text("mission.source") == PROBING_FLIGHT:  # its moves must not drown the probe
         values = {"mission.jerk_m_s3": 1.0} | values
     if "hover_thrust" not in given:
@@ -48,6 +50,14 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
         values["hover_thrust"] = coerce("hover_thrust", frame.px4_hover_thrust, source)
     if chosen.text("vehicle.tune") == "cautious":
         values = values | cautious_tune(airframe_of(Settings(values))) | given
+    if chosen.text("vehicle.stored_model"):
+        model = stored_model(Settings(values))
+        source = chosen.text("vehicle.stored_model")
+        values = {name: coerce(name, value, source) for name, value in model.items()} | values
+    if chosen.text("vehicle.setpoints") != "none":
+        if chosen.text("mission.source") != EXTERNAL:
+            raise InputError(f"{_SOURCE}: vehicle.setpoints needs the mission {EXTERNAL}")
+        values["mission.duration_s"] = chosen.number("mission.duration_s") or _SETPOINTS_S
     settings = Settings(values)
     check_serves(layouts(settings.text("px4.release")), settings.text("level"))
     if (
@@ -70,6 +80,11 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
             # A speed that nobody chose gives way to a slow vehicle's limit.
             values[speed] = coerce(speed, settings.number(limit), f"{_SOURCE}, {limit}")
     return Settings(values)
+
+
+@functools.cache
+def _preset(name: str) -> dict[str, Value]:
+    return read_parameter_file(_PRESETS / f"{name}.yaml")
 
 
 def _conflict(settings: Settings, lower: str, upper: str, reason: str) -> InputError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
@@ -17,6 +18,8 @@ from ..parameters.settings import Settings
 from ..px4.parameter_files import read_px4_parameters
 from ..px4.parameter_map import to_settings
 from ..px4.vehicle_kinds import FIXED_WING, HOVERING, vehicle_kind, with_article
+from ..sim.faults import STALLS, parse_faults
+from ..sim.setpoints import Setpoints
 from .flown_files import copies_in, copy_into, users_files
 
 
@@ -76,9 +79,22 @@ def save_parameters(settings: Settings, folder: Path) -> Path:
 
 def nodes_mission(settings: Settings, simulated: bool) -> Mission:
     """The nodes can follow the user's own node, too."""
+    _refuse_one_process_only(settings)
     if is_external(settings):
         return external_mission(settings)
     return checked_mission(settings, simulated)
+
+
+def _refuse_one_process_only(settings: Settings) -> None:
+    faults = parse_faults(settings.text("vehicle.faults"))
+    asked = {
+        "a stall": any(fault.name in STALLS for fault in faults),
+        "vehicle.setpoints": settings.text("vehicle.setpoints") != "none",
+        "vehicle.flights": settings.integer("vehicle.flights") > 1,
+    }
+    for what, is_asked in asked.items():
+        if is_asked:
+            raise InputError(f"{what} works only in `sim`, where all nodes share one process")
 
 
 def checked_mission(settings: Settings, simulated: bool = False) -> Mission:
@@ -86,6 +102,10 @@ def checked_mission(settings: Settings, simulated: bool = False) -> Mission:
 
     Pass `simulated` only where no aircraft can be listening.
     """
+    pattern = settings.text("vehicle.setpoints")
+    if simulated and pattern != "none":
+        user = Setpoints(settings.integer("vehicle.seed"), settings.number("mission.speed_m_s"))
+        return replace(external_mission(settings), script=user.pattern(pattern))
     mission = load_mission(settings.text("mission.source"))
     if simulated:
         mission = for_simulation(mission, settings)

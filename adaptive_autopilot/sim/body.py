@@ -5,7 +5,17 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.maths.rotations import IDENTITY, from_euler, inverse, rotate, tilt_of, turned, yaw_of
+from ..control.maths.rotations import (
+    IDENTITY,
+    Quat,
+    from_euler,
+    inverse,
+    roll_pitch_yaw,
+    rotate,
+    tilt_of,
+    turned,
+    yaw_of,
+)
 from ..control.maths.vectors import (
     GRAVITY,
     ZERO,
@@ -21,7 +31,10 @@ from ..control.maths.vectors import (
     sub,
 )
 from .airframes import Airframe, tilt_share
+from .battery import Battery
+from .legs import Rocker
 from .noise import STEP_S
+from .resonance import Resonance
 
 _CRASH_SPEED_M_S: Final = 3.0
 _ABSURD: Final = 1000.0
@@ -43,7 +56,8 @@ class Rotor:
         )
         self.speed = 0.0  # as a share of the most
         self.thrust = 0.0  # the mean over the last step, in newtons
-        self.efficiency = 1.0
+        self.efficiency = 1.0  # of the propeller
+        self.supply = 1.0  # the share of its thrust that a worn battery leaves
         self.imbalance = airframe.vibration_rad_s  # what it shakes the gyro by, in a hover
         self.angle = 2.4 * number
         self.top_speed = airframe.rotor_speed_rad_s * (1.0 + 0.013 * number)  # no two are alike
@@ -57,18 +71,19 @@ class Rotor:
         mix = self.mix
         return controls[0] + mix[0] * controls[1] + mix[1] * controls[2] + mix[2] * controls[3]
 
-    def step(self, controls: Vec4, armed: bool) -> None:
+    def step(self, controls: Vec4, armed: bool, voltage: float) -> None:
         command = clamp(self.command(controls), 0.0, 1.0)
-        change = (self._idle + (1.0 - self._idle) * command if armed else 0.0) - self.speed
+        goal = voltage * (self._idle + (1.0 - self._idle) * command) if armed else 0.0
+        change = goal - self.speed
         change *= self._up if change > 0.0 else self._down
         mean = self.speed + 0.5 * change
         self.speed += change
         self.angle += self.top_speed * mean * STEP_S
-        self.thrust = self.efficiency * self._thrust * math.pow(mean, self._exponent)
+        self.thrust = self.supply * self.efficiency * self._thrust * math.pow(mean, self._exponent)
 
 
 class Body:
-    """Scenarios act by changing `mass`, `inertia`, `centre`, `wind`, `pull` and the rotors."""
+    """Scenarios act through `load` and `scale_inertia`, and on `wind`, `pull` and the rotors."""
 
     def __init__(self, airframe: Airframe) -> None:
         self.airframe = airframe
@@ -83,16 +98,50 @@ class Body:
         self.acceleration = ZERO
         self.on_ground = True
         self.crash = ""
-        self._yaw_moment = 0.0
+        self.battery: Battery | None = None
+        self.resonance: Resonance | None = None
+        self.legs: tuple[Rocker, Rocker] | None = None  # without them it cannot tip over
+        self._yaw_moment = self._load = 0.0
+        self._inertia_scale = 1.0
+
+    def load(self, share: float) -> None:
+        """Add or take off this share of the empty mass, ahead, right of and below the centre."""
+        frame = self.airframe
+        total = self._load = self._load + share
+        at = scale((0.3, 0.2, 0.5), frame.lever_m)
+        self.mass = frame.mass_kg * (1.0 + total)
+        self.centre = scale(at, total / (1.0 + total))
+        x, y, z = at[0] * at[0], at[1] * at[1], at[2] * at[2]
+        reduced_mass = frame.mass_kg * total / (1.0 + total)
+        empty = scale(frame.inertia_kg_m2, self._inertia_scale)
+        self.inertia = add_scaled(empty, (y + z, x + z, x + y), reduced_mass)
+
+    def scale_inertia(self, factor: float) -> None:
+        self._inertia_scale *= factor
+        self.load(0.0)
+
+    def felt_rates(self) -> Vec3:
+        """Return the body rates where the flight controller sits, with the frame's bending."""
+        return self.rates if self.resonance is None else add(self.rates, self.resonance.rate)
+
+    def felt_attitude(self) -> Quat:
+        bending = self.resonance
+        return self.attitude if bending is None else turned(self.attitude, bending.angle)
 
     def step(self, controls: Vec4, armed: bool) -> None:
         """Advance by STEP_S under normalised thrust and roll, pitch and yaw torque."""
         frame, moment, lift, spin = self.airframe, ZERO, 0.0, 0.0
+        battery = self.battery
+        voltage = 1.0 if battery is None else battery.voltage
         for rotor in self.rotors:
-            rotor.step(controls, armed)
+            rotor.step(controls, armed, voltage)
             moment = add_scaled(moment, rotor.levers, rotor.thrust)
             lift += rotor.thrust
             spin += rotor.speed
+        if battery is not None:
+            battery.step(min(spin / len(self.rotors), 1.0))
+        if self.resonance is not None:
+            self.resonance.step(moment[0] / self.inertia[0], moment[1] / self.inertia[1])
         # Speeding a rotor up turns the body before its drag does.
         reaction = frame.yaw_lead_s * (moment[2] - self._yaw_moment) / STEP_S
         self._yaw_moment = moment[2]
@@ -106,6 +155,8 @@ class Body:
         acceleration = add_scaled((0.0, 0.0, GRAVITY), force, 1.0 / self.mass)
         if self.on_ground and acceleration[2] >= 0.0:
             self.acceleration = ZERO
+            if self.legs is not None:
+                self._rock(self.legs, sub(moment, cross(self.centre, rotor_force)), lift, air)
             return
         moment = (moment[0], moment[1], moment[2] + reaction)
         self._turn(sub(moment, cross(self.centre, rotor_force)))
@@ -133,8 +184,32 @@ class Body:
         if speed > _CRASH_SPEED_M_S or tilt > _CRASH_TILT:
             self.crash = f"hit the ground at {speed:.1f} m/s, tilted {math.degrees(tilt):.0f}°"
         self.position = (self.position[0], self.position[1], 0.0)
-        self.velocity = self.rates = ZERO
-        level = from_euler(yaw_of(self.attitude), 0.0, 0.0)
+        if self.legs is None:
+            self._rest(0.0, 0.0)
+            self.rates = ZERO
+        else:
+            roll, pitch, _ = roll_pitch_yaw(self.attitude)
+            forward, right, _ = self._in_heading(self.velocity)
+            self.legs[0].touch(roll, self.rates[0], right, self.mass, self.inertia[0])
+            self.legs[1].touch(pitch, self.rates[1], -forward, self.mass, self.inertia[1])
+            self.rates = (self.legs[0].rate, self.legs[1].rate, 0.0)
+        self.velocity = ZERO
+
+    def _rock(self, legs: tuple[Rocker, Rocker], moment: Vec3, lift: float, air: float) -> None:
+        roll, pitch = legs
+        forward, right, _ = self._in_heading(scale(self.wind, air))
+        roll.step(moment[0], right, lift, self.mass, self.inertia[0])
+        pitch.step(moment[1], -forward, lift, self.mass, self.inertia[1])
+        self.rates = (roll.rate, pitch.rate, 0.0)
+        self._rest(roll.angle, pitch.angle)
+        if tilt_of(self.attitude) > _CRASH_TILT:
+            self.crash = "tipped over on the ground"
+
+    def _in_heading(self, vector: Vec3) -> Vec3:
+        return rotate(from_euler(-yaw_of(self.attitude), 0.0, 0.0), vector)
+
+    def _rest(self, roll: float, pitch: float) -> None:
+        w, x, y, z = from_euler(yaw_of(self.attitude), pitch, roll)
         # The same sign as before, so that it can be blended with a moment ago.
-        sign = math.copysign(1.0, level[0] * self.attitude[0] + level[3] * self.attitude[3])
-        self.attitude = (sign * level[0], 0.0, 0.0, sign * level[3])
+        sign = math.copysign(1.0, w * self.attitude[0] + z * self.attitude[3])
+        self.attitude = (sign * w, sign * x, sign * y, sign * z)

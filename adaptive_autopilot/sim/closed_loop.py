@@ -12,7 +12,6 @@ from ..messages import (
     Gains,
     Guidance,
     Message,
-    NodeLogic,
     Odometry,
     OuterDesign,
     Phase,
@@ -25,6 +24,7 @@ from ..missions.mission import Mission
 from ..parameters.settings import Settings
 from ..supervisor.external import supervisor_for
 from .faults import check_no_user_dies
+from .stalls import Inbox, stall
 from .user import ScriptedUser
 from .vehicle import Vehicle
 
@@ -33,88 +33,127 @@ IDLE_LIMIT_S: Final = 30.0
 """A flight ends after this long waiting for something that will not come, such as a pilot."""
 _IDLE_PHASES: Final = frozenset((Phase.WAITING, Phase.STANDBY, Phase.HOLDING, Phase.DONE))
 _LONGEST_DESCENT_S: Final = 600.0
+_OPERATOR_WAITS_S: Final = 12.0
 
 
 class ClosedLoop:
-    """As over DDS, every node gets a sample before any has heard another's answer to it."""
+    """As over DDS, every node gets a sample before any has heard another's answer to it.
+
+    With `vehicle.flights` above 1, an operator lands a vehicle that holds, puts a new one on the
+    same spot, and starts the mission again with the same nodes.
+    """
 
     def __init__(self, mission: Mission, settings: Settings) -> None:
         self.vehicle = Vehicle(settings)
         self.supervisor = supervisor_for(mission, settings)
         self.position_loop = PositionLoopLogic(settings)
         self.attitude_loop = AttitudeLoopLogic(settings)
-        self._alive: list[NodeLogic] = [self.attitude_loop, self.position_loop, self.supervisor]
-        self._nodes: dict[str, NodeLogic] = {
-            "mission": self.supervisor,
-            "position_loop": self.position_loop,
-            "attitude_loop": self.attitude_loop,
-        }
+        self.flight = 1
+        self._mission = mission
+        self._settings = settings
+        self._flights = settings.integer("vehicle.flights")
+        self._attitude = Inbox("attitude_loop", self.attitude_loop)
+        self._position = Inbox("position_loop", self.position_loop)
+        self._supervisor = Inbox("mission", self.supervisor)
+        self._inboxes = [self._attitude, self._position, self._supervisor]
         if mission.script is None:
             check_no_user_dies(settings.text("vehicle.faults"))
         else:
-            self._nodes["user"] = ScriptedUser(mission.script, settings)
-            self._alive.append(self._nodes["user"])
-        self._supervised = True
+            self._inboxes.append(Inbox("user", ScriptedUser(mission.script, settings)))
         self._steps = 0
         self._phase = Phase.WAITING
+        self._phase_began = 0.0
         self._limit = IDLE_LIMIT_S
 
     def finished(self) -> bool:
-        return self.vehicle.finished() or self.vehicle.time > self._limit
+        return (self.vehicle.finished() and not self._flies_again()) or (
+            self.vehicle.time > self._limit
+        )
+
+    def is_alive(self, node: str) -> bool:
+        return any(inbox.alive for inbox in self._inboxes if inbox.name == node)
 
     def step(self) -> list[Message]:
         """Advance by one step of the vehicle, and return every message that was sent."""
+        if self._flights > 1:
+            self._operate()
         vehicle, supervisor = self.vehicle, self.supervisor
         vehicle.step()
         now = vehicle.time
-        while vehicle.deaths:
-            self._kill(vehicle.deaths.pop())
+        if vehicle.deaths or vehicle.stalls:
+            self._disrupt(now)
+        for inbox in self._inboxes:
+            inbox.catch_up(now)
         sent, vehicle.outbox = vehicle.outbox, []
         for message in sent:
             if isinstance(message, (Odometry, Status)):
-                for logic in self._alive:
-                    logic.receive(message, now)
-            elif self._supervised and not isinstance(message, (Truth, Event)):
-                supervisor.receive(message, now)
+                for inbox in self._inboxes:
+                    inbox.put(message, "px4", now)
+            elif not isinstance(message, (Truth, Event)):
+                self._supervisor.put(message, "px4", now)
         self._steps += 1
-        if self._supervised and self._steps % _TICK_STEPS == 0:
+        if self._steps % _TICK_STEPS == 0 and self._supervisor.is_running(now):
             supervisor.tick(now)
-        for logic in self._alive:
-            if logic.outbox:
+        for inbox in self._inboxes:
+            logic = inbox.logic
+            if logic.outbox and inbox.alive:
                 answers, logic.outbox = logic.outbox, []
                 for message in answers:
                     self._deliver(message, now)
                 sent.extend(answers)
         if supervisor.phase is not self._phase:
-            self._phase = supervisor.phase
+            self._phase, self._phase_began = supervisor.phase, now
             self._limit = now + self._patience()
         return sent
 
     def _deliver(self, message: Message, now: float) -> None:
         if isinstance(message, Guidance):
-            self.position_loop.receive(message, now)
-            self.attitude_loop.receive(message, now)
+            self._position.put(message, "mission", now)
+            self._attitude.put(message, "mission", now)
         elif isinstance(message, PositionOutput):
-            self.attitude_loop.receive(message, now)
-            self.supervisor.receive(message, now)
+            self._attitude.put(message, "position_loop", now)
+            self._supervisor.put(message, "position_loop", now)
         elif isinstance(message, OuterDesign):
-            self.position_loop.receive(message, now)
+            self._position.put(message, "attitude_loop", now)
         elif isinstance(message, AttitudeOutput):
-            self.supervisor.receive(message, now)
+            self._supervisor.put(message, "attitude_loop", now)
         elif isinstance(message, UserMessage):
-            if self._supervised:
-                self.supervisor.receive(message, now)
+            self._supervisor.put(message, "user", now)
         elif not isinstance(message, (Gains, Event, Asked)):
             self.vehicle.receive(message, now)
 
     def _patience(self) -> float:
         if self._phase in _IDLE_PHASES:
             return IDLE_LIMIT_S
-        flying = self._supervised and self._phase in (Phase.MISSION, Phase.PAUSED)
+        flying = self._supervisor.alive and self._phase in (Phase.MISSION, Phase.PAUSED)
         return 1e9 if flying else _LONGEST_DESCENT_S
 
-    def _kill(self, node: str) -> None:
-        self._alive = [logic for logic in self._alive if logic is not self._nodes[node]]
-        if node == "mission":
-            self._supervised = False
-            self._limit = self.vehicle.time + _LONGEST_DESCENT_S
+    def _disrupt(self, now: float) -> None:
+        vehicle, inboxes = self.vehicle, {inbox.name: inbox for inbox in self._inboxes}
+        while vehicle.deaths:
+            inboxes[vehicle.deaths.pop()].alive = False
+            if not self._supervisor.alive:
+                self._limit = now + _LONGEST_DESCENT_S
+        while vehicle.stalls:
+            node, seconds = vehicle.stalls.pop()
+            stall(inboxes, node, now + seconds, 1e-3 * self._settings.number("vehicle.skew_ms"))
+
+    def _flies_again(self) -> bool:
+        whole = self._supervisor.alive and self._position.alive and self._attitude.alive
+        landed = self._phase is Phase.DONE and not self.vehicle.body.crash
+        return self.flight < self._flights and whole and landed
+
+    def _operate(self) -> None:
+        now, supervisor, script = self.vehicle.time, self.supervisor, self._mission.script
+        if not self._supervisor.is_running(now):
+            return
+        if self._phase is Phase.HOLDING and now - self._phase_began > _OPERATOR_WAITS_S:
+            supervisor.land(now)
+        elif self.vehicle.finished() and self._flies_again():
+            self.flight += 1
+            self.vehicle = Vehicle(self._settings, self.vehicle)
+            supervisor.start(now)
+            if script is not None:
+                self._inboxes[-1] = Inbox("user", ScriptedUser(script, self._settings, now))
+        elif self.flight > 1 and self._phase is Phase.STANDBY and script is None:
+            supervisor.start(now)

@@ -56,7 +56,7 @@ class Estimator:
         gyro.step()
         body, late = self._body, self._late
         p, v = late[0].step(_padded(body.position)), late[1].step(_padded(body.velocity))
-        self._seen = ((p[0], p[1], p[2]), (v[0], v[1], v[2]), late[2].step(body.attitude))
+        self._seen = ((p[0], p[1], p[2]), (v[0], v[1], v[2]), late[2].step(body.felt_attitude()))
         self._gyro_walk = add_scaled(
             scale(self._gyro_walk, 1.0 - STEP_S / _LEVELLING_S), gyro.noise, STEP_S
         )
@@ -97,4 +97,5 @@ class Estimator:
 
     def truth(self) -> State:
         body = self._body
-        return State(add(body.position, self.offset), body.velocity, body.attitude, body.rates)
+        position = add(body.position, self.offset)
+        return State(position, body.velocity, body.attitude, body.felt_rates())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from ..errors import InputError
 from ..text.fields import suggest
@@ -26,28 +27,59 @@ FAULTS = (
     "nan-state",
     "pilot-takeover",
 )
+COMPANION = "companion"
+STALLS = {
+    "position-loop-stalls": "position_loop",
+    "attitude-loop-stalls": "attitude_loop",
+    "mission-stalls": "mission",
+    "companion-stalls": COMPANION,
+}
+"""The node that each holds up for a while; `companion` is all three."""
 
 
-def parse_faults(text: str) -> list[tuple[float, str]]:
-    """Return the seconds after arming and the name of each fault, earliest first."""
+class Fault(NamedTuple):
+    seconds: float
+    """After arming."""
+    name: str
+    duration_s: float
+
+
+def parse_faults(text: str) -> list[Fault]:
+    """Return the faults, earliest first."""
     faults = []
-    for entry in filter(None, map(str.strip, text.split(","))):
+    for entry in entries(text):
         name, _, when = entry.partition("@")
-        if name not in FAULTS:
-            raise InputError(f"fault {entry!r} is unknown; {suggest(name, FAULTS)}")
-        try:
-            seconds = float(when)
-        except ValueError:
-            seconds = math.nan
-        if not 0.0 <= seconds < math.inf:
+        if name not in FAULTS and name not in STALLS:
+            raise InputError(f"fault {entry!r} is unknown; {suggest(name, [*FAULTS, *STALLS])}")
+        duration = 0.0
+        if name in STALLS:
+            when, _, lasting = when.partition("+")
+            duration = amount(lasting)
+            if not duration > 0.0:
+                raise InputError(f"fault {entry!r} needs a time and a length, as in {name}@20+0.1")
+        if math.isnan(amount(when)):
             raise InputError(f"fault {entry!r} needs its time after arming, as in {name}@20")
-        faults.append((seconds, name))
+        faults.append(Fault(amount(when), name, duration))
     return sorted(faults)
 
 
+def entries(text: str) -> list[str]:
+    """Split a list that is separated by commas."""
+    return [entry.strip() for entry in text.split(",") if entry.strip()]
+
+
+def amount(text: str) -> float:
+    """Return the number, or NaN unless it is finite and at least 0."""
+    try:
+        number = float(text)
+    except ValueError:
+        return math.nan
+    return number if 0.0 <= number < math.inf else math.nan
+
+
 def check_no_user_dies(text: str) -> None:
-    if any(name == USER_DIES for _, name in parse_faults(text)):
+    if any(fault.name == USER_DIES for fault in parse_faults(text)):
         raise InputError(
-            f"fault {USER_DIES} needs a flight on a function of time, from Python; "
-            "under `fly external`, end your node yourself"
+            f"fault {USER_DIES} needs `sim external --setpoints`, or a function of time from "
+            "Python; under `fly external`, end your node yourself"
         )

@@ -2,23 +2,35 @@
 
 from __future__ import annotations
 
+from collections import deque
+
 from ..messages import Message
 from .noise import Noise
 
 
 class Link:
-    def __init__(self, delay_steps: int, noise: Noise) -> None:
+    """As on a serial line, messages keep their order: a late one holds up those behind it."""
+
+    def __init__(self, delay_steps: int, noise: Noise, jitter_steps: float = 0.0) -> None:
         self.loss = 0.0  # the share of messages dropped
         self._noise = noise
-        self._slots: list[list[Message]] = [[] for _ in range(delay_steps + 1)]
-        self._out = 0
+        self._delay = delay_steps
+        self._jitter = jitter_steps
+        self._queue: deque[Message] = deque()
+        self._due: deque[int] = deque()
+        self._steps = 0
 
     def send(self, message: Message) -> None:
         if self.loss == 0.0 or self._noise.uniform() >= self.loss:
-            self._slots[self._out - 1].append(message)
+            late = round(abs(self._noise.normal()[0]) * self._jitter) if self._jitter else 0
+            self._queue.append(message)
+            self._due.append(self._steps + self._delay + late)
 
     def step(self) -> list[Message]:
-        """Return what was sent `delay_steps` calls before the last one."""
-        arrived, self._slots[self._out] = self._slots[self._out], []
-        self._out = (self._out + 1) % len(self._slots)
+        """Return what was sent `delay_steps` calls before the last one, or earlier."""
+        arrived: list[Message] = []
+        while self._due and self._due[0] <= self._steps:
+            self._due.popleft()
+            arrived.append(self._queue.popleft())
+        self._steps += 1
         return arrived

@@ -7,20 +7,57 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..control.maths.vectors import GRAVITY, clamp
+from ..control.maths.vectors import GRAVITY, clamp, scale
 from ..parameters.schema import Value
 from ..parameters.settings import Settings
 from .airframes import Airframe, load_airframe
+from .noise import STEP_S
 
 RANDOM = "random"
 SUITED = "suited"
+OWN = "own"
 
 
 def airframe_of(settings: Settings) -> Airframe:
     source = settings.text("vehicle.airframe")
     if source == RANDOM:
-        return drawn(settings.integer("vehicle.seed"))
-    return suited(settings) if source == SUITED else load_airframe(source)
+        frame = drawn(settings.integer("vehicle.seed"))
+    else:
+        frame = suited(settings) if source == SUITED else load_airframe(source)
+    hover = settings.number("vehicle.hover_thrust")
+    return _hovering_at(frame, hover) if hover > 0.0 else frame
+
+
+def _hovering_at(frame: Airframe, command: float) -> Airframe:
+    """Return the frame with stronger or weaker motors. PX4's guess is as wrong as it was."""
+    slower = frame.hover_speed() / (frame.idle + (1.0 - frame.idle) * command)
+    guess = frame.px4_hover_thrust * command / frame.hover_command()
+    return replace(
+        frame,
+        rotor_thrust_n=frame.rotor_thrust_n * math.pow(slower, frame.thrust_exponent),
+        px4_hover_thrust=round(clamp(guess, 0.13, 0.9), 3),
+        rotor_drag_n_s_m=frame.rotor_drag_n_s_m * slower,
+        rotor_speed_rad_s=frame.rotor_speed_rad_s * slower,
+    )
+
+
+def stored_model(settings: Settings) -> dict[str, Value]:
+    """Return the `model.*` that a flight of the airframe `vehicle.stored_model` would store."""
+    source = settings.text("vehicle.stored_model")
+    frame = airframe_of(settings) if source == OWN else load_airframe(source)
+    lag, delay, noise = frame.motor_lag_s(), frame.actuator_delay_s, frame.gyro_noise_rad_s
+    sample_s = 1.0 / settings.number("vehicle.odometry_hz")
+    link_s = 1e-3 * settings.number("vehicle.delay_ms") + frame.estimator_lag_s + sample_s
+    return {
+        "model.effectiveness": frame.effectiveness(),
+        "model.lag_s": (lag, lag, lag),
+        "model.delay_s": (delay, delay, delay),
+        "model.yaw_lead_s": frame.yaw_lead_s,
+        "model.thrust_m_s2": frame.rotors * frame.thrust_slope_n() / frame.mass_kg,
+        "model.hover_thrust": frame.hover_command(),
+        "model.link_delay_s": link_s,
+        "model.gyro_noise": scale(noise, math.sqrt(2.0 * STEP_S)),
+    }
 
 
 def drawn(seed: int) -> Airframe:

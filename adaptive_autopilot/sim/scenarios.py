@@ -6,7 +6,11 @@ import math
 from typing import Final
 
 from ..control.maths.vectors import GRAVITY, ZERO, add, add_scaled, dot, norm, scale, sub
+from ..errors import InputError
+from ..parameters.settings import Settings
+from ..text.fields import suggest
 from .body import Body
+from .faults import amount, entries
 from .noise import STEP_S, Noise
 
 
@@ -19,6 +23,11 @@ class Scenario:
         self.body = body
         self.strength = strength
         self.noise = noise
+        self.onset_s = 0.0  # after arming
+        self.has_begun = False
+
+    def begin(self) -> None:
+        """Called at the onset."""
 
     def act(self, since_onset: float) -> None:
         """Called at every step from the onset on."""
@@ -56,22 +65,11 @@ class Wind(Scenario):
         self.body.wind = scale(wind, min(since_onset / 2.0, 1.0))
 
 
-def _carry(body: Body, share: float) -> None:
-    """Fix a point mass ahead of, right of and below the centre."""
-    frame = body.airframe
-    at = scale((0.3, 0.2, 0.5), frame.lever_m)
-    body.mass = frame.mass_kg * (1.0 + share)
-    body.centre = scale(at, share / (1.0 + share))
-    x, y, z = at[0] * at[0], at[1] * at[1], at[2] * at[2]
-    reduced_mass = frame.mass_kg * share / (1.0 + share)
-    body.inertia = add_scaled(frame.inertia_kg_m2, (y + z, x + z, x + y), reduced_mass)
-
-
 class Payload(Scenario):
     """30% more mass, off centre."""
 
-    def act(self, since_onset: float) -> None:
-        _carry(self.body, 0.3 * self.strength)
+    def begin(self) -> None:
+        self.body.load(0.3 * self.strength)
 
 
 class PayloadDrop(Scenario):
@@ -81,10 +79,10 @@ class PayloadDrop(Scenario):
 
     def __init__(self, body: Body, strength: float, noise: Noise) -> None:
         super().__init__(body, strength, noise)
-        _carry(body, 0.3 * strength)
+        body.load(0.3 * strength)
 
-    def act(self, since_onset: float) -> None:
-        _carry(self.body, 0.0)
+    def begin(self) -> None:
+        self.body.load(-0.3 * self.strength)
 
 
 class SlungLoad(Scenario):
@@ -92,7 +90,7 @@ class SlungLoad(Scenario):
 
     def __init__(self, body: Body, strength: float, noise: Noise) -> None:
         super().__init__(body, strength, noise)
-        self._mass = 0.15 * strength * body.mass
+        self._mass = 0.15 * strength * body.airframe.mass_kg
         self._position = self._velocity = ZERO
 
     def act(self, since_onset: float) -> None:
@@ -132,21 +130,21 @@ class BatterySag(Scenario):
     def act(self, since_onset: float) -> None:
         lost = 0.2 * self.strength * (1.0 - math.exp(-since_onset / 30.0))
         for rotor in self.body.rotors:
-            rotor.efficiency = max(1.0 - lost, 0.0)
+            rotor.supply = max(1.0 - lost, 0.0)
 
 
 class LightFrame(Scenario):
     """Inertia × 0.4."""
 
-    def act(self, since_onset: float) -> None:
-        self.body.inertia = scale(self.body.airframe.inertia_kg_m2, math.pow(0.4, self.strength))
+    def begin(self) -> None:
+        self.body.scale_inertia(math.pow(0.4, self.strength))
 
 
 class HeavyFrame(Scenario):
     """Inertia × 3."""
 
-    def act(self, since_onset: float) -> None:
-        self.body.inertia = scale(self.body.airframe.inertia_kg_m2, math.pow(3.0, self.strength))
+    def begin(self) -> None:
+        self.body.scale_inertia(math.pow(3.0, self.strength))
 
 
 SCENARIOS: Final[dict[str, type[Scenario]]] = {
@@ -160,3 +158,39 @@ SCENARIOS: Final[dict[str, type[Scenario]]] = {
     "light-frame": LightFrame,
     "heavy-frame": HeavyFrame,
 }
+_STRONGEST: Final = 10.0
+
+
+def parse_disturbances(text: str) -> dict[str, tuple[float, float]]:
+    """Return the strength and the onset of each NAME[:STRENGTH][@SECONDS]; -1 is its own onset."""
+    found: dict[str, tuple[float, float]] = {}
+    for entry in entries(text):
+        what, timed, when = entry.partition("@")
+        name, scaled, size = what.partition(":")
+        if name not in SCENARIOS:
+            raise InputError(f"disturbance {entry!r} is unknown; {suggest(name, SCENARIOS)}")
+        strength, onset = amount(size) if scaled else 1.0, amount(when) if timed else -1.0
+        if not strength <= _STRONGEST or math.isnan(onset):
+            raise InputError(
+                f"disturbance {entry!r} needs a strength from 0 to {_STRONGEST:g} and a time after "
+                f"arming, as in {name}:1.5@20"
+            )
+        if name in found:
+            raise InputError(f"disturbance {name} is given twice; keep one")
+        found[name] = (strength, onset)
+    return found
+
+
+def scenarios_of(settings: Settings, body: Body) -> list[Scenario]:
+    """Return `vehicle.scenario`, and the `vehicle.disturbances` that act beside it."""
+    wanted = parse_disturbances(settings.text("vehicle.disturbances"))
+    main = settings.text("vehicle.scenario")
+    if main in wanted and main != "nominal":
+        raise InputError(f"{main} is both the scenario and a disturbance; keep one")
+    wanted[main] = (settings.number("vehicle.strength"), settings.number("vehicle.onset_s"))
+    scenarios = []
+    for name, (strength, onset) in wanted.items():
+        scenario = SCENARIOS[name](body, strength, Noise(settings.integer("vehicle.seed"), 2))
+        scenario.onset_s = onset if onset >= 0.0 else scenario.default_onset_s
+        scenarios.append(scenario)
+    return scenarios

@@ -77,11 +77,13 @@ class Trace:
 
 
 def simulate(mission: Mission, settings: Settings) -> Trace:
-    """Fly the mission without writing a bag."""
-    loop, trace = ClosedLoop(mission, settings), Trace()
+    """Fly the mission without writing a bag, and return the last flight."""
+    loop, trace, flight = ClosedLoop(mission, settings), Trace(), 1
     loop.position_loop.reports_gains = loop.attitude_loop.reports_gains = False
     while not loop.finished():
         messages = loop.step()
+        if loop.flight > flight:
+            flight, trace = loop.flight, Trace()
         if messages:
             trace.take(messages, loop.vehicle.time)
     return trace

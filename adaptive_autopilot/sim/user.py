@@ -39,7 +39,9 @@ class ScriptedUser(NodeLogic):
     PX4 land.
     """
 
-    def __init__(self, script: Callable[[float], Reference], settings: Settings) -> None:
+    def __init__(
+        self, script: Callable[[float], Reference], settings: Settings, now: float = 0.0
+    ) -> None:
         super().__init__()
         self._script = script
         self._settings = settings
@@ -47,7 +49,7 @@ class ScriptedUser(NodeLogic):
         self._first = script(0.0)
         self._approach: Navigator | None = None
         self._asked = self._offboard = False
-        self._sent_at = 0.0
+        self._sent_at = self._started_at = now
         self._began = self._ground_down = math.nan
 
     def receive(self, message: Message, now: float) -> None:
@@ -60,7 +62,7 @@ class ScriptedUser(NodeLogic):
                 self._act(message.state, dt, now)
 
     def _act(self, state: State, dt: float, now: float) -> None:
-        if not self._asked and now > _SETTLE_S:
+        if not self._asked and now - self._started_at > _SETTLE_S:
             self._asked, self._ground_down = True, state.position[2]
             self.outbox.append(Command(CMD_SET_MODE, MODE_OFFBOARD, self._system_id))
             self.outbox.append(Command(CMD_ARM, (1.0, 0.0, 0.0), self._system_id))

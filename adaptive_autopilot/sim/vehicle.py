@@ -6,7 +6,7 @@ import math
 from typing import Final
 
 from ..control.cascade.signals import State
-from ..control.maths.vectors import Vec4
+from ..control.maths.vectors import ZERO, Vec4
 from ..messages import (
     NAV_LAND,
     NAV_OFFBOARD,
@@ -21,12 +21,15 @@ from ..messages import (
 from ..missions.external import is_external
 from ..parameters.settings import Settings
 from .autopilot import Autopilot
+from .battery import Battery
 from .body import Body
-from .faults import DEATHS, parse_faults
+from .faults import DEATHS, STALLS, Fault, parse_faults
+from .legs import Rocker
 from .link import Link
 from .noise import STEP_S, Noise
 from .population import airframe_of
-from .scenarios import SCENARIOS
+from .resonance import Resonance
+from .scenarios import scenarios_of
 
 _EPOCH_US: Final = 1_700_000_000_000_000  # PX4's stamps are Unix time once it has synchronised
 _PILOT_WAITS_S: Final = 5.0
@@ -34,33 +37,48 @@ _LINGER_S: Final = 0.5
 _NAN = (math.nan, math.nan, math.nan)
 
 
+def _body_of(settings: Settings) -> Body:
+    frame, number = airframe_of(settings), settings.number
+    body = Body(frame)
+    sag, minutes = number("vehicle.battery_sag"), number("vehicle.battery_minutes")
+    if sag > 0.0 or minutes > 0.0:
+        body.battery = Battery(sag, minutes, frame.hover_speed())
+    if number("vehicle.resonance_hz") > 0.0:
+        body.resonance = Resonance(number("vehicle.resonance_hz"), number("vehicle.resonance_gain"))
+    if settings.flag("vehicle.tipping"):
+        body.legs = (Rocker(frame.lever_m), Rocker(frame.lever_m))
+    return body
+
+
 class Vehicle(NodeLogic):
     """A stand-in pilot lands it after PX4 has held it for 5 s, so that every flight ends."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, after: Vehicle | None = None) -> None:
+        """It may come `after` another, whose clock it continues."""
         super().__init__()
         seed = settings.integer("vehicle.seed")
-        self.body = Body(airframe_of(settings))
+        self.body = _body_of(settings)
         self.autopilot = Autopilot(self.body, settings)
-        self.time = 0.0
+        self._steps: int = 0 if after is None else after._steps
+        self.time = self._steps * STEP_S
+        if after is not None:  # it is somewhere else
+            self.autopilot.estimator.reset_counter = after.autopilot.estimator.reset_counter
+            self.autopilot.estimator.reset(ZERO)
         self.deaths: list[str] = []  # nodes that whoever runs them should now kill
-        self._steps = 0
-        self._scenario = SCENARIOS[settings.text("vehicle.scenario")](
-            self.body, settings.number("vehicle.strength"), Noise(seed, 2)
-        )
-        onset = settings.number("vehicle.onset_s")
-        self._onset = onset if onset >= 0.0 else self._scenario.default_onset_s
+        self.stalls: list[tuple[str, float]] = []  # and those to hold up, with the seconds
+        self._scenarios = scenarios_of(settings, self.body)
         self._faults = parse_faults(settings.text("vehicle.faults"))
         delay_steps = round(settings.number("vehicle.delay_ms") * 1e-3 / STEP_S)
-        self._uplink = Link(delay_steps // 2, Noise(seed, 3))
-        self._downlink = Link(delay_steps - delay_steps // 2, Noise(seed, 4))
+        jitter = settings.number("vehicle.jitter_ms") * 1e-3 / STEP_S
+        self._uplink = Link(delay_steps // 2, Noise(seed, 3), jitter)
+        self._downlink = Link(delay_steps - delay_steps // 2, Noise(seed, 4), jitter)
         self._period = 1.0 / settings.number("vehicle.odometry_hz")
         self._grid = 1 if self._period < 2 * STEP_S else 2  # steps between the estimator's outputs
         # Only a user's node needs PX4's rate on the local position.
         self._frame_period = 0.0 if is_external(settings) else 0.1
         self._stamp_offset_us = _EPOCH_US
-        self._loss = 0.0
-        self._sample_due = self._frame_due = 0.0
+        self._loss = settings.number("vehicle.packet_loss")
+        self._sample_due = self._frame_due = self.time
         self._gap_until = self._nan_until = self._boot_stamp_at = -1.0
         self._armed_at = self._ended_at = self._held_since = math.inf
 
@@ -122,20 +140,26 @@ class Vehicle(NodeLogic):
 
     def _disturb(self, since_arming: float) -> None:
         now, commander = self.time, self.autopilot.commander
-        if since_arming >= self._onset:
-            self._scenario.act(since_arming - self._onset)
-        while self._faults and since_arming >= self._faults[0][0]:
-            self._inject(self._faults.pop(0)[1])
+        for scenario in self._scenarios:
+            if since_arming >= scenario.onset_s:
+                if not scenario.has_begun:
+                    scenario.has_begun = True
+                    scenario.begin()
+                scenario.act(since_arming - scenario.onset_s)
+        while self._faults and since_arming >= self._faults[0].seconds:
+            self._inject(self._faults.pop(0))
         self._uplink.loss = self._downlink.loss = 1.0 if now < self._gap_until else self._loss
         if commander.nav_state == NAV_OFFBOARD:
             self._held_since = now
         elif now - self._held_since > _PILOT_WAITS_S:
             commander.select(NAV_LAND, now)
 
-    def _inject(self, fault: str) -> None:
-        now = self.time
+    def _inject(self, entry: Fault) -> None:
+        now, fault = self.time, entry.name
         if fault in DEATHS:
             self.deaths.append(DEATHS[fault])
+        elif fault in STALLS:
+            self.stalls.append((STALLS[fault], entry.duration_s))
         elif fault == "link-gap":
             self._gap_until = now + 0.3
         elif fault == "link-loss":

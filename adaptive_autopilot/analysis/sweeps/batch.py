@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from joblib import Parallel, delayed, parallel_config
@@ -21,6 +21,7 @@ from .flight import Case, Result, fly_case
 JOURNAL = "journal.jsonl"
 _FORMAT_VERSION = 2
 _PRESET_OF_VERSION_1 = "robust"
+_SWEEP = "sweep"
 
 
 def _key(case: Mapping[str, object]) -> str:
@@ -49,8 +50,16 @@ def workers(jobs: int, dask_address: str | None) -> Iterator[None]:
 class Batch:
     """A folder's journal: a header with the common settings, then one JSON line for each flight."""
 
-    def __init__(self, wanted: Path | None, base: Mapping[str, Value]) -> None:
-        """Carry on in `wanted` if it holds a journal of the same settings."""
+    def __init__(
+        self,
+        wanted: Path | None,
+        base: Mapping[str, Value],
+        fly: Callable[[Mapping[str, Value], Case], tuple[Case, Result]] = fly_case,
+        kind: str = _SWEEP,
+    ) -> None:
+        """Carry on in `wanted` if it holds a journal of the same kind and settings."""
+        self._fly = fly
+        self._kind = kind
         resumed = wanted is not None and (wanted / JOURNAL).is_file()
         self.folder = wanted if wanted is not None and resumed else flight_folder(wanted)
         self._path = self.folder / JOURNAL
@@ -60,14 +69,14 @@ class Batch:
             preset = self._load(json.loads(_key(base)))
         else:
             header = {"format_version": _FORMAT_VERSION, "release": __version__, "settings": base}
-            self._path.write_text(_key(header | {"default_preset": preset}) + "\n")
+            self._path.write_text(_key(header | {"default_preset": preset, "kind": kind}) + "\n")
         self.base = {"preset": preset, **base}
         """A journal goes on with the default preset that it began with."""
 
     def run(self, cases: Sequence[Case], label: str = "") -> list[Result]:
         """Return each case's result, flying only those that the journal lacks."""
         new = {_key(case): case for case in cases if _key(case) not in self._results}
-        flights = (delayed(fly_case)(self.base, case) for case in new.values())
+        flights = (delayed(self._fly)(self.base, case) for case in new.values())
         done = len(cases) - len(new)
         with (
             self._path.open("a") as journal,
@@ -100,7 +109,8 @@ class Batch:
                 entries.append(json.loads(line))
         header = entries[0] if entries and isinstance(entries[0], dict) else {}
         version = header.get("format_version")
-        if header.get("settings") != settings or version not in (1, _FORMAT_VERSION):
+        same = header.get("settings") == settings and header.get("kind", _SWEEP) == self._kind
+        if not same or version not in (1, _FORMAT_VERSION):
             raise InputError(
                 f"{self.folder}: holds flights with other settings or from a later release; "
                 "repeat their command to carry on, or choose another --out"

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ...missions.files.reader import load_mission
-from ...missions.simulation import for_simulation
 from ...parameters.schema import TERMS, Value
 from ...parameters.settings import Settings
 from ...settings.overrides import simulated
 from ...settings.resolve import resolve
+from ...settings.sources import checked_mission
 from ...sim.trace import simulate
 
 Case = dict[str, Value]
@@ -45,8 +44,7 @@ def fly_case(base: Mapping[str, Value], case: Case) -> tuple[Case, Result]:
     """A flight that cannot be flown is a result too: it must not cost the others theirs."""
     try:
         settings = case_settings(base, case)
-        mission = for_simulation(load_mission(settings.text("mission.source")), settings)
-        summary = simulate(mission, settings).summary()
+        summary = simulate(checked_mission(settings, simulated=True), settings).summary()
     except Exception as error:
         failed = {"completed": False, "crashed": False, "problem": f"not flown: {error}"}
         return case, dict.fromkeys(FIGURES) | failed

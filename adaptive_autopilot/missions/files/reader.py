@@ -25,7 +25,8 @@ def load_mission(source: str) -> Mission:
         return read_yaml_mission(built_in[source])
     if source == EXTERNAL:
         raise InputError(
-            "the mission external follows your own node, so it needs `fly` or a launch file"
+            "the mission external follows your own node, so it needs `fly`, a launch file, "
+            "or a stand-in for that node (--setpoints)"
         )
     if re.fullmatch(r"[\w -]*", source) and not os.path.isfile(source):
         raise InputError(

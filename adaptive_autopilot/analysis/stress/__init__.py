@@ -1,0 +1,1 @@
+"""Searches for flights that harm the aircraft, and shrinks each to a command."""

@@ -1,0 +1,157 @@
+"""Judges one simulated flight, beside its twin with adaptation off."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...logs.table import Array
+from ...parameters.schema import Value
+from ...parameters.settings import Settings
+from ...settings.overrides import simulated
+from ...settings.sources import checked_mission
+from ...sim.monitor import Monitor, monitored
+
+HARD = {
+    "exception": "No node raises an exception.",
+    "not-finite": "Every command is a finite number.",
+    "ground-contact": "The vehicle touches the ground only when told to, and never crashes.",
+    "thrust": "Thrust points up, stays within its limits, and can fall to the lower one.",
+    "authority": "The nodes agree on who commands.",
+    "silent-handover": "Every hand-over has an event that says why.",
+    "stall-ends-mission": "A short stall in the air does not end the mission.",
+    "not-completed": "A flight that its twin completes is completed.",
+}
+SOFT = {
+    "peak-error": "The peak position error is within 1.5 × the twin's + 0.2 m.",
+    "body-rate": "The body rate is within 1.5 × the twin's + 0.1 rad/s.",
+    "oscillation": "No sustained oscillation appears that the twin does not have.",
+    "second-flight": "A second flight behaves like the first.",
+}
+_RATIO = 1.5
+_ERROR_SLACK_M = 0.2
+_RATE_SLACK_RAD_S = 0.1
+_OSCILLATION_RAD_S = 0.15
+_SLOWEST_OSCILLATION_S = 1.0
+_WINDOW_S = 2.0
+_SUSTAINED_WINDOWS = 4
+_HELD_S = 8.0  # longer than any hold that ends by itself
+_NO_FAULTS: dict[str, Value] = {"vehicle.faults": "", "vehicle.flights": 1}
+_PX4_ALONE: dict[str, Value] = {
+    "level": "position",
+    "vehicle.delay_ms": 0.0,
+    "vehicle.jitter_ms": 0.0,
+    "vehicle.packet_loss": 0.0,
+}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    flights: list[Monitor]
+    twin: Monitor
+    """The first flight itself, where adaptation is off."""
+    violations: dict[str, str]
+    """What was seen, by the invariant that it breaks."""
+    unflyable: bool
+    """It hit the ground, but the fixed gains cannot fly this aircraft at all."""
+
+
+def judge(settings: Settings) -> Judgement:
+    flights = _fly(settings, {})
+    first = twin = flights[0]
+    violations = {name: seen for each in reversed(flights) for name, seen in each.broken.items()}
+    if settings.flag("adaptation.enabled"):
+        twin = _fly(settings, {"adaptation.enabled": False, "vehicle.flights": 1})[0]
+        violations = _against_twin(first, twin) | violations
+    for later in flights[1:]:
+        if difference := _difference(first, later):
+            violations["second-flight"] = difference
+    unflyable = "ground-contact" in violations and not _completed(twin) and _cannot_fly(settings)
+    if unflyable:
+        del violations["ground-contact"]
+    return Judgement(flights, twin, violations, unflyable)
+
+
+def sustained_oscillation(rows: Array) -> float:
+    """Return the RMS roll or pitch rate above about 1 Hz that lasted for 8 s, from a `Trace`."""
+    if len(rows) < 2:
+        return 0.0
+    step_s = (rows[-1, 0] - rows[0, 0]) / (len(rows) - 1)
+    window = round(_WINDOW_S / step_s)
+    count = len(rows) // window
+    if count < _SUSTAINED_WINDOWS:
+        return 0.0
+    mean = np.hanning(round(_SLOWEST_OSCILLATION_S / step_s) + 2)
+    largest = 0.0
+    for rate in rows[:, 5:].T:
+        fast = rate - np.convolve(rate, mean / mean.sum(), "same")
+        power = (fast[: count * window] ** 2).reshape(count, window).mean(axis=1)
+        runs = np.lib.stride_tricks.sliding_window_view(power, _SUSTAINED_WINDOWS)
+        largest = max(largest, float(runs.min(axis=1).max()))
+    return float(np.sqrt(largest))
+
+
+def _fly(settings: Settings, changes: Mapping[str, Value]) -> list[Monitor]:
+    changed = simulated(Settings(settings.values | dict(changes)))
+    return monitored(checked_mission(changed, simulated=True), changed)
+
+
+def _completed(flight: Monitor) -> bool:
+    return bool(flight.trace.summary()["completed"])
+
+
+def _cannot_fly(settings: Settings) -> bool:
+    """Whether, with fixed gains and no faults, PX4's own loops fail, or the tune oscillates."""
+    fixed = _NO_FAULTS | {"adaptation.enabled": False}
+    alone = _fly(settings, fixed | _PX4_ALONE)[0]
+    if "ground-contact" in alone.broken or not _completed(alone):
+        return True
+    return sustained_oscillation(_fly(settings, fixed)[0].trace.rows()) > _OSCILLATION_RAD_S
+
+
+def _against_twin(flight: Monitor, twin: Monitor) -> dict[str, str]:
+    own, fixed = flight.trace.summary(), twin.trace.summary()
+    if not fixed["completed"]:
+        return {}
+    if not own["completed"]:
+        errors = (each["name"] for each in own["events"] if each["severity"] == "error")
+        return {"not-completed": f"it ended with {next(errors, 'no error')}"}
+    found = {
+        "peak-error": _excess(own, fixed, "position_max_m", _ERROR_SLACK_M, "m"),
+        "body-rate": _excess(own, fixed, "rate_rms_rad_s", _RATE_SLACK_RAD_S, "rad/s"),
+    }
+    swing = sustained_oscillation(flight.trace.rows())
+    if swing > _OSCILLATION_RAD_S:
+        usual = sustained_oscillation(twin.trace.rows())
+        if swing > _RATIO * usual:
+            found["oscillation"] = f"{swing:.2f} rad/s against {usual:.2f} rad/s"
+    return {name: seen for name, seen in found.items() if seen}
+
+
+def _excess(own: dict[str, Any], other: dict[str, Any], key: str, slack: float, unit: str) -> str:
+    if own[key] is None or other[key] is None or own[key] <= _RATIO * other[key] + slack:
+        return ""
+    return f"{own[key]:.2f} {unit} against {other[key]:.2f} {unit}"
+
+
+def _difference(first: Monitor, later: Monitor) -> str:
+    """Both flights meet the same weather and faults, so only the nodes' memory sets them apart."""
+    before, after = first.trace.summary(), later.trace.summary()
+    if first.adapted_at_lift_off and later.adapted_at_lift_off is False:
+        return "it took off without adaptation"
+    if _probed(before) and not _probed(after) and later.adapted_at_lift_off is not None:
+        return "it was not probed"
+    if first.holding_s > _HELD_S and 0.0 < later.holding_s < _HELD_S:
+        return "it did not hold for the pilot"
+    if not before["completed"]:
+        return ""
+    if not after["completed"]:
+        return "it was not completed"
+    return _excess(after, before, "position_max_m", _ERROR_SLACK_M, "m")
+
+
+def _probed(summary: dict[str, Any]) -> bool:
+    return any(event["name"] == "probing" for event in summary["events"])

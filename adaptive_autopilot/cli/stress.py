@@ -1,0 +1,126 @@
+"""Search simulated flights for harm, and give a `sim` command for each one that is found.
+
+What you give is held, and everything else is drawn from --seed. Run the same command with the
+same --out to carry on after an interruption.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+from ..text.terminal import printable
+from .batch_options import add_worker_options, base_values, count
+from .options import add_flight_options, flags_from, sim_command
+
+if TYPE_CHECKING:
+    from ..analysis.sweeps.batch import Batch
+    from ..analysis.sweeps.flight import Case, Result
+
+_SEED = "vehicle.seed"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_flight_options(parser)
+    add = parser.add_argument
+    add("--flights", type=count, default=200, metavar="N", help="to draw (default: 200)")
+    add(
+        "--shrink",
+        type=lambda text: 0 if text == "0" else count(text),
+        default=2,
+        metavar="N",
+        help="simplify the N smallest violations of each kind (default: 2)",
+    )
+    add_worker_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..analysis.stress.draw import draw
+    from ..analysis.stress.invariants import HARD
+    from ..analysis.stress.search import run_case
+    from ..analysis.sweeps.batch import Batch, workers
+
+    held, flags = base_values(args, draws_setpoints=True), flags_from(args)
+    seed = int(str(held.pop(_SEED, 0)))
+    flags.pop(_SEED, None)
+    draw(held, seed, 0)
+    cases: list[Case] = [{"seed": seed, "flight": number} for number in range(args.flights)]
+    with workers(args.jobs, args.dask):
+        batch = Batch(args.out, held, run_case, "stress")
+        try:
+            results = batch.run(cases, "searching")
+            found = _violations(batch, cases, results, args.shrink)
+        except KeyboardInterrupt:
+            print(f"Interrupted; carry on with --out {batch.folder}", file=sys.stderr)
+            raise
+    for each in found:
+        each["hard"] = each["invariant"] in HARD
+        each["command"] = sim_command(args, each["values"] | flags)
+
+    from ..analysis.stress.page import write_page
+
+    hard, page = sum(each["hard"] for each in found), batch.folder / "report.html"
+    headline = f"{args.flights} flights: {hard} hard and {len(found) - hard} soft violations"
+    write_page(page, batch.base, headline, found)
+    summary = {
+        "flights": args.flights,
+        "completed": sum(result["completed"] for result in results),
+        "unflyable": sum(result["unflyable"] for result in results),
+        "violations": [{k: v for k, v in each.items() if k != "values"} for each in found],
+        "report": str(page),
+    }
+    (batch.folder / "stress.json").write_text(json.dumps(summary, indent=1))
+    lines = [f"{headline}.", *_kinds(found)]
+    if summary["unflyable"]:
+        lines.append(
+            f"{summary['unflyable']} hit the ground on a tune that cannot fly the aircraft."
+        )
+    lines.append(f"Report: {page}")
+    print(*map(printable, lines), sep="\n", file=sys.stderr if args.json else sys.stdout)
+    if args.json:
+        print(json.dumps(summary))
+    return 1 if found else 0
+
+
+def _violations(
+    batch: Batch, cases: list[Case], results: list[Result], shrink: int
+) -> list[dict[str, Any]]:
+    """Return one for each invariant that each flight breaks, by kind and then smallest first."""
+    from ..analysis.stress.invariants import HARD, SOFT
+    from ..analysis.stress.search import size_of
+
+    broken = {
+        name: sorted(
+            (pair for pair in zip(cases, results, strict=True) if name in pair[1]["violations"]),
+            key=lambda pair: size_of(pair[1]["values"]),
+        )
+        for name in HARD | SOFT
+    }
+    wanted = [case | {"shrink": name} for name in broken for case, _ in broken[name][:shrink]]
+    smaller = iter(batch.run(wanted, "shrinking"))
+    found = []
+    for name, pairs in broken.items():
+        simplified = [(case, next(smaller)) for case, _ in pairs[:shrink]]
+        simplified.sort(key=lambda pair: size_of(pair[1]["values"]))
+        found += [
+            {
+                "invariant": name,
+                "detail": result["violations"][name],
+                "flight": case["flight"],
+                "values": result["values"],
+            }
+            for case, result in simplified + pairs[shrink:]
+            if name in result["violations"]  # unless an earlier release began the journal
+        ]
+    return found
+
+
+def _kinds(found: list[dict[str, Any]]) -> list[str]:
+    lines = []
+    for name, number in Counter(each["invariant"] for each in found).items():
+        smallest = next(each for each in found if each["invariant"] == name)
+        lines += [f"  {name}, {number} in all: {smallest['detail']}", f"    {smallest['command']}"]
+    return lines

@@ -1,0 +1,205 @@
+"""Watches every message of a simulated flight for what must never happen."""
+
+from __future__ import annotations
+
+from array import array
+from typing import Final
+
+from ..control.maths.vectors import GRAVITY, norm
+from ..loops.logic import is_sound
+from ..messages import (
+    ALOFT,
+    LOOPS_COMMAND,
+    NAV_LAND,
+    NAV_OFFBOARD,
+    Adaptation,
+    AttitudeOutput,
+    Event,
+    Guidance,
+    Message,
+    Phase,
+    PositionOutput,
+    RatesSetpoint,
+    Step,
+    ThrustSetpoint,
+    TrajectorySetpoint,
+)
+from ..missions.mission import Mission
+from ..parameters.settings import Settings
+from .closed_loop import ClosedLoop
+from .faults import DEATHS, STALLS, parse_faults
+from .noise import STEP_S
+from .trace import Trace
+
+_AIRBORNE_M: Final = 1.0  # lower down, touching the ground again is part of the take-off
+_DISAGREEMENT_S: Final = 0.6  # PX4 repeats its status every 0.5 s
+_TWO_SENDERS_S: Final = 0.1
+_SHORT_STALL_S: Final = 0.25
+_FEW_STALLS: Final = 3
+_ROUNDING: Final = 1e-9
+_HEIGHT_EVERY: Final = 10  # steps
+_NEAR_GROUND: Final = frozenset((Phase.SPOOL_UP, Phase.LANDING, Phase.TOUCHDOWN))
+_HANDOVER_EVENTS: Final = frozenset(
+    (
+        *DEATHS,
+        *STALLS,
+        "external-invalid",
+        "external-refused",
+        "landing",
+        "limit",
+        "link-loss",
+        "nan-state",
+        "no-lift-off",
+        "pilot-takeover",
+        "position-invalid",
+        "px4-failsafe",
+    )
+)
+
+
+class Follower:
+    """For how long one loop has disagreed with the supervisor about who commands."""
+
+    def __init__(self) -> None:
+        self._followed_us = -1
+        self._since = -1.0
+
+    def disagrees(self, step: Step, commanded: bool, now: float) -> bool:
+        guidance = step.guidance
+        fresh, self._followed_us = guidance.stamp_us != self._followed_us, guidance.stamp_us
+        if (fresh and guidance.phase in LOOPS_COMMAND) == commanded:
+            self._since = -1.0
+        elif self._since < 0.0:
+            self._since = now
+        return self._since >= 0.0 and now - self._since > _DISAGREEMENT_S
+
+
+class Monitor:
+    """One flight. `broken` holds the first breach of each invariant that needs no twin."""
+
+    def __init__(self, settings: Settings, began_s: float) -> None:
+        self.trace = Trace()
+        self.began_s = began_s
+        self.broken: dict[str, str] = {}
+        self.heights = array("d")  # pairs of time and true height
+        self.adapted_at_lift_off: bool | None = None
+        self.holding_s = 0.0
+        self._thrust_min = settings.number("limits.thrust_min")
+        self._thrust_max = settings.number("limits.thrust_max")
+        faults = parse_faults(settings.text("vehicle.faults"))
+        stalls = [fault.duration_s for fault in faults if fault.name in STALLS]
+        self._stalls_are_short = len(stalls) <= _FEW_STALLS and sum(stalls) <= _SHORT_STALL_S
+        self._position, self._attitude = Follower(), Follower()
+        self._phase = Phase.WAITING
+        self._airborne = self._handed_over = self._explained = False
+        self._shared_since = -1.0
+        self._steps = 0
+
+    def take(self, loop: ClosedLoop, messages: list[Message]) -> None:
+        now = loop.vehicle.time
+        if messages:
+            self.trace.take(messages, now)
+            self._on_messages(loop, messages, now)
+        self._on_body(loop, now)
+
+    def finish(self, now: float) -> None:
+        if self._handed_over and not self._explained:
+            self.fail("silent-handover", "the loops lost command, and no event said why", now)
+        self._handed_over = self._explained = False
+
+    def fail(self, invariant: str, detail: str, now: float) -> None:
+        if invariant not in self.broken:
+            self.broken[invariant] = f"{detail}, at {now:.1f} s"
+
+    def _on_messages(self, loop: ClosedLoop, messages: list[Message], now: float) -> None:
+        commanded, senders = loop.supervisor.phase in LOOPS_COMMAND, 0
+        supervised = loop.is_alive("mission")
+        for message in messages:
+            if isinstance(message, (PositionOutput, AttitudeOutput)):
+                follower = self._attitude
+                if isinstance(message, PositionOutput):
+                    follower = self._position
+                    self._on_thrust(message, loop.position_loop.demand()[2], now)
+                if not is_sound(message):
+                    self.fail("not-finite", "a loop's output is not finite", now)
+                if follower.disagrees(message.step, commanded, now) and supervised:
+                    detail = f"a loop does not follow the supervisor in {self._phase.name}"
+                    self.fail("authority", detail, now)
+            elif isinstance(message, (RatesSetpoint, ThrustSetpoint, TrajectorySetpoint)):
+                senders += 1
+            elif isinstance(message, Guidance):
+                self._on_guidance(message, now)
+            elif isinstance(message, Event):
+                self._on_event(loop, message, now)
+        # Behind a jittery link one node may answer two samples at once, but not for long.
+        if senders == 1 or commanded:
+            self._shared_since = -1.0
+        elif senders > 1 and self._shared_since < 0.0:
+            self._shared_since = now
+        elif senders > 1 and now - self._shared_since > _TWO_SENDERS_S:
+            self.fail("authority", "the supervisor and a loop both send setpoints", now)
+
+    def _on_thrust(self, output: PositionOutput, sinking: float, now: float) -> None:
+        if output.step.guidance.phase not in ALOFT:
+            return
+        size = norm(output.thrust)
+        if output.thrust[2] >= 0.0:
+            self.fail("thrust", "the thrust does not point up", now)
+        elif not self._thrust_min - _ROUNDING <= size <= self._thrust_max + _ROUNDING:
+            self.fail("thrust", f"a thrust of {size:.3f} is outside its limits", now)
+        elif sinking >= GRAVITY and size > self._thrust_min + _ROUNDING:
+            self.fail("thrust", f"asked to fall freely, the thrust stays at {size:.3f}", now)
+
+    def _on_guidance(self, guidance: Guidance, now: float) -> None:
+        before, self._phase = self._phase, guidance.phase
+        if guidance.phase is Phase.MISSION and self.adapted_at_lift_off is None:
+            self.adapted_at_lift_off = guidance.adaptation is Adaptation.LEARNING
+        if before is Phase.HOLDING and guidance.phase in LOOPS_COMMAND:
+            self.finish(now)
+
+    def _on_event(self, loop: ClosedLoop, event: Event, now: float) -> None:
+        self._explained = self._explained or event.name in _HANDOVER_EVENTS
+        node = DEATHS.get(event.name, "user")
+        aloft = self._phase in ALOFT or self._phase is Phase.HOLDING
+        if node != "user" and aloft and self._stalls_are_short and loop.is_alive(node):
+            whole = loop.is_alive("position_loop") and loop.is_alive("attitude_loop")
+            if whole and "not-finite" not in self.broken:
+                self.fail("stall-ends-mission", f"{event.name}, but the node is running", now)
+
+    def _on_body(self, loop: ClosedLoop, now: float) -> None:
+        body, commander = loop.vehicle.body, loop.vehicle.autopilot.commander
+        height = -body.position[2]
+        self._steps += 1
+        if self._steps % _HEIGHT_EVERY == 0:
+            self.heights.extend((now, height))
+        if self._phase is Phase.HOLDING:
+            self.holding_s += STEP_S
+        if body.crash:
+            self.fail("ground-contact", f"the vehicle {body.crash}", now)
+        elif body.on_ground:
+            if self._airborne and not (
+                self._phase in _NEAR_GROUND or commander.nav_state == NAV_LAND
+            ):
+                self.fail("ground-contact", f"it touched the ground in {self._phase.name}", now)
+            self._airborne = False
+        elif height > _AIRBORNE_M:
+            self._airborne = True
+            if self._phase is Phase.HOLDING or commander.nav_state != NAV_OFFBOARD:
+                self._handed_over = True
+
+
+def monitored(mission: Mission, settings: Settings) -> list[Monitor]:
+    """Fly, and return what was seen of each flight. An exception is a breach like any other."""
+    loop, flights = ClosedLoop(mission, settings), [Monitor(settings, 0.0)]
+    loop.position_loop.reports_gains = loop.attitude_loop.reports_gains = False
+    try:
+        while not loop.finished():
+            messages = loop.step()
+            if loop.flight > len(flights):
+                flights[-1].finish(loop.vehicle.time)
+                flights.append(Monitor(settings, loop.vehicle.time))
+            flights[-1].take(loop, messages)
+    except Exception as error:
+        flights[-1].fail("exception", repr(error), loop.vehicle.time)
+    flights[-1].finish(loop.vehicle.time)
+    return flights
