@@ -64,10 +64,11 @@ class Follower:
         self._followed_us = -1
         self._since = -1.0
 
-    def disagrees(self, step: Step, commanded: bool, now: float) -> bool:
+    def disagrees(self, step: Step, commanded: bool, supervised: bool, now: float) -> bool:
+        """A supervisor that is dead or stalled has no opinion."""
         guidance = step.guidance
         fresh, self._followed_us = guidance.stamp_us != self._followed_us, guidance.stamp_us
-        if (fresh and guidance.phase in LOOPS_COMMAND) == commanded:
+        if (fresh and guidance.phase in LOOPS_COMMAND) == commanded or not supervised:
             self._since = -1.0
         elif self._since < 0.0:
             self._since = now
@@ -92,7 +93,7 @@ class Monitor:
         self._position, self._attitude = Follower(), Follower()
         self._phase = Phase.WAITING
         self._airborne = self._handed_over = self._explained = False
-        self._shared_since = -1.0
+        self._shared_since = self._guided_at = -1.0
         self._steps = 0
 
     def take(self, loop: ClosedLoop, messages: list[Message]) -> None:
@@ -113,7 +114,7 @@ class Monitor:
 
     def _on_messages(self, loop: ClosedLoop, messages: list[Message], now: float) -> None:
         commanded, senders = loop.supervisor.phase in LOOPS_COMMAND, 0
-        supervised = loop.is_alive("mission")
+        supervised = now - self._guided_at < _TWO_SENDERS_S
         for message in messages:
             if isinstance(message, (PositionOutput, AttitudeOutput)):
                 follower = self._attitude
@@ -122,7 +123,7 @@ class Monitor:
                     self._on_thrust(message, loop.position_loop.demand()[2], now)
                 if not is_sound(message):
                     self.fail("not-finite", "a loop's output is not finite", now)
-                if follower.disagrees(message.step, commanded, now) and supervised:
+                if follower.disagrees(message.step, commanded, supervised, now):
                     detail = f"a loop does not follow the supervisor in {self._phase.name}"
                     self.fail("authority", detail, now)
             elif isinstance(message, (RatesSetpoint, ThrustSetpoint, TrajectorySetpoint)):
@@ -151,7 +152,7 @@ class Monitor:
             self.fail("thrust", f"asked to fall freely, the thrust stays at {size:.3f}", now)
 
     def _on_guidance(self, guidance: Guidance, now: float) -> None:
-        before, self._phase = self._phase, guidance.phase
+        before, self._phase, self._guided_at = self._phase, guidance.phase, now
         if guidance.phase is Phase.MISSION and self.adapted_at_lift_off is None:
             self.adapted_at_lift_off = guidance.adaptation is Adaptation.LEARNING
         if before is Phase.HOLDING and guidance.phase in LOOPS_COMMAND:
