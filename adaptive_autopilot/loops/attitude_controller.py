@@ -35,11 +35,12 @@ _LONGEST_YAW_LEAD_S: Final = 0.3
 
 
 class AttitudeController(Controller):
-    def __init__(self, tuning: Tuning, level: str) -> None:
+    def _start(self) -> None:
+        super()._start()
+        tuning, level = self.tuning, self.level
         self._attitude = AttitudeLoop(tuning)
         self._rate = RateLoop(tuning)
-        terms = {"attitude": self._attitude.adaptation, "rate": self._rate.adaptation}
-        super().__init__(tuning, level, terms)
+        self._terms = {"attitude": self._attitude.adaptation, "rate": self._rate.adaptation}
         self._gyro = Differentiator(tuning.gyro_hz, tuning.gyro_derivative_hz)
         self._learns = level != "position" and (
             tuning.learning.enabled or tuning.learning.probing_flight
@@ -77,8 +78,8 @@ class AttitudeController(Controller):
     def run(self, step: Step, thrust: Vec3) -> AttitudeOutput:
         """Follow the NED `thrust` vector; on the ground, stay level at the supervisor's thrust."""
         guidance, state, dt = step.guidance, step.state, step.dt
-        attitude, rate, gyro = self._attitude, self._rate, self._gyro
         self._steer_adaptation(guidance)
+        attitude, rate, gyro = self._attitude, self._rate, self._gyro
         rates = state.rates
         if self._learns:
             self._learn(step)
@@ -92,7 +93,8 @@ class AttitudeController(Controller):
         attitude.adaptation.allow(headroom * math.sqrt(headroom), 2.0 * velocity_p[0])
         if guidance.phase not in ALOFT:
             thrust = (0.0, 0.0, -guidance.ground_thrust)
-            rate.integral = ZERO
+            if guidance.phase is not Phase.HOLDING:  # the loops may resume, with the same trim
+                rate.integral = ZERO
             rate.adaptation.unwind()
             attitude.adaptation.share = rate.adaptation.share = 0.0
             dt = 0.0
@@ -107,8 +109,8 @@ class AttitudeController(Controller):
         if probe[3] != 0.0:
             added = add(added, (probe[0], probe[1], probe[2]))
             torque = clamp_each(add(torque, (probe[0], probe[1], probe[2])), (1.0, 1.0, 1.0))
-            size = norm(thrust)
-            sent = clamp(size + probe[3], min(size, self.tuning.limits.thrust_min), 1.0)
+            size, limits = norm(thrust), self.tuning.limits
+            sent = clamp(size + probe[3], min(size, limits.thrust_min), limits.thrust_max)
         else:
             sent = norm(thrust)
         output = AttitudeOutput(

@@ -25,12 +25,16 @@ def _gain_names(loop: str, axis: str, is_iir: bool, is_bounded: bool) -> list[st
 class Controller:
     """Two cascaded loops, and the control of their adaptation."""
 
-    def __init__(self, tuning: Tuning, level: str, terms: dict[str, AdaptiveTerm]) -> None:
+    def __init__(self, tuning: Tuning, level: str) -> None:
         self.tuning = tuning
         self.level = level
-        self._terms = terms
-        self._noise = VelocityNoise()
         self._epoch = 0
+        self._start()
+
+    def _start(self) -> None:
+        """Create all that lasts for one flight."""
+        self._terms: dict[str, AdaptiveTerm] = {}
+        self._noise = VelocityNoise()
         self._mode = Adaptation.OFF
         self._learning = False
 
@@ -67,6 +71,8 @@ class Controller:
         mode = guidance.adaptation
         learning = mode is Adaptation.LEARNING and guidance.phase is not Phase.LANDING
         reset = guidance.adaptation_epoch != self._epoch
+        if reset and guidance.phase not in ALOFT:
+            self._start()
         if reset or mode is not self._mode or learning != self._learning:
             self._epoch, self._mode, self._learning = guidance.adaptation_epoch, mode, learning
             for term in self._terms.values():

@@ -38,13 +38,18 @@ from .watchdog import Watchdog
 
 _GAINS_PERIOD_S: Final = 0.1
 _MODEL_PERIOD_S: Final = 0.5
-_SUPERVISOR_PATIENCE: Final = 4.0  # in loop timeouts: a stale reference does little harm
+SUPERVISOR_PATIENCE: Final = 4.0
+"""In loop timeouts: a stale reference does little harm."""
 _BRAKING_S: Final = 0.5
 
 
 class LoopLogic(NodeLogic):
     """The last loop in the level's chain sends setpoints and the heartbeat with them, so the
-    heartbeat cannot outlive them. If the supervisor falls silent, that loop asks PX4 to take over.
+    heartbeat cannot outlive them.
+
+    The supervisor decides who commands. If it falls silent, both loops hold position, and the one
+    that sends asks PX4 to take over. The other never gives up by itself: it goes on holding, and
+    follows the supervisor again as soon as it hears it.
     """
 
     def __init__(self, controller: Controller, settings: Settings, sends: bool) -> None:
@@ -55,12 +60,13 @@ class LoopLogic(NodeLogic):
         self.sends = sends
         self._system_id = settings.integer("px4.system_id")
         self._hold = settings.text("safety.after_handover") == "hold"
-        self._patience = _SUPERVISOR_PATIENCE * settings.number("safety.loop_timeout_s")
+        self._patience = SUPERVISOR_PATIENCE * settings.number("safety.loop_timeout_s")
         self._guard = SampleGuard()
         self._authority = Authority(settings)
         self._supervisor = Watchdog(self._patience)
         self._guidance = Guidance(0, Phase.WAITING, Adaptation.OFF, 0, 0, Reference(ZERO), 0.0)
         self._stream: Stream | None = None
+        self._alone = False  # it holds position on its own guidance
         self._yielding: ModeRequest | None = None
         self._barred = False  # from sending, until the supervisor begins a new stretch of control
         self._gains_due = self._model_due = 0.0
@@ -81,7 +87,7 @@ class LoopLogic(NodeLogic):
                 self._stream = self._yielding = None
                 self._barred = False
             if self._yielding is None:
-                self._guidance = message
+                self._guidance, self._alone = message, False
         elif isinstance(message, Status):
             self._authority.on_status(message, now)
             if self._stream is not None and message.nav_state != NAV_OFFBOARD:
@@ -117,18 +123,19 @@ class LoopLogic(NodeLogic):
             self.outbox.extend(self.controller.model(guard.stamp_us))
 
     def _watch(self, now: float) -> None:
-        request = self._yielding
-        if request is None:
-            if self._is_supervised(now):
-                return
+        if not self._alone and not self._is_supervised(now):
             hold = self._hold and self._guidance.phase in (Phase.MISSION, Phase.PAUSED)
-            request = self._yielding = ModeRequest(hold, self._system_id, now)
-            self._guidance = self._own_guidance()
+            self._guidance, self._alone = self._own_guidance(), True
             if self.sends:
+                self._yielding = ModeRequest(hold, self._system_id, now)
                 self.outbox.append(Event("mission-dies", "the loops yield to PX4", "error"))
-        if request.ignored(now):
+            elif self.controller.level != "position":
+                detail = "the position loop does not hear the supervisor, and holds position"
+                self.outbox.append(Event("mission-stalls", detail, "warning"))
+        request = self._yielding
+        if request is not None and request.ignored(now):
             self._barred = True
-        elif self.sends:
+        elif request is not None:
             request.repeat(now, self.outbox)
 
     def _shifted(self, old: Guidance) -> Guidance:
@@ -215,7 +222,7 @@ class AttitudeLoopLogic(LoopLogic):
 
     def _is_supervised(self, now: float) -> bool:
         """A supervisor that leaves a dead position loop in command is as good as dead."""
-        return super()._is_supervised(now) and self._position_loop.alive(now)
+        return super()._is_supervised(now) and (self._position_loop.alive(now) or not self.sends)
 
     def _run(self, step: Step, send: bool, now: float) -> None:
         if step.guidance.phase in ALOFT:

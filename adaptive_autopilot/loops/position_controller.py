@@ -8,6 +8,7 @@ from typing import Final
 from ..control.cascade.hover import HoverEstimator
 from ..control.cascade.position import PositionLoop
 from ..control.cascade.signals import Reference, State
+from ..control.cascade.thrust import within_limits
 from ..control.cascade.tuning import Tuning
 from ..control.cascade.velocity import VelocityLoop
 from ..control.laws.guide import MANOEUVRE_LAG_S
@@ -59,11 +60,12 @@ def _brought_forward(step: Step) -> Reference:
 
 
 class PositionController(Controller):
-    def __init__(self, tuning: Tuning, level: str) -> None:
+    def _start(self) -> None:
+        super()._start()
+        tuning = self.tuning
         self._position = PositionLoop(tuning)
         self._velocity = VelocityLoop(tuning)
-        terms = {"position": self._position.adaptation, "velocity": self._velocity.adaptation}
-        super().__init__(tuning, level, terms)
+        self._terms = {"position": self._position.adaptation, "velocity": self._velocity.adaptation}
         self._hover = HoverEstimator(tuning.hover_thrust)
         self._motion = Differentiator(0.0, 2.0)
         self._thrust = self._inherited = ZERO
@@ -98,7 +100,7 @@ class PositionController(Controller):
     def _forget(self) -> None:
         self._design_stamp_us = 0
         self._velocity.integral = add(self._velocity.integral, self._compensation.release())
-        self._compensation, self._velocity.slope = Compensation(self.tuning), 1.0
+        self._compensation, self._velocity.thrust_model.slope = Compensation(self.tuning), 1.0
         self._compensation.engage(self._velocity.integral, norm(self._thrust))
 
     def retune(self, tuning: Tuning) -> None:
@@ -114,8 +116,8 @@ class PositionController(Controller):
 
     def _run(self, step: Step) -> PositionOutput:
         guidance, state, dt = step.guidance, step.state, step.dt
-        before, self._phase = self._phase, guidance.phase
         self._steer_adaptation(guidance)
+        before, self._phase = self._phase, guidance.phase
         headroom = self._headroom(step)
         self._position.adaptation.allow(headroom, math.inf)
         self._velocity.adaptation.allow(headroom, math.inf)
@@ -131,7 +133,7 @@ class PositionController(Controller):
             dt = 0.0
         if self.level != "position":
             upward = norm(self._thrust) * body_down(state.attitude)[2]
-            velocity.hover_thrust = self._hover.update(upward, state.velocity[2], dt)
+            velocity.thrust_model.hover = self._hover.update(upward, state.velocity[2], dt)
         reference = _brought_forward(step)
         self._bias = scale(self._compensation.velocity_bias, velocity.adaptation.share)
         setpoint = add(position.update(state.position, reference, dt), self._bias)
@@ -144,7 +146,7 @@ class PositionController(Controller):
             north, east, _ = add_scaled(
                 self._thrust, sub(self._inherited, self._thrust), self._blend
             )
-            self._thrust = (north, east, self._thrust[2])
+            self._thrust = within_limits((north, east, self._thrust[2]), self.tuning.limits)
         return PositionOutput(
             step,
             self._thrust,
@@ -177,16 +179,17 @@ class PositionController(Controller):
             return plain
         velocity, compensation = self._velocity, self._compensation
         term, thrust = velocity.adaptation, norm(self._thrust)
+        model = velocity.thrust_model
         forced = scale(reference.acceleration, MANOEUVRE_LAG_S)
         term.excuse(horizontal_norm(forced), abs(forced[2]))
         self._position.adaptation.excuse(horizontal_norm(forced), abs(forced[2]))
         compensation.estimate(
-            step.state, reference, thrust, velocity.hover_thrust, term.applied, term.learning, dt
+            step.state, reference, thrust, model.hover, term.applied, term.learning, dt
         )
-        if compensation.slope != velocity.slope:  # the integrator keeps the thrust as it is
-            shift = velocity.acceleration[2] * (compensation.slope / velocity.slope - 1.0)
+        if compensation.slope != model.slope:  # the integrator keeps the thrust as it is
+            shift = velocity.acceleration[2] * (compensation.slope / model.slope - 1.0)
             velocity.integral = add(velocity.integral, (0.0, 0.0, shift))
-            velocity.slope = compensation.slope
+            model.slope = compensation.slope
         if not term.applied:
             velocity.integral = add(velocity.integral, compensation.release())
         damping = (term.x.totals(1.0)[2], term.y.totals(1.0)[2], term.z.totals(1.0)[2])

@@ -18,6 +18,7 @@ _JITTER_S: Final = 0.02
 _STEADINESS: Final = 0.9
 _SHORTEST_LIFE_S: Final = 0.3
 _LONGEST_LIFE_S: Final = 1.0
+_NEGLIGIBLE: Final = 1e-12  # a stream that decays reaches numbers whose square is zero
 
 
 def life_of(interval: float) -> float:
@@ -37,7 +38,7 @@ class Trend:
         before = self._slope
         slope = scale(sub(value, self._last), 1.0 / interval) if interval > 0.0 else ZERO
         self._last, self._slope = value, slope
-        if dot(before, slope) <= 0.0:
+        if dot(before, slope) <= 0.0 or norm(slope) < _NEGLIGIBLE:
             return ZERO
         return scale(slope, min(norm(before) / norm(slope), 1.0))
 

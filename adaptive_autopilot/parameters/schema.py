@@ -120,7 +120,8 @@ _EXTERNAL = (
 _SAFETY = (
     P("safety.after_handover", "land", "", "After a take-over, `land` or `hold` and wait for the pilot.", choices=("land", "hold")),
     P("safety.allow_torque", False, "", "Allow the torque level with a real PX4. A lost link can then crash the vehicle."),
-    P("safety.loop_timeout_s", 0.08, "s", "A loop that is silent this long while odometry flows is taken for dead. In SITL, at least 0.25 s.", 0.03, 1),
+    P("safety.loop_timeout_s", 0.08, "s", "A loop that is silent this long while odometry flows has stalled, and the supervisor holds position. In SITL, at least 0.25 s.", 0.03, 1),
+    P("safety.max_stalls", 3, "", "The flight goes on after this many stalls of the loops within a minute. One more ends it.", 0, 1000),
     P("safety.max_tilt_deg", 60.0, "°", "Largest tilt.", 10, 90),
     P("safety.max_error_m", 10.0, "m", "Largest distance from the reference.", above=0, high=1000),
     P("safety.max_height_m", 120.0, "m", "Greatest height above the take-off point.", above=0, high=10000),

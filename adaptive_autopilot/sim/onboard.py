@@ -59,7 +59,7 @@ class Onboard:
         if self._controlling:  # the integrator takes up the change, so that thrust does not move
             shift = (loop.acceleration[2] - GRAVITY) * (before / self.hover_thrust - 1.0)
             loop.integral = (loop.integral[0], loop.integral[1], loop.integral[2] + shift)
-        loop.hover_thrust = self.hover_thrust
+        loop.thrust_model.hover = self.hover_thrust
 
     def skip_position_control(self) -> None:
         self._velocity.integral = ZERO

@@ -34,6 +34,7 @@ from .scenarios import scenarios_of
 _EPOCH_US: Final = 1_700_000_000_000_000  # PX4's stamps are Unix time once it has synchronised
 _PILOT_WAITS_S: Final = 5.0
 _LINGER_S: Final = 0.5
+_LOSSY_LINGER_S: Final = 5.0  # the status is repeated twice a second
 _NAN = (math.nan, math.nan, math.nan)
 
 
@@ -72,6 +73,8 @@ class Vehicle(NodeLogic):
         jitter = settings.number("vehicle.jitter_ms") * 1e-3 / STEP_S
         self._uplink = Link(delay_steps // 2, Noise(seed, 3), jitter)
         self._downlink = Link(delay_steps - delay_steps // 2, Noise(seed, 4), jitter)
+        stalls = [fault.duration_s for fault in self._faults]
+        self._linger_s = _LINGER_S + sum(stalls) + 4.0 * STEP_S * jitter
         self._period = 1.0 / settings.number("vehicle.odometry_hz")
         self._grid = 1 if self._period < 2 * STEP_S else 2  # steps between the estimator's outputs
         # Only a user's node needs PX4's rate on the local position.
@@ -84,7 +87,8 @@ class Vehicle(NodeLogic):
 
     def finished(self) -> bool:
         """It has crashed or disarmed, and the nodes have had time to hear of it."""
-        return self.time > self._ended_at + _LINGER_S
+        lossy = 0.0 < self._loss < 1.0
+        return self.time > self._ended_at + (_LOSSY_LINGER_S if lossy else self._linger_s)
 
     def receive(self, message: Message, now: float) -> None:
         self._uplink.send(message)

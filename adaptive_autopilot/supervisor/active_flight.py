@@ -51,6 +51,10 @@ class ActiveFlight:
         """Go on down after a touchdown that was none."""
         raise NotImplementedError
 
+    def restart_from(self, state: State) -> None:
+        """Pick up from where a hold has left the vehicle, as if paused there."""
+        raise NotImplementedError
+
     def climb_from(self, state: State) -> None:
         """Go on after a stop on the ground."""
         raise NotImplementedError

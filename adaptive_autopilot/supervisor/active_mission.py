@@ -53,7 +53,15 @@ class ActiveMission(ActiveFlight):
     def descend_from(self, state: State) -> None:
         self.navigator.descend(sub(state.position, self.offset))
 
+    def restart_from(self, state: State) -> None:
+        self.navigator.reference = self._pick_up(state)
+        self.navigator.pause()
+
     def climb_from(self, state: State) -> None:
+        self.navigator.climb(self._pick_up(state))
+
+    def _pick_up(self, state: State) -> Reference:
+        """Take the vehicle's motion as the reference, and return it in the navigator's frame."""
         self.reference = resting(state)
         position, yaw = sub(state.position, self.offset), self.reference.yaw - self._yaw_offset
-        self.navigator.climb(Reference(position, state.velocity, yaw=yaw))
+        return Reference(position, state.velocity, yaw=yaw)

@@ -42,7 +42,7 @@ class ExternalSupervisor(Supervisor):
     def __init__(self, mission: Mission, settings: Settings) -> None:
         super().__init__(mission, settings)
         self.user = UserInput(settings)
-        self._flight: ExternalFlight | None = None
+        self._external: ExternalFlight | None = None
         self._climbs = False  # on the `start` service, rather than on a setpoint
 
     def receive(self, message: Message, now: float) -> None:
@@ -52,7 +52,7 @@ class ExternalSupervisor(Supervisor):
         super().receive(message, now)
         if not isinstance(message, Odometry):
             return
-        fault, flight = self.user.fault, self._flight
+        fault, flight = self.user.fault, self._external
         if fault is not None:  # it was not flying on the user's setpoints
             self.user.fault = None
             self.user.warn(fault, now, self.outbox)
@@ -61,10 +61,10 @@ class ExternalSupervisor(Supervisor):
             self.outbox.append(Asked(message.stamp_us, asked.position, asked.yaw))
 
     def land(self, now: float) -> bool:
-        flight = self._flight
+        flight = self._external
         if flight is None or self.phase not in (Phase.MISSION, Phase.PAUSED, Phase.LANDING):
             return super().land(now)
-        flight.follows, self.completed = False, True
+        flight.follows, self.flight.completed = False, True
         if not super().land(now):  # the user's node was descending already
             self.outbox.append(Event("landing", "on request"))
             flight.descend()
@@ -72,7 +72,7 @@ class ExternalSupervisor(Supervisor):
 
     def _is_following(self) -> bool:
         aloft = self.phase is Phase.MISSION or self.phase is Phase.LANDING
-        return aloft and self._flight is not None and self._flight.follows
+        return aloft and self._external is not None and self._external.follows
 
     # Before lift-off
 
@@ -90,7 +90,7 @@ class ExternalSupervisor(Supervisor):
         self._climbs = self._start_asked and self.phase is Phase.GROUND
         if request is None:
             return self._climbs
-        flight, position = self._flight, self.guard.state.position
+        flight, position = self._external, self.guard.state.position
         if flight is not None and not flight.follows:
             return False
         ahead = request.ahead()  # a trajectory may well begin on the ground
@@ -112,8 +112,8 @@ class ExternalSupervisor(Supervisor):
         return down < self.guard.state.position[2] - _ABOVE_M or sink < -_RISING_M_S
 
     def _limit_at(self, point: Vec3) -> str:
-        if self._flight is not None:
-            return self._flight.limit_at(point)
+        if self._external is not None:
+            return self._external.limit_at(point)
         position = self.guard.state.position
         placed = self._takeoff.placed(position, self.known.frame.origin)
         return "" if placed is None else Envelope(placed, position, self._settings).beyond(point)
@@ -134,7 +134,7 @@ class ExternalSupervisor(Supervisor):
 
     def _begin(self, placed: Mission) -> ActiveFlight:
         ground_down = self._takeoff.ground_down
-        flight = self._flight = ExternalFlight(
+        flight = self._external = ExternalFlight(
             placed, self.guard.state, ground_down, self._settings
         )
         if self._climbs:
@@ -142,7 +142,7 @@ class ExternalSupervisor(Supervisor):
         return flight
 
     def _follow(self, active: ActiveFlight, dt: float) -> None:
-        flight = self._flight
+        flight = self._external
         assert flight is not None
         flight.follow(self.user.request, dt, self._now)
         super()._follow(flight, dt)
@@ -153,9 +153,9 @@ class ExternalSupervisor(Supervisor):
             self._fire(Trigger.FAULT, Event("limit", f"the setpoints lead beyond {limit}", "error"))
         elif self._meets_ground(flight):
             if self.phase is Phase.MISSION:
-                self.completed = self._fire(Trigger.LAND)
+                self.flight.completed = self._fire(Trigger.LAND)
         elif self._fire(Trigger.GO_AROUND):
-            self.completed = False
+            self.flight.completed = False
 
     def _meets_ground(self, flight: ExternalFlight) -> bool:
         """Whether a descent is asked for that the ground is about to end, or has ended."""
@@ -174,17 +174,17 @@ class ExternalSupervisor(Supervisor):
 
     def _switched(self, nav_state: int) -> Event | None:
         """The user's node ends its flight as a pilot would, and we cannot tell them apart."""
-        flown = self._flight is not None and self.phase is not Phase.HOLDING
-        self.completed = flown and nav_state in (NAV_LAND, NAV_RETURN)
-        if not self.completed:
+        flown = self._external is not None and self.phase is not Phase.HOLDING
+        self.flight.completed = flown and nav_state in (NAV_LAND, NAV_RETURN)
+        if not self.flight.completed:
             return None
         return Event("landing", f"by PX4, which was switched to mode {nav_state}")
 
     def _enter(self, phase: Phase, before: Phase) -> None:
         if phase is Phase.WAITING and before is not Phase.STANDBY:
-            self.user, self._flight, self._climbs = UserInput(self._settings), None, False
+            self.user, self._external, self._climbs = UserInput(self._settings), None, False
         elif phase is Phase.SPOOL_UP or phase is Phase.PAUSED:
-            self.completed = False
+            self.flight.completed = False
         super()._enter(phase, before)
 
 

@@ -119,6 +119,9 @@ class ExternalFlight(ActiveFlight):
         self.climb_from(state)
         self.descend()
 
+    def restart_from(self, state: State) -> None:
+        self.climb_from(state)
+
     def climb_from(self, state: State) -> None:
         self.reference = resting(state)
         self._follower, self._due = Follower(self.reference, self._settings), True

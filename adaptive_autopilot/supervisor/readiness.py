@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..loops.logic import is_sound
 from ..loops.samples import GAP, GOOD
 from ..loops.watchdog import Watchdog
 from ..messages import AttitudeOutput, LandDetected, LocalFrame, Message, PositionOutput, Status
 from ..parameters.settings import Settings
+from .loop_health import LoopHealth
 
 _UNKNOWN: Final = Status(False, -1, -1, False, False, False, 0)
 
@@ -21,19 +21,16 @@ class Readiness:
         self.upward_thrust = 0.0  # that the position loop last asked for
         self._system_id = settings.integer("px4.system_id")
         self._landed: bool | None = None
-        self._position_loop = Watchdog(timeout)
-        self._attitude_loop = Watchdog(timeout)
+        self._position_loop = LoopHealth("position", timeout)
+        self._attitude_loop = LoopHealth("attitude", timeout)
         self._state = Watchdog(timeout)
-        self._position_sound = self._attitude_sound = True
 
     def receive(self, message: Message) -> None:
         if isinstance(message, PositionOutput):
-            self._position_loop.on_answer()
-            self._position_sound = is_sound(message)
+            self._position_loop.on_output(message)
             self.upward_thrust = -message.thrust[2]
         elif isinstance(message, AttitudeOutput):
-            self._attitude_loop.on_answer()
-            self._attitude_sound = is_sound(message)
+            self._attitude_loop.on_output(message)
         elif isinstance(message, LocalFrame):
             self.frame = message
         elif isinstance(message, Status):
@@ -59,16 +56,18 @@ class Readiness:
         """Return the event's name and detail, if the loops cannot fly the vehicle."""
         if not self._state.alive(now):
             return "nan-state", "odometry is not usable"
-        if not self._position_loop.alive(now):
-            return "position-loop-dies", "the position loop does not answer"
-        if not self._attitude_loop.alive(now):
-            return "attitude-loop-dies", "the attitude loop does not answer"
-        if not self._position_sound:
-            return "position-loop-dies", "the position loop's output is not finite"
-        if not self._attitude_sound:
-            return "attitude-loop-dies", "the attitude loop's output is not finite"
+        for loop in (self._position_loop, self._attitude_loop):
+            if not loop.is_sound:
+                return f"{loop.name}-loop-dies", f"the {loop.name} loop's output is not finite"
         if not self.frame.valid:
             return "position-invalid", "PX4 has no valid position estimate"
+        return None
+
+    def silence(self, now: float) -> tuple[str, str] | None:
+        """Return the node and what it fails to do, if a loop is stalled or dead."""
+        for loop in (self._position_loop, self._attitude_loop):
+            if detail := loop.silence(now):
+                return f"{loop.name}-loop", detail
         return None
 
     def obstacle(self, now: float) -> str:
@@ -77,5 +76,5 @@ class Readiness:
             return "no vehicle status from PX4"
         if self.status.system_id != self._system_id:
             return f"PX4 is system {self.status.system_id}; set px4.system_id to that"
-        failure = self.failure(now)
+        failure = self.silence(now) or self.failure(now)
         return failure[1] if failure is not None else ""

@@ -30,16 +30,17 @@ from ..parameters.settings import Settings
 from .active_flight import ActiveFlight
 from .active_mission import ActiveMission
 from .command_retry import ATTEMPTS, CommandRetry
+from .flight_state import FlightState
 from .ground import ContactDetector, SpoolUp, ThrustCut
 from .link_monitor import LinkMonitor
 from .readiness import Readiness
+from .stalls import DEAD_AFTER_S, Stall
 from .takeoff_point import TakeoffPoint
 from .takeover import Takeover
 from .transitions import TRANSITIONS, Trigger
 
 _STANDBY_BEAT_S: Final = 0.1
 _SETTLE_S: Final = 1.0  # of heartbeats before asking for offboard
-_HOLD_BEFORE_LANDING_S: Final = 2.0
 # From contact to the next spool-up. PX4 disarms 2 s after it detects the landing, and a vehicle
 # that it has disarmed is never armed again.
 _STOPOVER_S: Final = 1.0
@@ -56,8 +57,8 @@ class Supervisor(NodeLogic):
         self.phase = Phase.WAITING
         self.waiting_for = "no odometry from PX4"
         self.objection = ""  # from checks made outside; no flight begins while there is one
-        self.completed = False
-        self.adaptation = (
+        self.flight = FlightState(settings)
+        self._requested = (
             Adaptation.LEARNING if settings.flag("adaptation.enabled") else Adaptation.OFF
         )
         self.guard = SampleGuard()
@@ -67,18 +68,25 @@ class Supervisor(NodeLogic):
         self._takeoff = TakeoffPoint(mission, settings)
         self._settings = settings
         self._system_id = settings.integer("px4.system_id")
-        self._wants_hold = settings.text("safety.after_handover") == "hold"
         self._patience = settings.number("mission.waypoint_timeout_s")
         self._auto_start = settings.flag("mission.auto_start")
         self._authority = Authority(settings)
         self._start_asked = False
-        self._goes_on = False  # after this landing
+        self._has_flown = False
         self._retry: CommandRetry | None = None
         self._ground: SpoolUp | ContactDetector | ThrustCut | None = None
         self._takeover: Takeover | None = None
         self._epoch = 0
-        self._steady_thrust = settings.number("hover_thrust")
-        self._beat_due = self._now = self._touched_at = 0.0
+        self._beat_due = self._now = 0.0
+
+    @property
+    def completed(self) -> bool:
+        return self.flight.completed
+
+    @property
+    def adaptation(self) -> Adaptation:
+        """What the user asks for outlasts a flight. A cut by the envelope does not."""
+        return Adaptation.OFF if self.flight.adaptation_cut else self._requested
 
     # Requests. Each returns whether it was accepted.
 
@@ -98,9 +106,10 @@ class Supervisor(NodeLogic):
 
     def land(self, now: float) -> bool:
         self._now = now
-        self._wants_hold = self._wants_hold and self.phase is not Phase.HOLDING
-        if self._goes_on:
-            self._goes_on = False
+        flight = self.flight
+        flight.wants_hold = flight.wants_hold and self.phase is not Phase.HOLDING
+        if flight.takes_off_again:
+            flight.takes_off_again = False
             self.outbox.append(Event("landing", "on request; it will not take off again"))
             return True
         return self._fire(Trigger.LAND, Event("landing", "on request"))
@@ -114,13 +123,14 @@ class Supervisor(NodeLogic):
         self._fire(Trigger.YIELD)
 
     def enable_adaptation(self, enabled: bool) -> None:
-        self.adaptation = Adaptation.LEARNING if enabled else Adaptation.OFF
+        self._requested = Adaptation.LEARNING if enabled else Adaptation.OFF
+        self.flight.adaptation_cut = False
         self.outbox.append(Event("adaptation-on" if enabled else "adaptation-off", "on request"))
 
     def freeze_adaptation(self) -> bool:
         if self.adaptation is Adaptation.OFF:
             return False
-        self.adaptation = Adaptation.FROZEN
+        self._requested = Adaptation.FROZEN
         self.outbox.append(Event("adaptation-frozen", "on request"))
         return True
 
@@ -150,7 +160,7 @@ class Supervisor(NodeLogic):
             return
         if self.phase in IN_COMMAND:
             detail = "PX4 is silent; its offboard failsafe must take the vehicle"
-            self.completed = False
+            self.flight.completed = False
             self._fire(Trigger.AUTHORITY_LOST, Event("link-loss", detail, "error"))
         self._fire(Trigger.UNREADY)
 
@@ -161,15 +171,24 @@ class Supervisor(NodeLogic):
         if status.armed and not was_armed:
             self.outbox.append(Event("armed"))
             self._start_asked = self._start_asked and self.phase is Phase.GROUND
+            self.flight = FlightState(self._settings)
+            # The loops start afresh too, unless the user has frozen their gains to keep them.
+            if self._has_flown and self._requested is not Adaptation.FROZEN:
+                self._epoch += 1
+            self._has_flown = True
         if was_armed and not status.armed:
             self.outbox.append(Event("disarmed"))
-            if self._goes_on or (self.phase is Phase.SPOOL_UP and self.active_mission is not None):
+            if self.flight.takes_off_again or (
+                self.phase is Phase.SPOOL_UP and self.active_mission is not None
+            ):
                 detail = "PX4 disarmed at a stop on the ground; raise COM_DISARM_LAND"
                 self.outbox.append(Event("stopover-ended", detail, "error"))
-            self.completed = self.completed and self.phase in _ENDINGS
-            self._fire(Trigger.DISARMED, Event("mission-complete") if self.completed else None)
+            self.flight.completed = self.flight.completed and self.phase in _ENDINGS
+            self._fire(
+                Trigger.DISARMED, Event("mission-complete") if self.flight.completed else None
+            )
         elif status.nav_state != NAV_OFFBOARD and self.phase in IN_COMMAND:
-            mode, self.completed = f"PX4 is now in mode {status.nav_state}", False
+            mode, self.flight.completed = f"PX4 is now in mode {status.nav_state}", False
             if status.failsafe:
                 event = Event("px4-failsafe", mode, "error")
             elif self.phase is Phase.YIELDING:
@@ -195,11 +214,15 @@ class Supervisor(NodeLogic):
             if self.active_mission is not None:
                 self.active_mission.shift(guard.jump, guard.yaw_jump)
         if self.phase in LOOPS_COMMAND:
-            failure = self._failure(now)
+            failure, silence = self._failure(now), self.known.silence(now)
             if failure is not None:
                 self._fire(Trigger.FAULT, failure)
+            elif silence is not None:
+                self._on_silence(silence[0], silence[1], now)
             elif verdict >= GOOD:
                 self._fly(verdict, now)
+        elif self.phase is Phase.HOLDING and self.flight.stall is not None:
+            self._await_loops(self.flight.stall, now)
         elif self.phase is Phase.WAITING or self.phase is Phase.STANDBY:
             self._stand_by(now)
         # The loops hear of a take-over before PX4 does, so that their streams stop first.
@@ -291,7 +314,7 @@ class Supervisor(NodeLogic):
         envelope = active.envelope
         active.update(state, dt)
         if envelope.broken and self.adaptation is not Adaptation.OFF:
-            self.adaptation = Adaptation.OFF
+            self.flight.adaptation_cut = True
             self.outbox.append(Event("adaptation-off", f"beyond {envelope.broken}", "warning"))
         if envelope.hand_over:
             self._fire(Trigger.FAULT, Event("limit", f"beyond {envelope.broken}", "error"))
@@ -300,23 +323,58 @@ class Supervisor(NodeLogic):
             if ground.contact:
                 self._fire(Trigger.CONTACT, Event("touchdown"))
         elif not (isinstance(active, ActiveMission) and self._lands(active.navigator)):
-            self._steady_thrust += (thrust - self._steady_thrust) * dt / (2.0 + dt)
+            self.flight.steady_thrust += (thrust - self.flight.steady_thrust) * dt / (2.0 + dt)
 
     def _lands(self, navigator: Navigator) -> bool:
         if navigator.finished:
-            self.completed = self._fire(Trigger.LAND, Event("landing"))
+            self.flight.completed = self._fire(Trigger.LAND, Event("landing"))
         elif navigator.stops_over:
-            self._goes_on = self._fire(Trigger.LAND, Event("landing", "to take off again"))
+            self.flight.takes_off_again = self._fire(
+                Trigger.LAND, Event("landing", "to take off again")
+            )
         elif navigator.waited > self._patience:
             detail = f"waypoint {navigator.index} was not reached; landing"
             self._fire(Trigger.LAND, Event("waypoint-timeout", detail, "error"))
         return self.phase is Phase.LANDING
 
+    def _on_silence(self, node: str, detail: str, now: float) -> None:
+        """Near the ground there is no room to wait for a loop."""
+        flight = self.flight
+        if self.phase not in ALOFT:
+            self._fire(Trigger.FAULT, Event(f"{node}-dies", detail, "error"))
+        elif not flight.stalls.allows(now):
+            detail += ", more often than safety.max_stalls allows"
+            self._fire(Trigger.FAULT, Event(f"{node}-dies", detail, "error"))
+        else:
+            stall = Stall(self.phase, flight.completed, flight.takes_off_again, now)
+            self._fire(Trigger.FAULT, Event(f"{node}-stalls", f"{detail}; holding", "warning"))
+            flight.stall = stall
+
+    def _await_loops(self, stall: Stall, now: float) -> None:
+        takeover, active = self._takeover, self.active_mission
+        assert takeover is not None
+        assert active is not None
+        failure, silence = self._failure(now), self.known.silence(now)
+        if failure is None and silence is not None and stall.is_fatal(now):
+            failure = Event(f"{silence[0]}-dies", silence[1], "error")
+        if failure is not None:
+            self.flight.stall = None
+            self.outbox.append(failure)
+        elif silence is None and stall.is_over(takeover.has_stopped(), now):
+            self._fire(Trigger.RECOVERED, Event("resumed", "the loops are answering again"))
+            if stall.phase is Phase.MISSION:
+                active.resume()
+            else:
+                self._fire(Trigger.PAUSE if stall.phase is Phase.PAUSED else Trigger.LAND)
+            self.flight.completed = stall.completed
+            self.flight.takes_off_again = stall.takes_off_again
+
     def _hold(self, verdict: int, now: float) -> None:
         takeover = self._takeover
         if takeover is None:
             return
-        if not self._wants_hold and now - takeover.began > _HOLD_BEFORE_LANDING_S:
+        stays = self.flight.wants_hold or self.flight.stall is not None
+        if not stays and now - takeover.began > DEAD_AFTER_S:
             self._fire(Trigger.YIELD)
         if takeover.request is not None and takeover.request.ignored(now):
             detail = "PX4 stayed in offboard; the stream stops, so that its failsafe acts"
@@ -348,7 +406,7 @@ class Supervisor(NodeLogic):
     def _takes_off(self, now: float) -> bool:
         if self.phase is Phase.GROUND:
             return self._start_asked
-        return self._goes_on and now - self._touched_at > _STOPOVER_S
+        return self.flight.takes_off_again and now - self.flight.touched_at > _STOPOVER_S
 
     def _begin(self, placed: Mission) -> ActiveFlight:
         return ActiveMission(placed, self.guard.state, self._takeoff.ground_down, self._settings)
@@ -370,8 +428,9 @@ class Supervisor(NodeLogic):
         if event is not None:
             self.outbox.append(event)
         self.phase = after
-        self._retry = self._ground = None
-        self._goes_on = self._goes_on and (after is Phase.LANDING or after is Phase.TOUCHDOWN)
+        self._retry = self._ground = self.flight.stall = None
+        if after is not Phase.LANDING and after is not Phase.TOUCHDOWN:
+            self.flight.takes_off_again = False
         if after is not Phase.STANDBY and after is not Phase.GROUND:
             waits_unarmed = after is Phase.WAITING and not self.known.status.armed
             self._start_asked = self._start_asked and waits_unarmed
@@ -381,7 +440,7 @@ class Supervisor(NodeLogic):
     def _enter(self, phase: Phase, before: Phase) -> None:
         state, active = self.guard.state, self.active_mission
         if phase is Phase.WAITING:
-            self.completed = False
+            self.flight.completed = False
             self.active_mission = self._takeover = None
         elif phase is Phase.SPOOL_UP:
             self._takeoff.ground_down = state.position[2]
@@ -394,24 +453,27 @@ class Supervisor(NodeLogic):
                 self.active_mission = self._begin(placed)
         elif phase is Phase.TOUCHDOWN:
             self._ground = ThrustCut(state, self.known.upward_thrust)
-            self._touched_at = self._now
+            self.flight.touched_at = self._now
         elif phase is Phase.HOLDING or phase is Phase.YIELDING:
-            self.completed = False
+            self.flight.completed = False
             takeover = self._takeover = self._takeover or Takeover(
                 self.guard, self._settings, self._now
             )
             if phase is Phase.YIELDING:
-                hold = self._wants_hold and before is Phase.HOLDING
+                hold = self.flight.wants_hold and before is Phase.HOLDING
                 takeover.request = ModeRequest(hold, self._system_id, self._now)
         elif active is not None:
             if before is Phase.SPOOL_UP and phase is Phase.MISSION:
                 active.climb_from(state)
+            elif before is Phase.HOLDING and phase is Phase.MISSION:
+                self._takeover = None
+                active.restart_from(state)
             elif phase is Phase.MISSION:
                 active.resume()
             elif phase is Phase.PAUSED:
                 active.pause()
             elif phase is Phase.LANDING:
-                self._ground = ContactDetector(state, self._steady_thrust)
+                self._ground = ContactDetector(state, self.flight.steady_thrust)
                 if before is Phase.TOUCHDOWN:
                     active.descend_from(state)
                 else:

@@ -28,6 +28,9 @@ class Takeover:
         self._offset = ZERO
         self._time = 0.0
 
+    def has_stopped(self) -> bool:
+        return self._time >= self._brake.duration
+
     def update(self, verdict: int, guard: SampleGuard, now: float, outbox: list[Message]) -> None:
         """Send the hold, and the request that PX4 take the vehicle, if there is one."""
         if verdict == RESET:

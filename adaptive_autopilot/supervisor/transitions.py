@@ -23,6 +23,7 @@ class Trigger(Enum):
     CONTACT = auto()
     FALLING = auto()
     FAULT = auto()
+    RECOVERED = auto()
     YIELD = auto()
     AUTHORITY_LOST = auto()
     DISARMED = auto()
@@ -61,7 +62,12 @@ TRANSITIONS: Final[dict[Phase, dict[Trigger, Phase]]] = {
         _T.TAKE_OFF: Phase.SPOOL_UP,
         _T.FAULT: Phase.YIELDING,
     },
-    Phase.HOLDING: {**_ENDS, _T.YIELD: Phase.YIELDING, _T.LAND: Phase.YIELDING},
+    Phase.HOLDING: {
+        **_ENDS,
+        _T.RECOVERED: Phase.MISSION,
+        _T.YIELD: Phase.YIELDING,
+        _T.LAND: Phase.YIELDING,
+    },
     Phase.YIELDING: _ENDS,
     Phase.RELEASED: {_T.START: Phase.WAITING, _T.DISARMED: Phase.DONE},
     Phase.DONE: {_T.START: Phase.WAITING},

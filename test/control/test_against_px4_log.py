@@ -102,9 +102,11 @@ def test_velocity_loop(log):
     loop, ours, demands = VelocityLoop(log.tuning), [], []
     for k, (velocity, setpoint, feedforward, dt) in enumerate(rows):
         if estimate[k, 1]:  # PX4 moves its integrator so that a new hover thrust changes nothing
-            shift = (loop.acceleration[2] - GRAVITY) * (loop.hover_thrust / estimate[k, 0] - 1)
+            shift = (loop.acceleration[2] - GRAVITY) * (
+                loop.thrust_model.hover / estimate[k, 0] - 1
+            )
             loop.integral = (*loop.integral[:2], loop.integral[2] + shift)
-            loop.hover_thrust = float(estimate[k, 0])
+            loop.thrust_model.hover = float(estimate[k, 0])
         thrust = loop.update(velocity, setpoint, feedforward, ZERO, float(dt))
         if k == 50:  # once the derivative filter has settled
             loop.integral = tuple((loop.integral + accelerations[k] - loop.acceleration).tolist())

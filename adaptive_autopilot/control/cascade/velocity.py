@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from ..laws.adaptation import AdaptiveTerm
 from ..maths.filters import Differentiator
 from ..maths.vectors import (
@@ -15,26 +13,24 @@ from ..maths.vectors import (
     clamp,
     horizontal_norm,
     mul,
-    norm,
     scale,
     sub,
 )
+from .thrust import ThrustModel
 from .tuning import Tuning
 
 
 class VelocityLoop:
-    """The gains give accelerations, as PX4's do; `hover_thrust` turns those into thrust."""
+    """The gains give accelerations, as PX4's do; `thrust_model` turns those into thrust."""
 
     def __init__(self, tuning: Tuning) -> None:
         self.tuning = tuning
         self.adaptation = AdaptiveTerm(tuning.velocity)
-        self.hover_thrust = tuning.hover_thrust
-        self.slope = 1.0  # of lift against thrust at hover, over what a linear rotor would have
+        self.thrust_model = ThrustModel(tuning.hover_thrust)
         self.integral = ZERO  # K_I ∫ z_v dt, m/s²
         self.error = self.fixed = self.adaptive = ZERO
         self.acceleration = ZERO  # the demand before limits, m/s²
         self._velocity = Differentiator(0.0, tuning.velocity_derivative_hz)
-        self._saturated = False
 
     def update(
         self, velocity: Vec3, setpoint: Vec3, feedforward: Vec3, cruise: Vec3, dt: float
@@ -49,38 +45,19 @@ class VelocityLoop:
         self.error = sub(setpoint, velocity)
         self.fixed = add(add(mul(gains.p, self.error), self.integral), mul(gains.d, derivative))
         self.adaptive = self.adaptation.update(
-            self.error, dt, self._saturated, self.integral, derivative, cruise
+            self.error, dt, self.thrust_model.saturated, self.integral, derivative, cruise
         )
         self.acceleration = add(add(self.fixed, self.adaptive), feedforward)
-        thrust = self._thrust(self.acceleration)
-        self._integrate(thrust, dt)
-        if self.slope == 1.0:
-            return thrust
-        size = norm(thrust)
-        return scale(thrust, (self.hover_thrust + (size - self.hover_thrust) / self.slope) / size)
+        model, limits = self.thrust_model, self.tuning.limits
+        lift = model.lift_for(self.acceleration, limits)
+        self._integrate(lift, dt)
+        return model.thrust_for(lift, limits)
 
-    def _thrust(self, acceleration: Vec3) -> Vec3:
-        """Tilt follows from the horizontal demand alone. Height has priority, up to a margin."""
-        limits = self.tuning.limits
-        most = limits.thrust_max + (limits.thrust_max - self.hover_thrust) * (self.slope - 1.0)
-        demand = horizontal_norm(acceleration)
-        slope = min(demand / GRAVITY, math.tan(limits.tilt))
-        lift = self.hover_thrust * (1.0 - acceleration[2] / GRAVITY)
-        least = limits.thrust_min / math.sqrt(1.0 + slope * slope)
-        sideways = max(lift, least) * slope
-        kept = min(sideways, limits.thrust_margin, most)
-        square = most * most
-        up = clamp(lift, least, max(math.sqrt(square - kept * kept), least))
-        allowed = min(sideways, math.sqrt(max(square - up * up, 0.0)))
-        self._saturated = up != lift or allowed < sideways or slope < demand / GRAVITY
-        along = allowed / demand if demand > 1e-9 else 0.0
-        return (acceleration[0] * along, acceleration[1] * along, -up)
-
-    def _integrate(self, thrust: Vec3, dt: float) -> None:
+    def _integrate(self, lift: Vec3, dt: float) -> None:
         """Vertically stop at saturation; horizontally unwind by what was not produced."""
         gains = self.tuning.velocity.gains
         north, east, down = self.error
-        produced = scale(thrust, GRAVITY / self.hover_thrust)
+        produced = scale(lift, GRAVITY / self.thrust_model.hover)
         missing = sub(self.acceleration, produced)
         if (missing[2] - GRAVITY) * down > 1e-9:
             down = 0.0

@@ -1,0 +1,53 @@
+"""The thrust model, and the step from a wanted acceleration to a thrust vector within limits."""
+
+from __future__ import annotations
+
+import math
+
+from ..maths.vectors import GRAVITY, Vec3, clamp, horizontal_norm, norm, scale
+from .tuning import Limits
+
+
+class ThrustModel:
+    """lift / hover = (thrust / hover) ^ slope, where lift is on the scale of thrust at hover.
+
+    PX4 assumes a slope of 1. Rotors whose force goes as the square of the command have 2.
+    """
+
+    def __init__(self, hover: float) -> None:
+        self.hover = hover
+        self.slope = 1.0
+        self.saturated = False
+
+    def lift_for(self, acceleration: Vec3, limits: Limits) -> Vec3:
+        """Tilt follows from the horizontal demand alone. Height has priority, up to a margin."""
+        most, demand = self._lift(limits.thrust_max), horizontal_norm(acceleration)
+        lean = min(demand / GRAVITY, math.tan(limits.tilt))
+        lift = self.hover * (1.0 - acceleration[2] / GRAVITY)
+        least = self._lift(limits.thrust_min) / math.sqrt(1.0 + lean * lean)
+        sideways = max(lift, least) * lean
+        kept = min(sideways, limits.thrust_margin, most)
+        square = most * most
+        up = clamp(lift, least, max(math.sqrt(square - kept * kept), least))
+        allowed = min(sideways, math.sqrt(max(square - up * up, 0.0)))
+        self.saturated = up != lift or allowed < sideways or lean < demand / GRAVITY
+        along = allowed / demand if demand > 1e-9 else 0.0
+        return (acceleration[0] * along, acceleration[1] * along, -up)
+
+    def thrust_for(self, lift: Vec3, limits: Limits) -> Vec3:
+        """Return the NED thrust that gives this lift. The limits come last."""
+        if self.slope == 1.0:
+            return lift
+        size = norm(lift)
+        thrust = self.hover * math.pow(size / self.hover, 1.0 / self.slope)
+        return within_limits(scale(lift, thrust / size), limits)
+
+    def _lift(self, thrust: float) -> float:
+        if self.slope == 1.0:
+            return thrust
+        return self.hover * math.pow(thrust / self.hover, self.slope)
+
+
+def within_limits(thrust: Vec3, limits: Limits) -> Vec3:
+    size = norm(thrust)
+    return scale(thrust, clamp(size, limits.thrust_min, limits.thrust_max) / size)
