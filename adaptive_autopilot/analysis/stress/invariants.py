@@ -8,12 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from ...control.design.gain_set import fixed_gains
+from ...control.design.linear_loops import ON_BOARD_LAG_S
+from ...control.design.sensitivity import CommandLoop, rate_paths
 from ...logs.table import Array
 from ...parameters.schema import Value
 from ...parameters.settings import Settings
+from ...parameters.tuning import tuning_from
 from ...settings.overrides import simulated
 from ...settings.sources import checked_mission
 from ...sim.monitor import Monitor, monitored
+from ...sim.population import OWN, stored_model
 
 HARD = {
     "exception": "No node raises an exception.",
@@ -38,6 +43,7 @@ _OSCILLATION_RAD_S = 0.15
 _SLOWEST_OSCILLATION_S = 1.0
 _WINDOW_S = 2.0
 _SUSTAINED_WINDOWS = 4
+_NEARLY_UNSTABLE = 4.0  # a sensitivity peak that guarantees only 2.5 dB and 14°
 _HELD_S = 8.0  # longer than any hold that ends by itself
 _NO_FAULTS: dict[str, Value] = {"vehicle.faults": "", "vehicle.flights": 1}
 _PX4_ALONE: dict[str, Value] = {
@@ -104,12 +110,28 @@ def _completed(flight: Monitor) -> bool:
 
 
 def _cannot_fly(settings: Settings) -> bool:
-    """Whether, with fixed gains and no faults, PX4's own loops fail, or the tune oscillates."""
+    """Whether the fixed gains are close to unstable on the true airframe across this link; or,
+    with no faults, fail under PX4's own loops or oscillate under ours.
+    """
+    if _sensitivity_peak(settings) > _NEARLY_UNSTABLE:
+        return True
     fixed = _NO_FAULTS | {"adaptation.enabled": False}
     alone = _fly(settings, fixed | _PX4_ALONE)[0]
     if "ground-contact" in alone.broken or not _completed(alone):
         return True
     return sustained_oscillation(_fly(settings, fixed)[0].trace.rows()) > _OSCILLATION_RAD_S
+
+
+def _sensitivity_peak(settings: Settings) -> float:
+    truth = stored_model(Settings(settings.values | {"vehicle.stored_model": OWN}))
+    level = "torque" if settings.text("level") == "torque" else "rates"
+    if settings.text("level") == "position":  # PX4 closes every loop on board
+        truth["model.link_delay_s"] = ON_BOARD_LAG_S
+    tuning = tuning_from(simulated(Settings(settings.values | truth)))
+    aircraft, paths = tuning.learning.stored, rate_paths(tuning, level)
+    assert aircraft is not None
+    loops = (CommandLoop(aircraft, n, paths, tuning.velocity_derivative_hz) for n in range(4))
+    return max(loop.peak(fixed_gains(tuning)) for loop in loops)
 
 
 def _against_twin(flight: Monitor, twin: Monitor) -> dict[str, str]:
