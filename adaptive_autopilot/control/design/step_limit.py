@@ -21,11 +21,12 @@ def limited_step(flown: Pid, goal: Pid, derivative_lag_s: float, step: float = M
     """Return the gains nearest to `goal` that are at most `step` times from `flown`.
 
     D acts through a filter with the time constant `derivative_lag_s`, so at high frequencies it
-    is worth a P gain of D over that. This lets a D gain rise from zero. Each term is limited by
-    itself, so check the margins of the result.
+    is worth a P gain of D over that. This lets a D gain rise from zero, by the part of the step
+    that P leaves. The terms may move by different factors, so check the margins of the result.
     """
     p = clamp(goal.p, flown.p / step, flown.p * step) if flown.p > 0.0 else goal.p
-    most_d = max(flown.d * step, flown.d + (step - 1.0) * flown.p * derivative_lag_s)
+    unused = max(flown.p * step - max(p, flown.p), 0.0)
+    most_d = max(flown.d * step, flown.d + unused * derivative_lag_s)
     # For the same phase lag at the new crossover, I goes as the square of P.
     most_i = max(flown.i * step * step, _SLOW_INTEGRAL * p)
     least_d = min(flown.d / step, max(flown.d - (step - 1.0) * p * derivative_lag_s, 0.0))
