@@ -14,8 +14,11 @@ from joblib import Parallel, delayed
 
 from adaptive_autopilot.analysis.identification.designed import designed_parameters
 from adaptive_autopilot.analysis.identification.estimate import Identified, identify
-from adaptive_autopilot.analysis.identification.evidence import CannotTell
-from adaptive_autopilot.analysis.identification.loops import designed_gains, responses
+from adaptive_autopilot.analysis.identification.evidence import CHANNELS, CannotTell
+from adaptive_autopilot.analysis.identification.knowledge import Knowledge
+from adaptive_autopilot.analysis.identification.loops import PLACES, Cascade
+from adaptive_autopilot.analysis.identification.step import next_step
+from adaptive_autopilot.control.design.margins import worst
 from adaptive_autopilot.control.identification.model import Aircraft, Axis
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.missions.files.reader import load_mission
@@ -32,8 +35,10 @@ from adaptive_autopilot.sim.recording import record
 class Outcome:
     seed: int
     refusal: str = ""
+    unchanged: list[str] = field(default_factory=list)
+    """Why any loop kept its gains."""
     misses: dict[str, tuple[float, float]] = field(default_factory=dict)
-    """As a share of the truth, and in stated deviations."""
+    """As a share of the truth, and in stated standard deviations."""
     margins: tuple[float, float] = (math.nan, math.nan)
     probing: tuple[float, float, float] = (math.nan, math.nan, math.nan)
     """Seconds, metres from the start, and degrees of tilt."""
@@ -65,7 +70,9 @@ def true_aircraft(frame: Airframe, found: Aircraft) -> Aircraft:
 
 def misses(found: Identified, truth: Aircraft) -> dict[str, tuple[float, float]]:
     rows = {}
-    for name in ("roll", "pitch", "yaw", "thrust"):
+    for name, reason in zip(CHANNELS, found.reasons, strict=True):
+        if reason:
+            continue
         ours, true = getattr(found.aircraft, name), getattr(truth, name)
         rows[f"{name} effectiveness"] = (
             ours.effectiveness,
@@ -107,19 +114,16 @@ def trial(seed: int) -> Outcome:
         )
         try:
             found = identify([bag])
-            gains = designed_gains(found.aircraft, found.flown, 0.0)
         except CannotTell as refusal:
             return replace(outcome, refusal=str(refusal))
-    truth, hover = true_aircraft(drawn(seed), found.aircraft), found.aircraft.hover_thrust
-    true = responses(truth, found.flown, gains, hover)
-    margins = [each.margins for axes in true.values() for each in axes]
+    truth, step = true_aircraft(drawn(seed), found.aircraft), next_step(found, 0.0)
+    true = Cascade(Knowledge.of_model(truth, found.tune))
+    outcome.unchanged = sorted(set(step.kept.values()))
     outcome.misses = misses(found, truth)
-    outcome.margins = (
-        min(each.phase_deg if each else -1.0 for each in margins),
-        min(each.gain_db if each else -1.0 for each in margins),
-    )
-    changes = designed_parameters(found.aircraft, found.flown, gains, true).changes
-    tune = to_settings({change.name: change.after for change in changes})
+    least = worst([true.margins(place, step.after) for place in PLACES])
+    outcome.margins = (least.phase_deg, least.gain_db)
+    export = designed_parameters(found, step, found.aircraft.hover_thrust)
+    tune = to_settings({**export.flown, **{change.name: change.after for change in export.changes}})
     outcome.designed = fly(drawn_case(seed) | tune | FIXED, seed)
     outcome.cautious = fly(case | FIXED, seed)
     return outcome
@@ -129,14 +133,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="it was developed on seeds from 1000")
     parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--jobs", type=int, default=-1)
     args = parser.parse_args()
-    outcomes = Parallel(n_jobs=-1)(delayed(trial)(args.first + n) for n in range(args.count))
+    outcomes = Parallel(args.jobs)(delayed(trial)(args.first + n) for n in range(args.count))
     done = [each for each in outcomes if not each.refusal]
     header(
         f"{len(done)} of {len(outcomes)} identified",
         "what",
         "within 15%",
-        "within two deviations",
+        "within two standard deviations",
         "median miss",
     )
     for name in dict.fromkeys(name for each in done for name in each.misses):
@@ -167,6 +172,8 @@ def main() -> None:
     for each in outcomes:
         if each.refusal or not each.designed["completed"]:
             print(f"seed {each.seed}: {each.refusal.partition(';')[0] or 'did not complete'}")
+        for reason in each.unchanged:
+            print(f"seed {each.seed} kept some gains: {reason.partition(';')[0]}")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from ..logs.table import Flight
 from ..parameters.schema import SCHEMA
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
+from ..settings.overrides import SITL
 
 
 def flown_settings(flight: Flight) -> Settings:
@@ -23,3 +24,10 @@ def flown_settings(flight: Flight) -> Settings:
 def was_simulated(flight: Flight) -> bool:
     """Only the built-in vehicle records its true position."""
     return "true_position" in flight.columns
+
+
+def knows_px4(settings: Settings) -> bool:
+    """Return whether a flight's gains are PX4's. On an aircraft, defaults may only be assumed."""
+    simulated = settings.number("filters.gyro_sample_hz") == SITL["filters.gyro_sample_hz"]
+    names = ("px4.alpha_p", *(f"gains.rate.{term}" for term in "pid"))
+    return simulated or any(settings.values[name] != SCHEMA[name].default for name in names)

@@ -2,23 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from ..control.design.step_limit import MAX_STEP
+from ..errors import InputError
 from ..logs.table import Flight
+from ..parameters.settings import Settings
 from ..parameters.tuning import tuning_from
-from .flown_settings import flown_settings, was_simulated
-from .identification.in_flight import designed_in_flight
-from .px4_parameters import GAIN_PARAMETERS, PARAMETERS, Export, fit_ranges, gain_changes
+from ..px4.parameter_map import to_settings
+from .flown_settings import flown_settings, knows_px4, was_simulated
+from .identification.in_flight import model_of
+from .identification.tune import Tune, tuning_parameters
+from .px4_parameters import GAIN_PARAMETERS, PARAMETERS, Change, Export, fit_ranges, gain_changes
 from .settling import AXES, final_gains, has_counterpart
 
-__all__ = ["GAIN_PARAMETERS", "px4_gains"]
+__all__ = ["GAIN_PARAMETERS", "UnknownGains", "px4_gains"]
+
+_SAME = 0.01  # as a share
 
 
-def px4_gains(flight: Flight) -> Export:
-    """Return PX4's gains before and after. Whether they deserve trust is for `settling` to say."""
+class UnknownGains(InputError):
+    """The flight does not tell which gains PX4 had."""
+
+
+def px4_gains(flight: Flight, px4: Mapping[str, float] | None = None) -> Export:
+    """Return PX4's gains before and after. Whether they deserve trust is for `settling` to say.
+
+    `px4` holds PX4's parameters as they were in the flight.
+    """
     settings, learned = flown_settings(flight), final_gains(flight)
-    if (designed := designed_in_flight(flight, settings)) is not None:
-        return designed
+    tune = _px4_tune(flight, settings, px4)
+    if (aircraft := model_of(flight)) is not None:
+        from .identification.from_flight import designed_in_flight  # SciPy is slow to import
+
+        return designed_in_flight(flight, aircraft, tune)
     level, simulated = settings.text("level"), was_simulated(flight)
     # At this level nothing was learned about a real PX4's inner loops, so its values must stand.
     skipped = ("attitude/", "rate/") if level == "position" and not simulated else ()
@@ -38,9 +57,8 @@ def px4_gains(flight: Flight) -> Export:
             del changes[name]
         elif any(learned[key].at_bound for a in axes if (key := f"{gain}/{a}") in learned):
             changes[name].remarks.append("ended at its adaptive bound, which was not learned")
-    fit_ranges(changes, clamp=True)
-
-    notes = []
+    notes = _limit_untried(changes) if level == "rates" and not simulated else []
+    fit_ranges(changes, tune.px4, clamp=True)
     if extra := _without_counterpart(flight):
         notes.append(f"No PX4 counterpart, so not exported: {', '.join(extra)}.")
     if skipped:
@@ -54,7 +72,50 @@ def px4_gains(flight: Flight) -> Export:
         notes,
         settings.integer("px4.system_id"),
         "as they ended an adaptive flight",
+        tune.flown(),
     )
+
+
+def _px4_tune(flight: Flight, settings: Settings, px4: Mapping[str, float] | None) -> Tune:
+    told = Tune.told(settings)
+    if px4 is None:
+        if was_simulated(flight) or knows_px4(settings):
+            return told
+        raise UnknownGains(
+            "it was flown without PX4's parameters, so PX4's gains are unknown; pass them to "
+            "export, as they were in that flight, with --px4-params"
+        )
+    given = to_settings(px4, "--px4-params", settings.text("px4.release"))
+    tune = Tune(Settings(settings.values | given | {"px4.alpha_p": 1.0}), tuning_parameters(px4))
+    ours, theirs = ([(g.p, g.i, g.d) for g in each.gains["rate"]] for each in (told, tune))
+    if settings.text("level") == "rates" and not np.allclose(ours, theirs, _SAME, 1e-6):
+        raise UnknownGains(
+            "the flight assumed other rate gains than PX4 had, so what it learned is scaled "
+            "wrongly; give the bag and --px4-params to identify, or fly again with --px4-params"
+        )
+    if missing := [name for name in PARAMETERS if name not in px4 and not name.endswith("_FF")]:
+        raise UnknownGains(f"--px4-params lacks {missing[0]}; save all of PX4's parameters")
+    return tune
+
+
+def _limit_untried(changes: dict[str, Change]) -> list[str]:
+    """What the companion added to PX4's rate gains went through the link, which passes no fast
+    motion. So on board they may rise by one step only, and the other loops follow as far.
+    """
+    rises = [
+        change.after / change.before
+        for name, change in changes.items()
+        if PARAMETERS[name][0] in ("rate/p", "rate/d") and change.before > 0.0
+    ]
+    if max(rises, default=1.0) <= MAX_STEP:
+        return []
+    share = (MAX_STEP - 1.0) / (max(rises) - 1.0)
+    for change in changes.values():
+        change.after = change.before + share * (change.after - change.before)
+    return [
+        f"PX4's rate gains may rise by {MAX_STEP:g} times in one step, so every gain goes "
+        f"{share:.0%} of the way. Load them, fly again and repeat."
+    ]
 
 
 def _without_counterpart(flight: Flight) -> list[str]:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+
+import numpy as np
 
 _ANY = math.inf
 # PX4's parameter: the gain, the axes that share it, and its range in PX4 v1.16.
@@ -39,6 +41,12 @@ _UNEQUAL = 1.25  # x and y that differ by more are worth a remark
 GAIN_PARAMETERS = (*PARAMETERS, *_RATE_FACTORS)
 
 
+def parameters_of(loop: str, axis: int) -> list[str]:
+    """Return the names of one loop's P, I and D on one axis, as far as it has them."""
+    gains = [f"{loop}/{term}" for term in "pid"]
+    return [name for name, row in PARAMETERS.items() if row[0] in gains and "xyz"[axis] in row[1]]
+
+
 @dataclass
 class Change:
     name: str
@@ -53,6 +61,8 @@ class Export:
     notes: list[str]
     system_id: int
     origin: str
+    flown: Mapping[str, float] = field(default_factory=dict)
+    """PX4's own gains in the flight, as far as they are known."""
 
     def rows(self) -> list[list[str]]:
         values = (
@@ -62,13 +72,27 @@ class Export:
         return [["parameter", "before", "after", ""], *values]
 
     def params_file(self) -> str:
+        values = {change.name: change.after for change in self.changes}
+        return self._file(f"Gains from adaptive_autopilot, {self.origin}", values)
+
+    def restore_file(self) -> str:
+        return self._file("PX4's gains as they were in the flight", self.flown)
+
+    def _file(self, title: str, values: Mapping[str, float]) -> str:
         """Return the text of a QGroundControl parameter file. Type 9 is a 32-bit float."""
-        rows = (f"{self.system_id}\t1\t{c.name}\t{c.after:.6f}\t9\n" for c in self.changes)
+        rows = (
+            f"{self.system_id}\t1\t{name}\t{_exactly(value)}\t9\n" for name, value in values.items()
+        )
         return (
-            f"# Gains from adaptive_autopilot, {self.origin}\n#\n"
-            "# Stack: PX4 Pro\n# Vehicle: Multi-Rotor\n#\n"
+            f"# {title}\n#\n# Stack: PX4 Pro\n# Vehicle: Multi-Rotor\n#\n"
             "# Vehicle-Id Component-Id Name Value Type\n" + "".join(rows)
         )
+
+
+def _exactly(value: float) -> str:
+    """With six decimals, or as many as its 32 bits need."""
+    whole, _, decimals = np.format_float_positional(np.float32(value)).partition(".")
+    return f"{whole}.{decimals:0<6}"
 
 
 def gain_changes(
@@ -84,11 +108,13 @@ def gain_changes(
     return changes
 
 
-def fit_ranges(changes: dict[str, Change], clamp: bool) -> None:
-    """Add the rate factors. What is still out of range is limited, or else only remarked on."""
-    changes |= {
-        name: _rate_factor(name, changes) for name in _RATE_FACTORS if f"{name[:-1]}P" in changes
-    }
+def fit_ranges(changes: dict[str, Change], px4: Mapping[str, float], clamp: bool) -> None:
+    """Divide the rate gains by their factors, which start from those in `px4`. What is still out
+    of range is limited, or else only remarked on.
+    """
+    for name in _RATE_FACTORS:
+        if f"{name[:-1]}P" in changes:
+            changes[name] = _rate_factor(name, changes, px4.get(name, 1.0))
     for name in changes.keys() & PARAMETERS.keys():
         change, (low, high) = changes[name], PARAMETERS[name][2:]
         allowed = min(max(change.after, low), high)
@@ -101,11 +127,12 @@ def fit_ranges(changes: dict[str, Change], clamp: bool) -> None:
             change.remarks.append(f"beyond PX4's usual {allowed:g}, so QGroundControl will ask")
 
 
-def _rate_factor(name: str, changes: dict[str, Change]) -> Change:
-    """Return K, which multiplies P, I and D: 1, unless they fit their ranges only when divided."""
+def _rate_factor(name: str, changes: dict[str, Change], flown: float) -> Change:
+    """Return K, which multiplies P, I and D: as flown, unless they fit only with a larger one."""
     terms = [changes[name[:-1] + term] for term in "PID"]
     needed = max(change.after / PARAMETERS[change.name][3] for change in terms)
-    factor = min(max(1.0, needed), _LARGEST_FACTOR)
+    factor = max(flown, min(needed, _LARGEST_FACTOR))
     for change in terms:
+        change.before /= flown
         change.after /= factor
-    return Change(name, 1.0, factor, ["keeps P and D within PX4's ranges"] * (factor > 1))
+    return Change(name, flown, factor, ["keeps P and D within PX4's ranges"] * (factor > flown))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..text.terminal import printable
+from .gain_files import flown_parameters, write_text
 from .results import aligned, check_targets
 
 if TYPE_CHECKING:
@@ -32,6 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the learned state, for --params to start from",
     )
     add(
+        "--px4-params",
+        type=Path,
+        metavar="FILE",
+        help="PX4's parameters, for a bag flown without them",
+    )
+    add(
         "--flight",
         type=int,
         metavar="N",
@@ -45,41 +52,52 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..analysis.file_names import file_stems
     from ..analysis.learned import write_learned_gains
-    from ..analysis.px4_gains import px4_gains
+    from ..analysis.px4_gains import UnknownGains, px4_gains
+    from ..analysis.px4_parameters import Export
     from ..analysis.settling import unsafe, unsettled
 
     flight = _adaptive_flight(args.log, args.flight)
     target = args.out or (None if args.gains else Path(f"{file_stems([flight])[0]}.params"))
-    check_targets([target, args.gains], [args.log], args.overwrite)
-    export = px4_gains(flight)
+    restore = target and target.parent / f"{target.stem}.restore.params"
+    px4 = flown_parameters(args.px4_params)
+    inputs = [args.log, *filter(None, [args.px4_params])]
+    check_targets([target, restore, args.gains], inputs, args.overwrite)
+    try:
+        export = px4_gains(flight, px4)
+    except UnknownGains as error:
+        export = Export([], [str(error)], 0, "")
     moving = unsettled(flight)
     # A flight that starts from --gains goes on learning, so those need not have settled.
-    refusals = unsafe(flight) or ([] if export.changes else export.notes)
+    refusals = unsafe(flight) or (export.notes if target and not export.changes else [])
     refusals = refusals or (moving if target and not args.allow_unsettled else [])
     stream = sys.stderr if args.json else sys.stdout
     if refusals:
-        mend = "; fly longer, or pass --allow-unsettled" if refusals is moving else ""
+        advice = "; fly longer, or pass --allow-unsettled" if refusals is moving else ""
         cause = "have not settled" if refusals is moving else "are not safe to keep"
-        text = f"{flight.name}: the gains {cause}: {'; '.join(refusals)}{mend}"
+        text = f"{flight.name}: the gains {cause}: {'; '.join(refusals)}{advice}"
         print(printable(text), file=sys.stderr)
     else:
         if args.gains:
             write_learned_gains(flight, args.gains)
             print(printable(f"Start of the next flight: {args.gains}"), file=stream)
-        if target:
-            _write(target, export.params_file())
+        if target and restore:
+            write_text(restore, export.restore_file())
+            write_text(target, export.params_file())
             lines = [
                 *aligned(export.rows()),
                 *export.notes,
                 *(f"Not settled: {m}." for m in moving),
+                f"PX4 parameters: {target}",
+                f"To go back: {restore}",
             ]
-            print(*map(printable, [*lines, f"PX4 parameters: {target}"]), sep="\n", file=stream)
+            print(*map(printable, lines), sep="\n", file=stream)
     if args.json:
         result = {
             "exported": not refusals,
             "refusals": refusals,
             "parameters": [] if refusals else [vars(change) for change in export.changes],
             "notes": export.notes,
+            "restore": str(restore) if restore and not refusals else None,
         }
         print(json.dumps(result))
     return 1 if refusals else 0
@@ -100,11 +118,3 @@ def _adaptive_flight(log: Path, number: int | None) -> Flight:
     if number is None and len({flight.parameters.get("px4.system_id") for flight in adaptive}) > 1:
         raise InputError(f"{log}: holds several vehicles; choose a flight with --flight")
     return adaptive[-1]
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from error

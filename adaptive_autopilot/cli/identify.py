@@ -9,17 +9,18 @@ import argparse
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..text.terminal import printable
+from .gain_files import flown_parameters, write_text
 from .results import aligned, check_targets
 
-if TYPE_CHECKING:
-    from ..analysis.identification.estimate import Identified
-    from ..control.identification.model import Axis
-
-_FILES = {"gains": "gains.params", "airframe": "airframe.yaml", "report": "report.html"}
+_FILES = {
+    "gains": "gains.params",
+    "restore": "restore.params",
+    "airframe": "airframe.yaml",
+    "report": "report.html",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="LOG",
-        help="bags or ULogs of one aircraft, as it is now",
+        help="bags or ULogs of one aircraft, as it is now; the newest last",
     )
     add(
         "--out",
@@ -48,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--px4-params",
         type=Path,
         metavar="FILE",
-        help="PX4's parameters, for a bag flown without them",
+        help="PX4's parameters, as flown, for a log that lacks them",
     )
     add("--overwrite", action="store_true", help="replace earlier results")
     add("--json", action="store_true", help="print one JSON object")
@@ -57,83 +58,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..analysis.identification import page
     from ..analysis.identification.airframe_file import airframe_text
-    from ..analysis.identification.designed import designed_parameters
+    from ..analysis.identification.designed import advice, designed_parameters
     from ..analysis.identification.estimate import identify
     from ..analysis.identification.evidence import CannotTell
-    from ..analysis.identification.loops import (
-        designed_gains,
-        flown_gains,
-        margins_as_values,
-        responses,
-    )
-    from ..settings.sources import user_layers
+    from ..analysis.identification.step import next_step
+    from ..analysis.identification.values import refusal_values, result_values
 
     if not -1.0 <= args.sharpness <= 1.0:
         raise InputError(f"--sharpness is {args.sharpness:g}; it must be from -1 to 1")
     files = {key: args.out / name for key, name in _FILES.items()} if args.out else {}
     check_targets(files.values(), args.logs, args.overwrite)
-    px4 = dict(user_layers(args.px4_params, [], {})[0]) if args.px4_params else None
     try:
-        found = identify(args.logs, px4)
-        gains = designed_gains(found.aircraft, found.flown, args.sharpness)
+        found = identify(args.logs, flown_parameters(args.px4_params))
     except CannotTell as obstacle:
         print(printable(f"Not identified: {obstacle}"), file=sys.stderr)
         if args.json:
-            nothing = dict.fromkeys(("roll", "pitch", "yaw"))
-            print(json.dumps({"identified": False, "reason": str(obstacle), **nothing}))
+            print(json.dumps(refusal_values(str(obstacle))))
         return 1
-    aircraft, flown = found.aircraft, found.flown
-    tunes = {
-        "flown": responses(aircraft, flown, flown_gains(flown), aircraft.hover_thrust),
-        "designed": responses(aircraft, flown, gains, aircraft.hover_thrust),
-    }
-    export = designed_parameters(aircraft, flown, gains, tunes["designed"])
+    step = next_step(found, args.sharpness)
+    export = designed_parameters(found, step, found.hover_thrust and found.hover_thrust.value)
     if files:
         subject = ", ".join(log.resolve().name for log in args.logs)
-        texts = (
-            export.params_file(),
-            airframe_text(found),
-            page.page(subject, found, tunes, export),
-        )
-        args.out.mkdir(parents=True, exist_ok=True)
-        for path, text in zip(files.values(), texts, strict=True):
-            path.write_text(text, encoding="utf-8", errors="replace")
-    lines = [*aligned(page.model_rows(found)), *page.translation_lines(found), ""]
-    lines += [*aligned(page.margin_rows(tunes)), "", *aligned(export.rows()), export.notes[-1]]
+        texts = {
+            "restore": export.restore_file() if export.flown else "",
+            "gains": export.params_file() if export.changes else "",
+            "airframe": airframe_text(found),
+            "report": page.page(subject, found, step, export),
+        }
+        files = _written(files, texts)
+    lines = [*aligned(page.model_rows(found)), *page.model_lines(found)]
+    if step.responses["flown"]:
+        lines += ["", *aligned(page.margin_rows(step)), *page.coverage_lines(found)]
+    lines += ["", *(aligned(export.rows()) if export.changes else []), *advice(found, step)]
     lines += [f"{key.capitalize()}: {path}" for key, path in files.items()] or [
         "Pass --out DIR to keep these."
     ]
     print(*map(printable, lines), sep="\n", file=sys.stderr if args.json else sys.stdout)
     if args.json:
-        result = {
-            "parameters": {change.name: change.after for change in export.changes},
-            "margins": {name: margins_as_values(each) for name, each in tunes.items()},
-            "files": {key: str(path) for key, path in files.items()},
-        }
-        print(json.dumps(_model_values(found) | result))
+        paths = {"files": {key: str(path) for key, path in files.items()}}
+        print(json.dumps(result_values(found, step, export) | paths))
     return 0
 
 
-def _axis_values(axis: Axis) -> dict[str, float]:
-    return {
-        "effectiveness": axis.effectiveness,
-        "effectiveness_sd": axis.effectiveness_sd,
-        "lag_s": axis.lag,
-        "lag_s_sd": axis.lag_sd,
-        "delay_s": axis.delay,
-        "delay_s_sd": axis.delay_sd,
-        "total_lag_s": axis.lag + axis.delay,
-        "total_lag_s_sd": axis.total_lag_sd,
-    }
-
-
-def _model_values(found: Identified) -> dict[str, Any]:
-    values: dict[str, Any] = {"identified": True, "reason": None}
-    for name, axis, miss in zip(
-        ("roll", "pitch", "yaw"), found.aircraft.axes(), found.held_out, strict=True
-    ):
-        values[name] = _axis_values(axis) | {"held_out_miss": miss}
-    values["thrust"] = _axis_values(found.aircraft.thrust) if found.points[3] else None
-    for name, measured in (("hover_thrust", found.hover_thrust), ("drag", found.drag)):
-        values[name], values[f"{name}_sd"] = measured or (None, None)
-    return values
+def _written(files: dict[str, Path], texts: dict[str, str]) -> dict[str, Path]:
+    """Write each text that is not empty. Earlier gains must not pass for this result's."""
+    for key, text in texts.items():
+        if text:
+            write_text(files[key], text)
+    if not texts["gains"] and files["gains"].is_file():
+        files["gains"].unlink()
+    return {key: path for key, path in files.items() if texts[key]}

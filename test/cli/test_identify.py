@@ -59,7 +59,7 @@ def test_the_probing_flight_gives_the_model_gains_that_fly_and_a_twin(bag, tmp_p
     margins = [each for loop in result["margins"]["designed"].values() for each in loop.values()]
     assert len(margins) == 12
     assert all(each["phase_deg"] >= 45 and each["gain_db"] >= 6 for each in margins)
-    assert (tmp_path / "report.html").read_text().count("<img") == 5
+    assert (tmp_path / "report.html").read_text().count("<img") == 6
 
     fixed = {"adaptation.enabled": False, "vehicle.airframe": "x500_real"}
     tuned = fixed | to_settings(read_px4_parameters(tmp_path / "gains.params"))
@@ -101,7 +101,7 @@ def test_a_response_that_the_probe_did_not_cause_is_refused(bag):
     (evidence,) = bag_evidence(bag, None)
     channels = [replace(each, response=each.response[::-1]) for each in evidence.channels]
     with pytest.raises(CannotTell):
-        estimate([replace(evidence, channels=channels)])
+        estimate({"bag": [replace(evidence, channels=channels)]})
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ...control.maths.vectors import GRAVITY, clamp
 from ...sim.airframes import FORMAT_VERSION, Airframe
 from ...sim.noise import STEP_S
 from .estimate import Identified
+from .evidence import CHANNELS
 
 _INERTIA = 0.17  # over mass times arm squared, as on the measured frames
 _HEAD = """\
@@ -57,4 +58,7 @@ def airframe_text(found: Identified) -> str:
         and value
     }
     document = {"format_version": FORMAT_VERSION, **values}
-    return _HEAD + yaml.safe_dump(document, sort_keys=False, default_flow_style=None)
+    assumed = [name for name, reason in zip(CHANNELS, found.reasons, strict=True) if reason]
+    remarks = f"# Not identified, and so assumed: {', '.join(assumed)}.\n" * bool(assumed)
+    remarks += "# It is rigid: it lacks the aircraft's resonances.\n" * any(found.resonances)
+    return _HEAD + remarks + yaml.safe_dump(document, sort_keys=False, default_flow_style=None)

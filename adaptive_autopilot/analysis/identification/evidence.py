@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import distance_transform_edt
 
-from ...control.identification.model import RatePath
 from ...control.maths.vectors import GRAVITY
-from ...logs.table import Array, Series
-from ...parameters.settings import Settings
+from ...logs.table import Array, Mask, Series
+from .tune import Tune
 
 STEP_S = 0.004
 """Of the even grid that every signal is brought onto."""
@@ -19,6 +19,7 @@ WHAT_TO_FLY = (
     "fly the mission `identify`; or set SDLOG_PROFILE to 25 and run PX4's autotune, or sweep the "
     "roll, pitch and yaw sticks from slow to as fast as you can for 15 s each"
 )
+_FADE_S = 0.35
 
 
 class CannotTell(Exception):
@@ -33,7 +34,10 @@ class Channel:
     response: Array
     instruments: list[Array]
     """Signals that move the command, and that noise and gusts do not move."""
-    highest_hz: float
+    sample_hz: float
+    """Of the log, before it was brought onto the grid."""
+    weight: Array
+    """1 where both signals are sound, fading to 0 at dropouts and saturated motors."""
 
 
 @dataclass(frozen=True)
@@ -53,13 +57,25 @@ class Evidence:
 
     channels: list[Channel]
     translation: Translation | None
-    flown: Settings
-    """PX4's own gains and filters."""
-    paths: list[RatePath]
+    tune: Tune
     linked: bool
     """The commands are rate setpoints sent over the link, not PX4's torque."""
     gyro_noise: tuple[float, float, float]
     velocity_noise: float
+    notes: tuple[str, ...] = ()
+
+    @property
+    def seconds(self) -> float:
+        return float(self.channels[0].weight.sum() * STEP_S)
+
+
+def faded(sound: Mask, step_s: float = STEP_S) -> Array:
+    """Return a weight that is 0 where a signal is not sound, and rises smoothly from there."""
+    if sound.all():
+        return np.ones(len(sound))
+    apart_s = np.maximum(distance_transform_edt(sound) - 1.0, 0.0) * step_s
+    weight: Array = np.sin(0.5 * np.pi * np.minimum(apart_s / _FADE_S, 1.0)) ** 2
+    return weight
 
 
 def smooth(signal: Series, grid: Array) -> Array:

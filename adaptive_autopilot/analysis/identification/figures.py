@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..plots.model import GREY, colour
-from .estimate import Identified
+from ..plots.model import GREY, RED, colour
+from .clearance import ENOUGH, Clearance
 from .evidence import CHANNELS
-from .loops import Response, axis_names
+from .knowledge import Knowledge, plant_of
+from .loops import axis_names
+from .resonances import LOWEST_HZ
+from .step import Step
+from .tune import laplace
 
-Tunes = Mapping[str, Mapping[str, list[Response]]]
-"""The responses under the gains that flew and under the new ones, by name."""
+_TINTS = {"flown": GREY, "designed": colour(0)}
 
 
 def _frame(rows: int, columns: int) -> tuple[Figure, Any]:
@@ -25,49 +27,91 @@ def _frame(rows: int, columns: int) -> tuple[Figure, Any]:
     return figure, panels
 
 
-def fit_figure(found: Identified) -> Figure:
+def _blank(panels: Any, title: str) -> None:
+    for panel in panels:
+        panel.set_axis_off()
+    panels[0].set_title(title, color=GREY)
+
+
+def _label(panels: Any, *labels: str) -> None:
+    """Label the first column that shows anything."""
+    first = next((column for column in panels.T if column[0].axison), panels[:, 0])
+    for panel, label in zip(first, labels, strict=True):
+        panel.set_ylabel(label)
+        if panel.get_legend_handles_labels()[1]:
+            panel.legend(fontsize="small")
+
+
+def fit_figure(known: Knowledge) -> Figure:
     """Each point is shown as the aircraft's own response, without PX4's loop and filters."""
-    figure, panels = _frame(2, 4)
-    axes = (*found.aircraft.axes(), found.aircraft.thrust)
-    hertz = np.geomspace(0.2, 15.0, 200)
-    for (size, phase), name, axis, points in zip(
-        panels.T, CHANNELS, axes, found.points, strict=True
-    ):
-        model = np.array([axis.response(2j * np.pi * f) for f in hertz])
-        size.loglog(hertz, np.abs(model), color=colour(0), label="model")
-        phase.semilogx(hertz, np.degrees(np.unwrap(np.angle(model))), color=colour(0))
-        for point in points:
-            through = point.through(*found.link)
-            plant = point.response / (through - point.response * point.feedback)
-            share = (
-                2.0
-                * point.sd
-                / abs(point.response)
-                * abs(1.0 + point.feedback * axis.response(point.s))
-            )
-            f = point.s.imag / (2 * np.pi)
-            near = np.interp(f, hertz, np.unwrap(np.angle(model)))
-            angle = near + np.angle(plant * np.exp(-1j * near))
-            size.errorbar(f, abs(plant), min(share, 0.9) * abs(plant), fmt=".", color=colour(1))
-            phase.errorbar(
-                f, np.degrees(angle), np.degrees(min(share, 1.0)), fmt=".", color=colour(1)
-            )
-        size.set_title(name if points else f"{name}: not measured, assumed")
-        phase.set_xlabel("Frequency (Hz)")
-    panels[0, 0].set_ylabel("rad/s or m/s per command")
-    panels[1, 0].set_ylabel("Phase (°)")
+    figure, panels = _frame(3, 3 if known.reasons[3] else 4)
+    axes, resonances = (*known.aircraft.axes(), known.aircraft.thrust), [*known.resonances, []]
+    for n, (size, phase, coherence) in enumerate(panels.T):
+        if known.reasons[n]:
+            _blank(panels[:, n], f"{CHANNELS[n]}: not identified")
+            continue
+        shown = [(known.coarse[n], 0.0), *((each, LOWEST_HZ) for each in known.fine[n : n + 1])]
+        top_hz = max(each.hertz.max(initial=10.0) for each, _ in shown)
+        hertz = np.geomspace(0.2, 1.2 * top_hz, 1000)
+        model = plant_of(axes[n], resonances[n], laplace(hertz))
+        turn = np.unwrap(np.angle(model))
+        size.loglog(hertz, np.abs(model), color=colour(0), label="model", zorder=3)
+        phase.semilogx(hertz, np.degrees(turn), color=colour(0), zorder=3)
+        for (each, lowest_hz), tint, label in zip(
+            shown, (colour(1), colour(2)), ("measured", "in narrow bands"), strict=False
+        ):
+            rows = each.hertz > lowest_hz
+            at, plant = each.hertz[rows], each.plant[rows]
+            share, near = 2.0 * each.sd[rows] / np.abs(plant), np.interp(at, hertz, turn)
+            angle = np.degrees(near + np.angle(plant * np.exp(-1j * near)))
+            style = {"fmt": ".", "color": tint, "markersize": 4, "elinewidth": 0.7}
+            size.errorbar(at, abs(plant), share.clip(0, 0.9) * abs(plant), label=label, **style)
+            phase.errorbar(at, angle, np.degrees(share.clip(0, 1)), **style)
+            coherence.semilogx(at, each.coherence[rows], ".", color=tint, markersize=4)
+        for panel in (size, phase, coherence):
+            panel.set_xlim(hertz[0], hertz[-1])
+            panel.axvspan(*(known.band_hz(n) or (0.2, 0.2)), color=colour(0), alpha=0.07)
+        size.set_title(CHANNELS[n])
+        coherence.set(xlabel="Frequency (Hz)", ylim=(0.0, 1.05))
+    _label(panels, "rad/s or m/s per command", "Phase (°)", "Coherence")
     return figure
 
 
-def loop_figure(tunes: Tunes, loop: str) -> Figure:
+def resonance_figure(known: Knowledge, step: Step) -> Figure:
+    figure, panels = _frame(2, 3)
+    for n, (noise, distance) in enumerate(panels.T):
+        spectrum = known.spectra[n]
+        if spectrum is None:
+            _blank(panels[:, n], f"{CHANNELS[n]}: no spectrum")
+            continue
+        noise.semilogy(spectrum.hertz, spectrum.density, color=colour(1), label="unexplained")
+        noise.semilogy(spectrum.hertz, spectrum.floor, color=GREY, label="without a resonance")
+        noise.set(title=CHANNELS[n], xlabel="Frequency (Hz)")
+        if ("rate", n) not in step.responses["flown"]:
+            distance.set_axis_off()
+            continue
+        clearance = Clearance(known, n)
+        for (name, tint), gains in zip(_TINTS.items(), (step.before, step.after), strict=True):
+            bound = clearance.bound(gains["rate"][n])
+            distance.semilogx(clearance.hertz, bound, color=tint, label=name, linewidth=1)
+        distance.axhline(ENOUGH, color=RED, linewidth=0.8, label="limit")
+        distance.set(xlabel="Frequency (Hz)", xlim=(0.5, 120.0), ylim=(0.0, 1.2))
+    _label(panels, "Gyro (rad/s/√Hz)", "Least distance from -1")
+    return figure
+
+
+def loop_figure(result: Step, loop: str) -> Figure:
     figure, panels = _frame(3, 3)
     for n, (size, phase, step) in enumerate(panels.T):
-        newest = list(tunes.values())[-1][loop][n].margins
-        crossover = max(newest.crossover if newest else 1.0, 0.1)
-        time_s = np.linspace(0.0, 12.0 / crossover, 200)
-        for (name, loops), tint in zip(tunes.items(), (GREY, colour(0)), strict=True):
-            each = loops[loop][n]
-            shown = (each.omega > 0.08 * crossover) & (each.omega < 12.0 * crossover)
+        if (loop, n) not in result.responses["flown"]:
+            _blank(panels[:, n], f"{axis_names(loop)[n]}: not known")
+            continue
+        newest = result.responses["designed"][loop, n].margins
+        slow = min(max(newest.crossover if newest else 1.0, 0.1), 30.0)
+        time_s = np.linspace(0.0, 12.0 / slow, 200)
+        for name, tint in _TINTS.items():
+            each = result.responses[name][loop, n]
+            shown = (each.omega > 0.08 * slow) & ((each.omega < 12.0 * slow) | (loop == "rate"))
             hertz, angle = (
                 each.omega[shown] / (2 * np.pi),
                 np.unwrap(np.angle(1j * each.open_loop))[shown],
@@ -92,9 +136,5 @@ def loop_figure(tunes: Tunes, loop: str) -> Figure:
         size.set(title=axis_names(loop)[n], ylim=(-35, 35))
         phase.set(xlabel="Frequency (Hz)", ylim=(-280, -40))
         step.set_xlabel("Time (s)")
-    for panel, label in zip(
-        panels[:, 0], ("Open loop (dB)", "Phase (°)", "Step response"), strict=True
-    ):
-        panel.set_ylabel(label)
-    panels[0, 0].legend()
+    _label(panels, "Open loop (dB)", "Phase (°)", "Step response")
     return figure

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +15,16 @@ from ...logs.bag import bag_messages
 from ...logs.own_decoding import decode_rows
 from ...logs.samples import runs
 from ...logs.table import Array, Series
-from ...loops.learner import rate_paths
 from ...messages import Phase, arrays
 from ...parameters.schema import SCHEMA, Value
 from ...parameters.settings import Settings
-from ...parameters.tuning import tuning_from
 from ...parameters.values import coerce
 from ...px4 import cdr
+from ...px4.parameter_map import to_settings
 from ...px4.wire import PREFIX
+from ..flown_settings import knows_px4
 from .evidence import (
+    CHANNELS,
     STEP_S,
     WHAT_TO_FLY,
     CannotTell,
@@ -35,14 +37,15 @@ from .evidence import (
     smooth,
     specific_force,
 )
+from .tune import Tune, tuning_parameters
 
 _COLUMNS = arrays.ATTITUDE_COLUMNS + arrays.ATTITUDE_APPENDED
 _SHORTEST_S = 4.0
 _LONGEST_GAP_S = 0.1
 
 
-def bag_evidence(path: Path, px4: dict[str, object] | None) -> list[Evidence]:
-    """`px4` holds the settings that PX4's parameter file gives, if the user named one."""
+def bag_evidence(path: Path, px4: Mapping[str, float] | None) -> list[Evidence]:
+    """`px4` holds PX4's parameters, if the user named a file of them."""
     values, rows = _read(path)
     settings = Settings(values)
     if settings.text("level") != "rates":
@@ -50,11 +53,12 @@ def bag_evidence(path: Path, px4: dict[str, object] | None) -> list[Evidence]:
             f"{path} was flown at level {settings.text('level')}, where the link hides the motors; "
             "give the flight's ULog, or fly the mission `identify` at level rates"
         )
-    simulated = settings.number("filters.gyro_sample_hz") == 250.0
     if px4 is not None:
-        given = {name: coerce(name, raw, str(path)) for name, raw in px4.items()}
-        settings = Settings(values | given | {"px4.alpha_p": 1.0})
-    elif not simulated and _has_default_rate_gains(settings):
+        given = to_settings(px4, "--px4-params", settings.text("px4.release"))
+        tune = Tune(Settings(values | given | {"px4.alpha_p": 1.0}), tuning_parameters(px4))
+    elif knows_px4(settings):
+        tune = Tune.told(settings)
+    else:
         raise CannotTell(
             f"{path} was flown without PX4's parameters, and its rate gains scale the result; "
             "pass them, as they were in that flight, with --px4-params"
@@ -67,15 +71,10 @@ def bag_evidence(path: Path, px4: dict[str, object] | None) -> list[Evidence]:
     time_s = np.cumsum(np.where(jumped, np.median(step), step))
     steady = flying & (step > 0) & (np.diff(rows["reset_counter"], prepend=np.nan) == 0) & ~jumped
     return [
-        _stretch(time_s[start:end], {k: v[start:end] for k, v in rows.items()}, settings)
+        _stretch(time_s[start:end], {k: v[start:end] for k, v in rows.items()}, tune)
         for start, end in runs(steady)
         if time_s[end - 1] - time_s[start] > _SHORTEST_S
     ]
-
-
-def _has_default_rate_gains(settings: Settings) -> bool:
-    names = [f"gains.rate.{term}" for term in "pid"]
-    return all(settings.values[name] == SCHEMA[name].default for name in names)
 
 
 def _read(path: Path) -> tuple[dict[str, Value], dict[str, Array]]:
@@ -95,7 +94,7 @@ def _read(path: Path) -> tuple[dict[str, Value], dict[str, Array]]:
     return values, decode_rows(_COLUMNS, payloads, size)
 
 
-def _stretch(time_s: Array, rows: dict[str, Array], settings: Settings) -> Evidence:
+def _stretch(time_s: Array, rows: dict[str, Array], tune: Tune) -> Evidence:
     grid = np.arange(time_s[0] + STEP_S, time_s[-1] - STEP_S, STEP_S)
     attitude = rows["state.attitude"]
     # Vibration aliases into the odometry's rates, but hardly shows in the attitude.
@@ -118,13 +117,17 @@ def _stretch(time_s: Array, rows: dict[str, Array], settings: Settings) -> Evide
     )
     return Evidence(
         [
-            Channel(u, y, [z], 0.2 * sample_hz)
+            Channel(u, y, [z], sample_hz, np.ones(len(grid)))
             for u, y, z in zip(commands, responses, probes, strict=True)
         ],
         Translation(smooth(velocity, grid), down, commands[3], wanted),
-        settings,
-        rate_paths(tuning_from(settings), "rates"),
+        tune,
         True,
         (x, y, z),
         random_walk(velocity),
+        tuple(
+            f"The {CHANNELS[n]} model rests on assumed values of {', '.join(names)}."
+            for n in range(3)
+            if (names := tune.unknown("rate", n))
+        ),
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,7 @@ from ...control.identification.probe import HARMONICS, PERIOD_S
 from ...logs.samples import runs
 from ...logs.table import Array, Mask, Series
 from ...logs.ulog_file import open_ulog
-from ...loops.learner import rate_paths
 from ...messages import NAV_OFFBOARD
-from ...parameters.settings import Settings
-from ...parameters.tuning import tuning_from
-from ...px4.parameter_map import to_settings
 from .evidence import (
     STEP_S,
     WHAT_TO_FLY,
@@ -28,20 +25,25 @@ from .evidence import (
     Evidence,
     Translation,
     down_axis,
+    faded,
     held,
     random_walk,
     smooth,
     specific_force,
 )
+from .tune import Tune
+from .ulog_tunes import later_changes, logged_tunes
 
 _TOPICS = [
     "actuator_controls_0",
     "actuator_motors",
     "autotune_attitude_control_status",
+    "battery_status",
     "manual_control_setpoint",
     "trajectory_setpoint",
     "vehicle_angular_velocity",
     "vehicle_attitude",
+    "vehicle_control_mode",
     "vehicle_land_detected",
     "vehicle_local_position",
     "vehicle_status",
@@ -51,7 +53,9 @@ _TOPICS = [
 _SLOWEST_HZ = 40.0
 _GROUND_S = (2.0, 4.0)  # `landed` clears before lift-off, and is set well after touchdown
 _SHORTEST_S = 4.0
-_LONGEST_GAP_S = 0.25
+_BRIDGED_S, _BRIDGED_SAMPLES = 0.03, 3.5  # a longer gap is cut out
+_LONGEST_GAP_S = 1.0  # a longer one ends the stretch
+_SATURATION_S = 0.2  # the motors stay behind their commands for a while
 _ROTARY_WING = 1
 _BRISK_M_S = 1.0
 
@@ -79,7 +83,8 @@ class _Log:
         return self.series(topic, *(f"{field}[{n}]" for n in range(count)))
 
 
-def ulog_evidence(path: Path) -> list[Evidence]:
+def ulog_evidence(path: Path, px4: Mapping[str, float] | None = None) -> list[Evidence]:
+    """`px4` supplies the parameters that the log lacks."""
     log = _Log(path)
     kind = log.series("vehicle_status", "vehicle_type")
     if kind is not None and _ROTARY_WING not in kind.values:
@@ -103,25 +108,36 @@ def ulog_evidence(path: Path) -> list[Evidence]:
             f"{path} has torque or body rates at {rate_hz:.0f} Hz, too slow to show the motors; "
             f"{WHAT_TO_FLY}"
         )
-    px4 = {name: float(value) for name, value in log.ulog.initial_parameters.items()}
-    sampled = (
-        {"filters.gyro_sample_hz": 250.0}
-        if "SITL" in log.ulog.msg_info_dict.get("ver_hw", "")
-        else {}
-    )
-    # A release without the parameter has no such filter.
-    flown = Settings({"filters.yaw_torque_hz": 0.0} | to_settings(px4, str(path)) | sampled)
     grid = np.arange(
         max(gyro.time_s[0], torque.time_s[0]), min(gyro.time_s[-1], torque.time_s[-1]), STEP_S
     )
-    usable = _airborne(landed, grid) & _unbroken(gyro, grid) & _unbroken(torque, grid)
+    flying = _airborne(landed, grid)
     if kind is not None:
-        usable &= _latest(kind, grid)[:, 0] == _ROTARY_WING
-    return [
-        _stretch(log, grid[start:end], torque, gyro, flown, 0.2 * rate_hz)
-        for start, end in runs(usable)
+        flying &= _latest(kind, grid)[:, 0] == _ROTARY_WING
+    usable = flying & (np.maximum(_gap_s(gyro, grid), _gap_s(torque, grid)) < _LONGEST_GAP_S)
+    tunes = logged_tunes(log.ulog, path, px4)
+    ends_s = [*(start_s for start_s, _ in tunes[1:]), np.inf]
+    evidence = [
+        _stretch(log, grid[start:end], torque, gyro, tune, later_changes(tune, tunes[-1][1]))
+        for (start_s, tune), end_s in zip(tunes, ends_s, strict=True)
+        for start, end in runs(usable & (grid >= start_s) & (grid < end_s))
         if (end - start) * STEP_S > _SHORTEST_S
     ]
+    flown_s, kept_s = flying.sum() * STEP_S, sum(each.seconds for each in evidence)
+    if kept_s < _SHORTEST_S < flown_s:
+        raise CannotTell(
+            f"{path}: dropouts, saturated motors or parameter changes leave {kept_s:.0f} s of its "
+            f"{flown_s:.0f} s of flight; for dropouts, use a faster SD card"
+        )
+    if not evidence:
+        raise CannotTell(f"{path}: the flight is too short; {WHAT_TO_FLY}")
+    if kept_s < 0.95 * flown_s:
+        cut = (
+            f"{path.name}: {flown_s - kept_s:.0f} s of {flown_s:.0f} s were cut out around "
+            "dropouts, saturated motors or parameter changes."
+        )
+        evidence = [replace(each, notes=(*each.notes, cut)) for each in evidence]
+    return evidence
 
 
 def _rate_hz(signal: Series) -> float:
@@ -153,19 +169,57 @@ def _airborne(landed: Series, grid: Array) -> Mask:
     return flying
 
 
-def _unbroken(signal: Series, grid: Array) -> Mask:
+def _gap_s(signal: Series, grid: Array) -> Array:
+    """Return the interval between the samples around each time."""
     after = np.clip(np.searchsorted(signal.time_s, grid), 1, len(signal.time_s) - 1)
-    whole: Mask = signal.time_s[after] - signal.time_s[after - 1] < _LONGEST_GAP_S
-    return whole
+    return signal.time_s[after] - signal.time_s[after - 1]
+
+
+def _sound(log: _Log, grid: Array, *signals: Series) -> Mask:
+    """Mark the times without a dropout, at which the motors could give what was asked."""
+    sound = np.ones(len(grid), bool)
+    for signal in signals:
+        sound &= _gap_s(signal, grid) < max(_BRIDGED_S, _BRIDGED_SAMPLES / _rate_hz(signal))
+    motors = _within(log.vector("actuator_motors", "control", 4), grid)
+    if motors is not None:
+        limited = np.abs(_latest(motors, grid) - 0.5).max(axis=1) > 0.499
+        sound &= ~maximum_filter1d(limited, round(_SATURATION_S / STEP_S))
+    return sound
+
+
+def _battery_scale(log: _Log, grid: Array, tune: Tune) -> Array | None:
+    """With `MC_BAT_SCALE_EN`, the logged torque and thrust are the controller's times this."""
+    if not tune.px4.get("MC_BAT_SCALE_EN"):
+        return np.ones(len(grid))
+    scale = log.series("battery_status", "scale")
+    if scale is None:
+        return None
+    known = scale.values[:, 0] > 0.0
+    if not known.any():  # PX4 then scales nothing
+        return np.ones(len(grid))
+    return np.interp(grid, scale.time_s[known], scale.values[known, 0])
 
 
 def _stretch(
-    log: _Log, grid: Array, torque: Series, gyro: Series, flown: Settings, highest_hz: float
+    log: _Log, grid: Array, torque: Series, gyro: Series, tune: Tune, notes: tuple[str, ...]
 ) -> Evidence:
-    commands, rates = (smooth(_within(each, grid) or each, grid) for each in (torque, gyro))
-    paths = rate_paths(tuning_from(flown, on_board=True), "rates")
-    instruments = _instruments(log, grid)
-    channels = [Channel(commands[:, n], rates[:, n], instruments[n], highest_hz) for n in range(3)]
+    torque, gyro = (_within(each, grid) or each for each in (torque, gyro))
+    scale = _battery_scale(log, grid, tune)
+    if scale is None:
+        scale = np.ones(len(grid))
+        unknown = "MC_BAT_SCALE_EN is set, but the log lacks the scale in battery_status"
+        tune = replace(tune, obstacle=tune.obstacle or unknown)
+    controlled = log.series("vehicle_control_mode", "flag_control_rates_enabled")
+    if controlled is not None and _latest(controlled, grid).mean() < 0.5:
+        tune = replace(
+            tune, obstacle="the torque came from a companion, so PX4's gains did not fly"
+        )
+    commands, rates = smooth(torque, grid) / scale[:, None], smooth(gyro, grid)
+    instruments, weight = _instruments(log, grid), faded(_sound(log, grid, torque, gyro))
+    rate_hz = min(_rate_hz(gyro), _rate_hz(torque))
+    channels = [
+        Channel(commands[:, n], rates[:, n], instruments[n], rate_hz, weight) for n in range(3)
+    ]
     thrust = _within(log.series("vehicle_thrust_setpoint", "xyz[2]"), grid)
     velocity = _within(log.series("vehicle_local_position", "vx", "vy", "vz"), grid)
     attitude = _within(log.vector("vehicle_attitude", "q", 4), grid)
@@ -180,15 +234,15 @@ def _stretch(
         # Only a brisk flight moves the vehicle far more than gusts and the estimate's errors do.
         if not commanded[:, :2].any() and moving[:, :2].std(axis=0).max() > _BRISK_M_S:
             commanded = moving
-        translation = Translation(moving, down, -smooth(thrust, grid)[:, 0], commanded)
+        translation = Translation(moving, down, -smooth(thrust, grid)[:, 0] / scale, commanded)
         force, slowest = (
             specific_force(velocity, down, grid),
             min(_rate_hz(velocity), _rate_hz(thrust)),
         )
-        channels.append(Channel(translation.thrust, force, instruments[3], 0.2 * slowest))
+        channels.append(Channel(translation.thrust, force, instruments[3], slowest, weight))
         walk = random_walk(velocity)
-    x, y, z = (_gyro_noise(log, gyro, grid, n, paths[n]) for n in range(3))
-    return Evidence(channels, translation, flown, paths, False, (x, y, z), walk)
+    x, y, z = (_gyro_noise(log, gyro, grid, n, tune.paths[n]) for n in range(3))
+    return Evidence(channels, translation, tune, False, (x, y, z), walk, notes)
 
 
 def _instruments(log: _Log, grid: Array) -> list[list[Array]]:
@@ -207,13 +261,7 @@ def _instruments(log: _Log, grid: Array) -> list[list[Array]]:
         for number, harmonics in enumerate(HARMONICS):
             sines = sum(np.cos(2 * np.pi * each / PERIOD_S * grid) for each in harmonics)
             found[number].append(offboard * sines)
-    motors = _within(log.vector("actuator_motors", "control", 4), grid)
-    if motors is None:
-        return found
-    # What the motors could not give was not applied.
-    limited = _latest(Series(motors.time_s, np.abs(motors.values - 0.5).max(axis=1) > 0.499), grid)
-    free = uniform_filter1d(1.0 - maximum_filter1d(limited.astype(float), 125), 60)
-    return [[(each - each.mean()) * free for each in channel] for channel in found]
+    return found
 
 
 def _gyro_noise(log: _Log, gyro: Series, grid: Array, axis: int, path: RatePath) -> float:

@@ -10,8 +10,6 @@ from ...control.design.rule import LOOPS
 from ...control.identification.model import Aircraft, Axis
 from ...logs.table import Flight
 from ...parameters.schema import Value
-from ...parameters.settings import Settings
-from ..px4_parameters import Export
 
 
 def last_gain(flight: Flight, name: str, end_s: float, otherwise: float) -> float:
@@ -87,22 +85,3 @@ def model_parameters(aircraft: Aircraft) -> dict[str, Value]:
         # The battery and the load will differ a little next time.
         "model.uncertainty": min(max(roll.fast_gain_sd, pitch.fast_gain_sd, 0.1), 1.0),
     }
-
-
-def designed_in_flight(flight: Flight, flown: Settings) -> Export | None:
-    """Return gains for PX4 alone. The companion's own would count on its feedforward and link."""
-    aircraft = model_of(flight)
-    if aircraft is None:
-        return None
-    from .designed import designed_parameters  # SciPy is slow to import
-    from .evidence import CannotTell
-    from .loops import designed_gains, responses
-
-    aircraft = replace(aircraft, drag=0.5 * aircraft.drag)  # it damps, and its deviation is unknown
-    try:
-        gains = designed_gains(aircraft, flown, flown.number("adaptation.model.sharpness"))
-    except CannotTell as obstacle:
-        return Export([], [f"No gains: {obstacle}."], flown.integer("px4.system_id"), "")
-    return designed_parameters(
-        aircraft, flown, gains, responses(aircraft, flown, gains, aircraft.hover_thrust)
-    )

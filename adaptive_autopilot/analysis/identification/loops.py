@@ -1,34 +1,33 @@
-"""PX4's four loops on the model: gains designed for it, and the responses of any gains."""
+"""PX4's four loops around the model, with the filters that flew, under any gains."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.integrate import trapezoid
 
 from ...control.design import linear_loops
 from ...control.design.margins import Loop, Margins, worst
-from ...control.design.rule import LEAST, LOOPS, Design
-from ...control.identification.model import Aircraft, Pid, RatePath
+from ...control.design.rule import LOOPS
+from ...control.identification.model import Pid
+from ...control.maths.filters import lag_of
 from ...control.maths.vectors import GRAVITY
 from ...logs.table import Array
-from ...loops.learner import rate_paths
-from ...parameters.settings import Settings
-from ...parameters.tuning import tuning_from
-from .evidence import WHAT_TO_FLY, CannotTell
+from .knowledge import Knowledge, rate_plants
+from .tune import Complex, Gains, sampled
 
-Gains = dict[str, list[Pid]]
-"""By loop, and then by axis."""
-_FINE = 300
+Place = tuple[str, int]
+"""A loop and an axis."""
+PLACES = [(loop, axis) for loop in LOOPS for axis in range(3)]
+_FINE = 200
 
 
 @dataclass(frozen=True)
 class Response:
     omega: Array
-    open_loop: Array
-    closed_loop: Array
+    open_loop: Complex
+    closed_loop: Complex
     margins: Margins | None
     """The worst across the uncertainty. None if a loop inside this one is unstable."""
 
@@ -40,114 +39,79 @@ class Response:
         return values
 
 
-def _paths(flown: Settings) -> list[RatePath]:
-    on_board = rate_paths(tuning_from(flown, on_board=True), "rates")
-    return [replace(path, on_board=None, remote=False) for path in on_board]
+def axis_names(loop: str) -> tuple[str, ...]:
+    return ("roll", "pitch", "yaw") if loop in ("rate", "attitude") else ("x", "y", "z")
 
 
-def flown_gains(flown: Settings) -> Gains:
-    tuning = tuning_from(flown, on_board=True)
-    terms = {loop: getattr(tuning, loop).gains for loop in LOOPS}
-    return {
-        loop: [Pid(t.p[n], t.i[n], t.d[n], t.ff[n]) for n in range(3)] for loop, t in terms.items()
-    }
-
-
-def designed_gains(aircraft: Aircraft, flown: Settings, sharpness: float) -> Gains:
-    """For PX4 alone, with the filters that flew. It is as sharp as asked, or as keeps the least
-    margins on a finer grid than the rule's own.
-    """
-    for back_off in np.arange(0.0, 1.01, 0.1).tolist():
-        design = Design(
-            aircraft,
-            _paths(flown),
-            flown.number("filters.velocity_derivative_hz"),
-            max(sharpness - back_off, -1.0),
-        )
-        list(design.work())
-        found = responses(aircraft, flown, design.gains, aircraft.hover_thrust)
-        margins = [each.margins for axes in found.values() for each in axes]
-        if all(each is not None and each.score(*LEAST) >= 1.0 for each in margins):
-            return design.gains
-    raise CannotTell(
-        f"no gains keep {LEAST[0]:g}° and {LEAST[1]:g} dB across so uncertain a model; "
-        f"{WHAT_TO_FLY}"
-    )
-
-
-def responses(
-    aircraft: Aircraft, flown: Settings, gains: Gains, hover_thrust: float
-) -> dict[str, list[Response]]:
-    """Return each loop's response on each axis. Velocity in x leans on pitch, and in y on roll."""
-    at = linear_loops.grid(aircraft.roll, 0.0, _FINE)
-    ends = [
-        replace(
-            aircraft,
-            **{
-                name: getattr(aircraft, name).corners()[end]
-                for name in ("roll", "pitch", "yaw", "thrust")
-            },
-        )
-        for end in (0, 1)
-    ]
-    nominal, *others = (
-        dict(_loops(each, flown, gains, hover_thrust, at)) for each in (aircraft, *ends)
-    )
-    found: dict[str, list[Response]] = {loop: [] for loop in LOOPS}
-    for (loop, axis), own in nominal.items():
-        inner = _inside(loop, axis)
-        within = found[inner[0]][inner[1]].margins if inner else Margins(1.0, 1.0, 0.0)
-        each = gains[loop][axis]
-        margins = worst([loops[loop, axis].margins(each) for loops in (nominal, *others)])
-        stable = within is not None and within.gain_db > 0.0
-        curves = (np.array(own.open(each)), np.array(own.closed(each)))
-        found[loop].append(Response(np.imag(at), *curves, margins if stable else None))
-    return found
-
-
-def _inside(loop: str, axis: int) -> tuple[str, int] | None:
+def inside(place: Place) -> Place | None:
+    """Velocity in x leans on pitch, and in y on roll."""
+    loop, axis = place
     if loop == "velocity":
         return None if axis == 2 else ("attitude", 1 - axis)
     return {"rate": None, "attitude": ("rate", axis), "position": ("velocity", axis)}[loop]
 
 
-def _loops(
-    aircraft: Aircraft, flown: Settings, gains: Gains, hover_thrust: float, at: list[complex]
-) -> Iterator[tuple[tuple[str, int], Loop]]:
-    lag, paths, tilting = linear_loops.ON_BOARD_LAG_S, _paths(flown), []
-    for n, axis in enumerate(aircraft.axes()):
-        rate = linear_loops.rate_loop(axis, paths[n], 0.0, at)
-        attitude = linear_loops.integrating_loop(rate.closed(gains["rate"][n]), lag, at)
-        tilting.append(attitude.closed(gains["attitude"][n]))
-        yield from ((("rate", n), rate), (("attitude", n), attitude))
-    lifting = linear_loops.lift(aircraft.thrust, GRAVITY / hover_thrust, at)
-    for n, inner in enumerate((tilting[1], tilting[0], lifting)):
-        velocity = linear_loops.velocity_loop(
-            inner, aircraft.drag * (n < 2), lag, flown.number("filters.velocity_derivative_hz"), at
-        )
-        position = linear_loops.integrating_loop(velocity.closed(gains["velocity"][n]), 0.0, at)
-        yield from ((("velocity", n), velocity), (("position", n), position))
+class Cascade:
+    def __init__(self, known: Knowledge) -> None:
+        self._known = known
+        rigid = np.imag(linear_loops.grid(known.aircraft.roll, 0.0, _FINE))
+        peaks = [2 * np.pi * each.frequencies() for own in known.resonances for each in own]
+        self._s: Complex = 1j * np.unique(np.concatenate([rigid, *peaks]))
+        self._built: dict[object, list[Loop]] = {}
+
+    def margins(self, place: Place, gains: Gains, own: Pid | None = None) -> Margins:
+        """Return the worst across the uncertainty; with `own`, of those gains in this loop."""
+        tried = own or gains[place[0]][place[1]]
+        return worst([loop.margins(tried) for loop in self._loops(place, gains)])
+
+    def response(self, place: Place, gains: Gains) -> Response:
+        nominal, own = self._loops(place, gains)[0], gains[place[0]][place[1]]
+        curves = (np.array(nominal.open(own)), np.array(nominal.closed(own)))
+        stable = all(self.margins(each, gains).gain_db > 0.0 for each in _all_inside(place))
+        return Response(self._s.imag, *curves, self.margins(place, gains) if stable else None)
+
+    def _loops(self, place: Place, gains: Gains) -> list[Loop]:
+        """Return the loop on the model, and then at each end of its uncertainty."""
+        key = (place, *(gains[loop][axis] for loop, axis in _all_inside(place)))
+        if key not in self._built:
+            self._built[key] = self._build(place, gains)
+        return self._built[key]
+
+    def _build(self, place: Place, gains: Gains) -> list[Loop]:
+        (loop, axis), s, known = place, self._s, self._known
+        at, tune, aircraft = s.tolist(), known.tune, known.aircraft
+        if loop == "rate":
+            path = tune.paths[axis]
+            plants = rate_plants(aircraft.axes()[axis], known.resonances[axis], s)
+            return self._around(
+                plants * sampled(path.torque, s), sampled(path.derivative, s), tune.gyro(s)
+            )
+        lag_s, inner = linear_loops.ON_BOARD_LAG_S, inside(place)
+        if inner is None:
+            thrusts = (aircraft.thrust, *aircraft.thrust.corners())
+            closed = [
+                linear_loops.lift(each, GRAVITY / aircraft.hover_thrust, at) for each in thrusts
+            ]
+        else:
+            own = gains[inner[0]][inner[1]]
+            closed = [each.closed(own) for each in self._loops(inner, gains)]
+        if loop != "velocity":
+            delay_s = lag_s if loop == "attitude" else 0.0
+            return [linear_loops.integrating_loop(each, delay_s, at) for each in closed]
+        plants = np.array(closed) * np.exp(-s * lag_s) / (s + aircraft.drag * (axis < 2))
+        if inner is not None:
+            plants *= tune.attitude_reference(own.p, s)
+        derivative_lag_s = lag_of(tune.settings.number("filters.velocity_derivative_hz"))
+        return self._around(plants, s / (1.0 + s * derivative_lag_s), tune.velocity_filters(s))
+
+    def _around(self, plants: Complex, derivative: Complex, sensor: Complex) -> list[Loop]:
+        loops = [Loop() for _ in plants]
+        for loop, plant in zip(loops, plants, strict=True):
+            for row in np.column_stack((self._s, plant, derivative, sensor)).tolist():
+                loop.add(*row)
+        return loops
 
 
-def margins_as_values(
-    found: dict[str, list[Response]],
-) -> dict[str, dict[str, dict[str, float] | None]]:
-    def values(margins: Margins | None) -> dict[str, float] | None:
-        if margins is None:
-            return None
-        return {
-            "phase_deg": margins.phase_deg,
-            "gain_db": margins.gain_db,
-            "crossover_rad_s": margins.crossover,
-        }
-
-    return {
-        loop: {
-            name: values(each.margins) for name, each in zip(axis_names(loop), axes, strict=True)
-        }
-        for loop, axes in found.items()
-    }
-
-
-def axis_names(loop: str) -> tuple[str, ...]:
-    return ("roll", "pitch", "yaw") if loop in ("rate", "attitude") else ("x", "y", "z")
+def _all_inside(place: Place) -> list[Place]:
+    inner = inside(place)
+    return [] if inner is None else [inner, *_all_inside(inner)]

@@ -8,14 +8,14 @@ from importlib.resources import files
 
 from matplotlib.figure import Figure
 
-from ...control.design.margins import Margins
 from ...control.design.rule import LOOPS
 from ..px4_parameters import Export
 from ..report.markup import Markup, table, tag
 from .estimate import Identified
-from .evidence import CHANNELS
-from .figures import Tunes, fit_figure, loop_figure
-from .loops import axis_names
+from .evidence import CHANNELS, WHAT_TO_FLY
+from .figures import fit_figure, loop_figure, resonance_figure
+from .loops import Place, axis_names
+from .step import Step
 
 Rows = list[list[str]]
 
@@ -24,49 +24,88 @@ def model_rows(found: Identified) -> Rows:
     rows = [
         ["axis", "effectiveness, rad/s²", "lag, ms", "delay, ms", "their sum, ms", "held-out miss"]
     ]
-    for name, axis, miss in zip(CHANNELS, found.aircraft.axes(), found.held_out, strict=False):
+    for n, axis in enumerate(found.aircraft.axes()):
         times = (
             (axis.lag, axis.lag_sd),
             (axis.delay, axis.delay_sd),
             (axis.lag + axis.delay, axis.total_lag_sd),
         )
-        gain = f"{axis.effectiveness:.4g} ± {axis.effectiveness_sd:.2g}"
-        rows.append(
-            [name, gain, *(f"{1e3 * v:.1f} ± {1e3 * sd:.1f}" for v, sd in times), f"{miss:.0%}"]
-        )
+        cells = [
+            f"{axis.effectiveness:.4g} ± {axis.effectiveness_sd:.2g}",
+            *(f"{1e3 * value:.1f} ± {1e3 * sd:.1f}" for value, sd in times),
+            f"{found.held_out[n]:.0%}",
+        ]
+        rows.append([CHANNELS[n], *(["not identified", *[""] * 4] if found.reasons[n] else cells)])
     return rows
 
 
-def translation_lines(found: Identified) -> list[str]:
+def model_lines(found: Identified) -> list[str]:
     thrust, hover, drag = found.aircraft.thrust, found.hover_thrust, found.drag
-    source = "measured" if found.points[3] else "assumed, since nothing probed it"
+    lines = [
+        f"{name.capitalize()} resonates at {each.hertz:.1f} Hz, with a damping ratio of "
+        f"{each.damping:.3f}."
+        for name, resonances in zip(CHANNELS, found.resonances, strict=False)
+        for each in resonances
+    ]
+    lines += [
+        f"{name.capitalize()} is not identified: {reason}."
+        for name, reason in zip(CHANNELS, found.reasons, strict=True)
+        if reason
+    ]
+    if any(found.reasons[:3]):
+        lines.append(f"For the other axes, {WHAT_TO_FLY}.")
+    if found.reasons[3]:
+        lines.append("For thrust, fly the mission `identify`, or sweep the throttle stick too.")
+    else:
+        lines.append(
+            f"Thrust gives {thrust.effectiveness:.1f} ± {thrust.effectiveness_sd:.1f} m/s² "
+            "for a unit of command."
+        )
     return [
-        f"Thrust gives {thrust.effectiveness:.1f} ± {thrust.effectiveness_sd:.1f} m/s² "
-        f"for a unit of command ({source}).",
+        *lines,
         f"Hover thrust is {hover.value:.3f} ± {hover.sd:.3f}."
         if hover
         else "The log does not show the hover thrust.",
         f"Drag is {drag.value:.2f} ± {drag.sd:.2f} 1/s."
         if drag
         else "The vehicle moved too little to show its drag.",
+        *found.notes,
     ]
 
 
-def margin_rows(tunes: Tunes) -> Rows:
-    def words(margins: Margins | None) -> str:
+def margin_rows(step: Step) -> Rows:
+    def words(tune: str, place: Place) -> str:
+        margins = step.responses[tune][place].margins
         if margins is None:
             return "an inner loop may be unstable"
         if margins.gain_db <= 0.0:
             return "may be unstable"
-        return (
+        text = (
             f"{margins.phase_deg:.0f}°, {margins.gain_db:.1f} dB at {margins.crossover:.1f} rad/s"
         )
+        if place[0] == "rate":
+            text += f"; {step.distances[tune][place[1]].distance:.2f} from -1"
+        return text
 
-    return [["loop", *tunes]] + [
-        [f"{loop} {name}", *(words(loops[loop][n].margins) for loops in tunes.values())]
-        for loop in LOOPS
-        for n, name in enumerate(axis_names(loop))
+    return [["loop", *step.responses]] + [
+        [f"{loop} {axis_names(loop)[n]}", *(words(tune, (loop, n)) for tune in step.responses)]
+        for loop, n in step.responses["flown"]
     ]
+
+
+def coverage_lines(found: Identified) -> list[str]:
+    measured = [
+        f"{name} {band[0]:.1f} to {band[1]:.0f} Hz"
+        for n, name in enumerate(CHANNELS)
+        if not found.reasons[n] and (band := found.band_hz(n))
+    ]
+    lines = [f"The margins cover the measured band: {', '.join(measured)}."] * bool(measured)
+    if tops := [each.hertz[-1] for each in found.spectra if each]:
+        lines.append(
+            f"The distance from -1 also covers what lies above, by the gyro's spectrum up to "
+            f"{min(tops):.0f} Hz under the gains that flew."
+        )
+    return lines
 
 
 def _picture(figure: Figure, title: str, caption: str) -> Markup:
@@ -77,11 +116,18 @@ def _picture(figure: Figure, title: str, caption: str) -> Markup:
     return tag("figure", tag("h3", title), tag("p", caption, class_="muted"), image, class_="card")
 
 
-def page(subject: str, found: Identified, tunes: Tunes, export: Export) -> str:
+def page(subject: str, found: Identified, step: Step, export: Export) -> str:
     def card(title: str, rows: Rows, *notes: str) -> Markup:
         remarks = (tag("p", note, class_="muted") for note in notes)
-        return tag("section", tag("h3", title), table(rows[0], rows[1:]), *remarks, class_="card")
+        tables = [table(rows[0], rows[1:])] if rows else []
+        return tag("section", tag("h3", title), *tables, *remarks, class_="card")
 
+    margins = card(
+        "Margins",
+        margin_rows(step),
+        "The worst within two standard deviations, each loop with those inside it closed.",
+        *coverage_lines(found),
+    )
     main = tag(
         "main",
         tag("header", tag("p", "Identification", class_="muted"), tag("h1", subject)),
@@ -89,24 +135,30 @@ def page(subject: str, found: Identified, tunes: Tunes, export: Export) -> str:
             "The aircraft",
             model_rows(found),
             "Each ± is one standard deviation.",
-            *translation_lines(found),
+            *model_lines(found),
         ),
-        card(
-            "Margins",
-            margin_rows(tunes),
-            "The worst within two deviations, each loop with those inside it closed.",
-        ),
-        card("Gains", export.rows(), *export.notes),
+        *([margins] if step.responses["flown"] else []),
+        card("Gains", export.rows() if export.changes else [], *export.notes),
         _picture(
-            fit_figure(found), "Fit", "The model, and the measured response with two deviations."
+            fit_figure(found),
+            "Frequency response",
+            "The measured response with two standard deviations, the model, and the coherence of "
+            "the probing signal with the response. The measured band is shaded.",
+        ),
+        _picture(
+            resonance_figure(found, step),
+            "Resonances",
+            "What the model leaves of the gyro's spectrum, where a peak is a resonance or "
+            "vibration; and the least distance from -1 that the evidence leaves possible.",
         ),
         *(
             _picture(
-                loop_figure(tunes, loop),
+                loop_figure(step, loop),
                 f"The {loop} loop",
                 "Bode plot and step response on the model.",
             )
             for loop in LOOPS
+            if any(place[0] == loop for place in step.responses["flown"])
         ),
     )
     style = Markup((files("adaptive_autopilot.analysis.report") / "page.css").read_text("utf-8"))

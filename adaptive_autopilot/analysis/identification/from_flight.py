@@ -1,0 +1,69 @@
+"""Gains for PX4 alone, from the model that the preset `auto` identified in flight."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...control.identification.model import Aircraft, Pid
+from ...logs.table import Flight
+from ..oscillation.spectra import even_gyro
+from ..px4_parameters import Export
+from .designed import designed_parameters
+from .estimate import WORST_SD
+from .evidence import faded
+from .gyro_spectrum import GyroSpectrum, Rest, spectrum_of
+from .in_flight import last_gain
+from .knowledge import Knowledge
+from .step import next_step
+from .tune import Gains, Tune
+
+
+def designed_in_flight(flight: Flight, aircraft: Aircraft, tune: Tune) -> Export:
+    """The companion's own gains are not exported: they count on its feedforward and link."""
+    # Drag damps, and its standard deviation is unknown.
+    known = Knowledge.of_model(replace(aircraft, drag=0.5 * aircraft.drag), tune, _spectra(flight))
+    if not aircraft.thrust.effectiveness_sd < WORST_SD * aircraft.thrust.effectiveness:
+        known = replace(known, reasons=["", "", "", "thrust was hardly probed"])
+    sharpness = tune.settings.number("adaptation.model.sharpness")
+    step = next_step(known, sharpness, [_flown(flight, tune, share) for share in (0.5, 1.0)])
+    export = designed_parameters(known, step, aircraft.hover_thrust)
+    start = "Outside the rate loop, the step starts from the gains that the companion flew."
+    return replace(export, notes=[*export.notes, start]) if export.changes else export
+
+
+def _flown(flight: Flight, tune: Tune, share: float) -> Gains:
+    """Return gains on the way from PX4's own to those with which the companion ended.
+
+    What it added to PX4's rate gains went through the link, and proves nothing of fast motion.
+    """
+
+    def towards(loop: str, axis: str, own: Pid) -> Pid:
+        p, i, d = (
+            start + share * (last_gain(flight, name, flight.end_s, start) - start)
+            for term, start in zip("pid", (own.p, own.i, own.d), strict=True)
+            for name in [f"{loop}/{term}/{axis}/total"]
+        )
+        return Pid(p, max(i, 0.0), max(d, 0.0), own.ff) if p > 0.0 else own
+
+    return {
+        loop: axes if loop == "rate" else [towards(loop, *each) for each in zip("xyz", axes)]  # noqa: B905
+        for loop, axes in tune.gains.items()
+    }
+
+
+def _spectra(flight: Flight) -> list[GyroSpectrum | None]:
+    """Of the time without probing, whose sines would pass for resonances."""
+    gyro, probe = even_gyro(flight), flight.signal("probe")
+    if gyro is None:
+        return [None] * 3
+    time_s, step_s = gyro.time_s, float(gyro.time_s[1] - gyro.time_s[0])
+    quiet = np.ones(len(time_s), bool)
+    if probe is not None:
+        quiet = np.interp(time_s, probe.time_s, np.abs(probe.values).sum(axis=1)) < 1e-4
+    weight, nothing = faded(quiet, step_s), np.zeros(len(time_s))
+    return [
+        spectrum_of([Rest(np.gradient(rates, step_s), nothing, weight)], step_s, 1.0 / step_s)
+        for rates in gyro.values.T
+    ]

@@ -1,0 +1,103 @@
+"""The gains that the model calls for, and the search among gains that both it and a step use."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...control.design.rule import LEAST, LOOPS, Design
+from ...control.identification.model import Pid
+from .clearance import ENOUGH, Clearance
+from .knowledge import Knowledge
+from .loops import Cascade, Place
+from .tune import Gains
+
+# PX4 has one horizontal gain for x and y.
+GROUPS: list[tuple[Place, ...]] = [
+    group
+    for loop in LOOPS
+    for group in (
+        [((loop, 0),), ((loop, 1),), ((loop, 2),)]
+        if loop in ("rate", "attitude")
+        else [((loop, 0), (loop, 1)), ((loop, 2),)]
+    )
+]
+_LADDER = np.geomspace(1.0, 0.1, 32).tolist()
+_RATE_LADDER = [1.0, 0.95, 0.9, *np.geomspace(0.82, 0.1, 16).tolist()]
+_LEAD_S = 0.005  # a D gain of less than P times this hardly acts
+
+
+class Judge:
+    """Scores gains: 1 or more keeps the least margins and enough distance from -1."""
+
+    def __init__(self, known: Knowledge) -> None:
+        self.cascade = Cascade(known)
+        self.clearances = {n: Clearance(known, n) for n in range(3) if not known.reasons[n]}
+
+    def score(self, group: tuple[Place, ...], gains: Gains, own: Pid, to_beat: float) -> float:
+        """What cannot beat `to_beat` is not worked out in full."""
+        loop, axis = group[0]
+        score = self.clearances[axis].measured(own).distance / ENOUGH if loop == "rate" else np.inf
+        if score <= to_beat:
+            return score
+        margins = (self.cascade.margins(place, gains, own) for place in group)
+        return min(score, *(each.score(*LEAST) for each in margins))
+
+    def best(self, group: tuple[Place, ...], gains: Gains, candidates: Iterable[Pid]) -> Pid | None:
+        """Return the first that scores 1, or else the one that scores most."""
+        best, most = None, -np.inf
+        for each in candidates:
+            score = self.score(group, gains, each, most)
+            if score >= 1.0:
+                return each
+            if score > most + 0.01:  # gains further down the list must be clearly better
+                best, most = each, score
+        return best
+
+
+def apart(gains: Pid, goal: Pid) -> float:
+    """Return about the share by which two sets of gains differ. D counts half."""
+    slight = _LEAD_S * goal.p
+    return float(
+        abs(np.log(gains.p / goal.p)) + 0.5 * abs(np.log((gains.d + slight) / (goal.d + slight)))
+    )
+
+
+def with_gains(gains: Gains, group: tuple[Place, ...], own: Pid) -> Gains:
+    return {
+        loop: [own if (loop, n) in group else each for n, each in enumerate(axes)]
+        for loop, axes in gains.items()
+    }
+
+
+def goal_gains(
+    known: Knowledge, judge: Judge, sharpness: float, places: Collection[Place]
+) -> Gains:
+    """Return the design rule's gains in those places, lowered until they keep the least margins
+    with the resonances, filters and measured response that the rule does not know.
+    """
+    tune = known.tune
+    # Below its frequency, a notch filter is a delay.
+    delay_s = -float(np.angle(tune.notches(np.array([10j]))[0])) / 10.0
+    roll, pitch, yaw = (replace(each, delay=each.delay + delay_s) for each in known.aircraft.axes())
+    design = Design(
+        replace(known.aircraft, roll=roll, pitch=pitch, yaw=yaw),
+        tune.paths,
+        tune.settings.number("filters.velocity_derivative_hz"),
+        sharpness,
+    )
+    list(design.work())
+    gains = tune.gains
+    for group in (each for each in GROUPS if each[0] in places):
+        loop, axis = group[0]
+        ruled = replace(design.gains[loop][axis], ff=gains[loop][axis].ff)
+        shares = [(p, 1.0) for p in _LADDER]
+        if loop == "rate":
+            shares = [(p, d) for p in _RATE_LADDER for d in (_RATE_LADDER if ruled.d else [1.0])]
+        lowered = (Pid(ruled.p * p, ruled.i * p * p, ruled.d * d, ruled.ff) for p, d in shares)
+        found = judge.best(group, gains, sorted(lowered, key=partial(apart, goal=ruled)))
+        gains = with_gains(gains, group, found or ruled)
+    return gains

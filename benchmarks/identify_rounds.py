@@ -1,0 +1,98 @@
+"""Rounds of fly, identify and load on real PX4, from a poor tune, in real time:
+PYTHONPATH=test python benchmarks/identify_rounds.py DIR
+
+It needs what the tests of real PX4 need. Each round flies the mission `identify` on SIH once, and
+identifies from PX4's ULog. A flight that is already in DIR is not flown again.
+"""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from flights import header, row
+from real_px4 import Launch, imu_lost, ulog_in
+from sitl import VEHICLES, params_file
+
+from adaptive_autopilot.analysis.identification.designed import designed_parameters
+from adaptive_autopilot.analysis.identification.estimate import Identified, identify
+from adaptive_autopilot.analysis.identification.step import next_step
+from adaptive_autopilot.analysis.identification.tune import Gains, changes_between
+from adaptive_autopilot.control.design.rule import Design
+from adaptive_autopilot.control.identification.model import Axis
+
+# PX4's parameters of each SIH frame, and its effectiveness, damping and motor lag.
+FRAMES = {
+    "sih": ({}, (113.1, 113.1, 13.33), (1.0, 1.0, 0.83), 0.05),
+    "sih-17kg": (VEHICLES["sih-17kg"].physics, (83.2, 83.2, 5.91), (0.08, 0.08, 0.04), 0.19),
+}
+_POOR = {
+    **{
+        f"MC_{axis}{name}": value
+        for axis in ("ROLL", "PITCH")
+        for name, value in (("RATE_P", 0.075), ("RATE_I", 0.1), ("RATE_D", 0.0015), ("_P", 3.25))
+    },
+    "MC_YAWRATE_P": 0.25,
+    "MC_YAW_P": 1.4,
+    "MPC_XY_P": 0.5,
+    "MPC_XY_VEL_P_ACC": 1.2,
+    "MPC_Z_VEL_P_ACC": 2.0,
+}
+_STEP_S = 0.004  # Euler's rule takes half of it from the lag, and holding a command gives it back
+
+
+def true_design(found: Identified, frame: str) -> Gains:
+    """Return the rule's gains for the true model, with the noise that the log showed."""
+    _, gains, damping, lag = FRAMES[frame]
+    times = (lag - 0.5 * _STEP_S, 0.5 * _STEP_S)
+    roll, pitch, yaw = (Axis(k, *times, d) for k, d in zip(gains, damping, strict=True))
+    thrust = Axis(9.81 / found.aircraft.hover_thrust, *times)  # SIH's thrust is linear
+    aircraft = replace(found.aircraft, roll=roll, pitch=pitch, yaw=yaw, thrust=thrust)
+    design = Design(aircraft, found.tune.paths, 5.0, 0.0)
+    list(design.work())
+    return design.gains
+
+
+def flown(folder: Path, physics: dict[str, float], gains: dict[str, float]) -> Path:
+    if not folder.exists():
+        variables = {f"PX4_PARAM_{k}": v for k, v in (physics | {"SDLOG_PROFILE": 25}).items()}
+        tune = params_file(folder / "flown.params", gains)
+        arguments = ("simulator:=sih", f"px4_params:={tune}", "mission:=identify", "adapt:=false")
+        with Launch(folder, *arguments, **variables) as launch:
+            launch.process.wait(300)
+    return max(folder.glob("flight/px4/log/*/*.ulg"))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--frame", choices=FRAMES, default="sih")
+    parser.add_argument("--rounds", type=int, default=3)
+    args = parser.parse_args()
+    gains, tunes = dict(_POOR if args.frame == "sih" else VEHICLES[args.frame].start), []
+    for number in range(1, args.rounds + 1):
+        folder = args.folder / f"round-{number}"
+        found = identify([flown(folder, FRAMES[args.frame][0], gains)])
+        step, roll = next_step(found, 0.0), found.aircraft.roll
+        export = designed_parameters(found, step, found.aircraft.hover_thrust)
+        gains |= {change.name: change.after for change in export.changes}
+        tunes += [step.before, step.after] if number == 1 else [step.after]
+        print(
+            f"Round {number} lost {imu_lost(ulog_in(folder / 'flight')):.1%} of its IMU samples.",
+            f"Roll has {roll.effectiveness:.0f} ± {roll.effectiveness_sd:.0f} and",
+            f"{1e3 * (roll.lag + roll.delay):.0f} ± {1e3 * roll.total_lag_sd:.0f} ms.",
+            *export.notes,
+        )
+    goal = true_design(found, args.frame)
+    columns = [changes_between(goal, each) for each in tunes]
+    rounds = (f"round {n}" for n in range(1, len(tunes)))
+    header("as shares of the design for the true model", "gain", "design", "start", *rounds)
+    for name, change in columns[0].items():
+        if change.before:
+            shares = (f"{each[name].after / change.before:.2f}" for each in columns)
+            row((name, f"{change.before:.3g}", *shares))
+
+
+if __name__ == "__main__":
+    main()
