@@ -12,7 +12,9 @@ from flights import FIXED, Case, fly, header, row
 from identification import drawn_case, true_aircraft
 from joblib import Parallel, delayed
 
-from adaptive_autopilot.analysis.identification.loops import flown_gains, responses
+from adaptive_autopilot.analysis.identification.knowledge import Knowledge
+from adaptive_autopilot.analysis.identification.loops import Cascade
+from adaptive_autopilot.analysis.identification.tune import Tune
 from adaptive_autopilot.control.identification.model import Aircraft, Axis
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.resolve import resolve
@@ -34,8 +36,9 @@ def rate_loop_is_stable(seed: int) -> bool:
     truth = true_aircraft(
         drawn(seed), Aircraft(axis, axis, axis, axis, 0.5, 0.0, (0.0, 0.0, 0.0), 0.0)
     )
-    loops = responses(truth, settings, flown_gains(settings), truth.hover_thrust)["rate"]
-    return all(loop.margins is not None and loop.margins.gain_db > 0.0 for loop in loops)
+    tune = Tune.told(settings)
+    cascade = Cascade(Knowledge.of_model(truth, tune))
+    return all(cascade.margins(("rate", axis), tune.gains).gain_db > 0.0 for axis in range(3))
 
 
 def from_a_cautious_tune(seeds: range, level: str) -> list[tuple[int, Result, Result]]:
