@@ -8,9 +8,8 @@ from typing import Final
 from ..control.cascade.attitude import AttitudeLoop
 from ..control.cascade.rate import RateLoop
 from ..control.cascade.tuning import Tuning
-from ..control.design.rule import Design
-from ..control.laws.guide import MANOEUVRE_LAG_S
-from ..control.maths.filters import Differentiator
+from ..control.laws.term import LawTerm
+from ..control.maths.filters import Differentiator, Slope
 from ..control.maths.rotations import f2q, roll_pitch_yaw
 from ..control.maths.vectors import ZERO, Vec3, Vec4, add, clamp, clamp_each, norm
 from ..messages import (
@@ -20,14 +19,11 @@ from ..messages import (
     Guidance,
     LoopTrace,
     Message,
-    OuterDesign,
     Phase,
     Step,
 )
-from .compensation import Slope
 from .controller import IDLE, Controller
-from .learner import Learner
-from .model_report import model_values, outer_design
+from .tuner_link import TunerLink
 
 # Where PX4's gain is so low that its rate limit gives less torque, the setpoint may pass the limit.
 _OFFSET_TORQUE: Final = 0.3
@@ -37,66 +33,58 @@ _LONGEST_YAW_LEAD_S: Final = 0.3
 class AttitudeController(Controller):
     def _start(self) -> None:
         super()._start()
-        tuning, level = self.tuning, self.level
-        self._attitude = AttitudeLoop(tuning)
-        self._rate = RateLoop(tuning)
-        self._terms = {"attitude": self._attitude.adaptation, "rate": self._rate.adaptation}
+        tuning = self.tuning
+        self._attitude_law, self._rate_law = LawTerm(tuning.attitude), LawTerm(tuning.rate)
+        self._attitude = AttitudeLoop(tuning, self._attitude_law)
+        self._rate = RateLoop(tuning, self._rate_law)
+        self._terms = {"attitude": self._attitude_law, "rate": self._rate_law}
         self._gyro = Differentiator(tuning.gyro_hz, tuning.gyro_derivative_hz)
-        self._learns = level != "position" and (
-            tuning.learning.enabled or tuning.learning.probing_flight
-        )
-        self._learner = Learner(tuning, level, self._noise)
-        self._design: Design | None = None
-        self._outer: OuterDesign | None = None
         self._sent: Vec4 = (0.0, 0.0, 0.0, 0.0)
         self._torque = ZERO
-        self._news = False
         self._yaw_acceleration = Slope()
+        self._forget()
+
+    def _forget(self) -> None:
+        learning = self.tuning.learning
+        self.link: TunerLink | None = None
+        if self.level != "position" and (learning.enabled or learning.probing_flight):
+            self.link = TunerLink(self.tuning, self.level, self._noise)
         self._yaw_lead_s = 0.0
 
     def model(self, stamp_us: int) -> list[Message]:
-        design, outer = self._design, self._outer
-        return [] if design is None or outer is None else [outer, model_values(design, stamp_us)]
-
-    def has_news(self) -> bool:
-        return bool(self._learner.events) or self._news
-
-    def news(self) -> list[Message]:
-        events, self._learner.events, self._news = self._learner.events, [], False
-        return list(events)
-
-    def _forget(self) -> None:
-        self._learner = Learner(self.tuning, self.level, self._noise)
-        self._design, self._outer, self._yaw_lead_s = None, None, 0.0
+        link = self.link
+        return link.report(stamp_us) if link is not None and self.tuning.learning.enabled else []
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning = self._attitude.tuning = self._rate.tuning = tuning
-        self._learner.tuning = tuning
-        self._attitude.adaptation.retune(tuning.attitude)
-        self._rate.adaptation.retune(tuning.rate)
+        self._attitude_law.retune(tuning.attitude)
+        self._rate_law.retune(tuning.rate)
+        if self.link is not None:
+            self.link.tuner.retune(tuning)
 
     def run(self, step: Step, thrust: Vec3) -> AttitudeOutput:
         """Follow the NED `thrust` vector; on the ground, stay level at the supervisor's thrust."""
         guidance, state, dt = step.guidance, step.state, step.dt
         self._steer_adaptation(guidance)
         attitude, rate, gyro = self._attitude, self._rate, self._gyro
-        rates = state.rates
-        if self._learns:
-            self._learn(step)
+        rates, probe = state.rates, (0.0, 0.0, 0.0, 0.0)
+        if self.link is not None:
+            self._tune(self.link, step)
+            probe = self.link.tuner.learner.probe
             # PX4's own loop takes the gyro; what this one adds must not take its aliases.
             if self.tuning.learning.enabled and self.level == "rates":
-                rates = self._learner.rates
+                rates = self.link.tuner.motion.rates
         gyro.update(rates, dt)
         # Less attitude gain takes out much shaking and costs no tracking, unlike the outer two,
         # for as long as this loop stays twice as fast as the velocity loop.
         headroom, velocity_p = self._headroom(step), self.tuning.velocity.gains.p
-        attitude.adaptation.allow(headroom * math.sqrt(headroom), 2.0 * velocity_p[0])
+        self._attitude_law.limit_for_noise(headroom * math.sqrt(headroom), 2.0 * velocity_p[0])
         if guidance.phase not in ALOFT:
             thrust = (0.0, 0.0, -guidance.ground_thrust)
             if guidance.phase is not Phase.HOLDING:  # the loops may resume, with the same trim
                 rate.integral = ZERO
-            rate.adaptation.unwind()
-            attitude.adaptation.share = rate.adaptation.share = 0.0
+            self._rate_law.clear_integrals()
+            self._attitude_law.share = self._rate_law.share = 0.0
             dt = 0.0
         if self.level == "position" or guidance.phase not in LOOPS_COMMAND or thrust[2] == 0.0:
             return AttitudeOutput(step, thrust, ZERO, ZERO, IDLE, IDLE)
@@ -104,8 +92,8 @@ class AttitudeController(Controller):
         wanted = f2q(thrust, reference.yaw)
         rates = attitude.update(state.attitude, wanted, self._yaw_rate(guidance), dt)
         torque = rate.update(gyro.value, gyro.derivative, rates, norm(thrust), dt)
-        attitude.adaptation.heed(rate.adaptation)
-        added, probe = rate.adaptive, self._learner.probe
+        self._attitude_law.limit_for_inner_loop(self._rate_law)
+        added = rate.adaptive
         if probe[3] != 0.0:
             added = add(added, (probe[0], probe[1], probe[2]))
             torque = clamp_each(add(torque, (probe[0], probe[1], probe[2])), (1.0, 1.0, 1.0))
@@ -126,33 +114,25 @@ class AttitudeController(Controller):
         self._sent, self._torque = (x, y, z, sent), torque
         return output
 
-    def _learn(self, step: Step) -> None:
-        learner, phase, rate = self._learner, step.guidance.phase, self._rate.adaptation
-        measured = learner.measure(step.state, step.dt)
-        wanted = rate.learning or self.tuning.learning.probing_flight
-        if wanted and (phase is Phase.MISSION or phase is Phase.PAUSED) and self._sent[3] > 0.0:
-            gain = (
-                rate.x.totals(rate.share)[0],
-                rate.y.totals(rate.share)[0],
-                rate.z.totals(rate.share)[0],
-            )
-            cuts = rate.cuts() + self._attitude.adaptation.cuts()
-            learner.update(step.state, self._sent, self._torque, measured, gain, cuts, step.dt)
+    def _tune(self, link: TunerLink, step: Step) -> None:
+        tuner, guidance = link.tuner, step.guidance
+        tuner.motion.update(step.state, step.dt)
+        wanted = self._rate_law.learning or self.tuning.learning.probing_flight
+        flies = guidance.phase is Phase.MISSION or guidance.phase is Phase.PAUSED
+        if wanted and flies and self._sent[3] > 0.0:
+            reference, stamp_us = guidance.reference, guidance.stamp_us
+            tuner.update(step.state, reference, stamp_us, self._sent, self._torque, step.dt)
         else:
-            learner.rest()
-        turning = abs(step.guidance.reference.yaw_rate)
-        self._attitude.adaptation.excuse(0.0, MANOEUVRE_LAG_S * turning)
-        design = learner.design
-        if design is not None and design is not self._design:
-            self._design, self._outer, self._news = (
-                design,
-                outer_design(design, step.stamp_us),
-                True,
-            )
+            tuner.rest()
+        if link.has_new_gains(step.stamp_us):
             for loop, term in self._terms.items():
-                term.follow(design.gains[loop], [each.crossover for each in design.margins[loop]])
-            yaw, gain_of = design.gains["rate"][2], design.aircraft.yaw.effectiveness
-            self._yaw_lead_s = min((1.0 + gain_of * yaw.d) / (gain_of * yaw.p), _LONGEST_YAW_LEAD_S)
+                term.follow(tuner.gains.loops[loop])
+            if tuner.learner.planner is not None:
+                yaw, k = (
+                    tuner.gains.loops["rate"][2],
+                    tuner.learner.planner.aircraft.yaw.effectiveness,
+                )
+                self._yaw_lead_s = min((1.0 + k * yaw.d) / (k * yaw.p), _LONGEST_YAW_LEAD_S)
 
     def _yaw_rate(self, guidance: Guidance) -> float:
         """Lead the reference's turn by the time that the yaw rate loop takes."""
@@ -160,7 +140,7 @@ class AttitudeController(Controller):
         if self._yaw_lead_s == 0.0 or not self.tuning.learning.feedforward:
             return turning
         speeding = self._yaw_acceleration.update((0.0, 0.0, turning), guidance.stamp_us, 0.02)[2]
-        return turning + self._rate.adaptation.share * self._yaw_lead_s * speeding
+        return turning + self._rate_law.share * self._yaw_lead_s * speeding
 
     def _with_offset(self, rates: Vec3, torque: Vec3) -> Vec3:
         """PX4's own rate loop turns the offset u_ω / K_P back into the torque u_ω."""

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import functools
+import math
 from typing import Final
 
 from ..control.cascade.tuning import Tuning
 from ..control.identification.noise import VelocityNoise
-from ..control.laws.adaptation import AdaptiveTerm
+from ..control.laws.term import LawTerm
 from ..control.maths.vectors import ZERO
 from ..messages import ALOFT, Adaptation, Gains, Guidance, LoopTrace, Message, Phase, Step
 from ..parameters.schema import TERMS
@@ -33,7 +34,7 @@ class Controller:
 
     def _start(self) -> None:
         """Create all that lasts for one flight."""
-        self._terms: dict[str, AdaptiveTerm] = {}
+        self._terms: dict[str, LawTerm] = {}
         self._noise = VelocityNoise()
         self._mode = Adaptation.OFF
         self._learning = False
@@ -45,16 +46,16 @@ class Controller:
         names: list[str] = []
         values: list[float] = []
         for loop, term in self._terms.items():
-            for letter, axis in (("x", term.x), ("y", term.y), ("z", term.z)):
-                totals, theta = axis.totals(term.share), axis.rls.theta
-                names += _gain_names(loop, letter, term.is_iir, axis.bounds is not None)
+            for letter, axis in zip("xyz", term.axes, strict=True):
+                totals, theta, ceiling = axis.totals(term.share), axis.theta(), axis.ceiling()
+                names += _gain_names(loop, letter, term.is_iir, ceiling < math.inf)
                 for slot in range(len(TERMS[loop])):
                     values.append(0.0 if term.is_iir and 1 <= slot <= 2 else theta[slot])
                     values.append(totals[slot])
                 if term.is_iir:
                     values += [theta[1], theta[2]]
-                if axis.bounds is not None:
-                    values.append(axis.bounds.ceiling())
+                if ceiling < math.inf:
+                    values.append(ceiling)
         return Gains(stamp_us, tuple(names), values)
 
     def model(self, stamp_us: int) -> list[Message]:

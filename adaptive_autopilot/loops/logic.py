@@ -237,8 +237,9 @@ class AttitudeLoopLogic(LoopLogic):
                 self.outbox.append(TorqueSetpoint(output.torque))
             self._beat(now)
         self.outbox.append(output)
-        if self._loops.has_news():
-            self.outbox.extend(self._loops.news())
+        link = self._loops.link
+        if link is not None and link.has_news():
+            self.outbox.extend(link.events())
             self.outbox.extend(self._loops.model(step.stamp_us))
 
 

@@ -1,36 +1,34 @@
-"""A design as the messages that carry it: to the position loop, and to whoever watches."""
+"""The tuner's gains and model as messages: for the position loop, and for whoever watches."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from ..control.design.rule import LOOPS, Design
-from ..control.maths.vectors import clamp
-from ..messages import Gains, OuterDesign
+from ..control.design.gain_set import CHANNEL_NAMES, PITCH, ROLL, THRUST, YAW, GainSet
+from ..control.identification.model import Aircraft, Axis
+from ..control.tuner.planner import Planner
+from ..messages import OuterDesign
 
 
-def outer_design(design: Design, stamp_us: int) -> OuterDesign:
-    aircraft, gains = design.aircraft, design.gains
-    thrust = replace(aircraft.thrust, delay=aircraft.thrust.delay + aircraft.link_delay)
-    attitude = 0.5 * (gains["attitude"][0].p + gains["attitude"][1].p)
-    # The disturbance estimate passes noise on as half its speed in velocity gain would.
-    spare = 2.0 * (design.noise_gain - gains["velocity"][0].p)
-    level = clamp(spare, 0.3 * attitude, 1.5 * attitude)
-    vertical = min(0.8 / (thrust.lag + thrust.delay), level + 4.0)
+def outer_design(gains: GainSet, aircraft: Aircraft | None, stamp_us: int) -> OuterDesign:
+    motors = Axis(0.0, 0.0, 0.0)
+    if aircraft is not None and gains.lift > 0.0:
+        delay = aircraft.thrust.delay + aircraft.link_delay
+        motors = replace(aircraft.thrust, effectiveness=gains.lift, delay=delay)
+    attitude, velocity = gains.loops["attitude"], gains.loops["velocity"][1:]
     return OuterDesign(
         stamp_us,
-        gains["position"][1:],
-        gains["velocity"][1:],
-        [each.crossover for each in design.margins["velocity"][1:]],
-        [level, vertical],
-        1.0 / attitude + 0.01,
-        thrust,
+        gains.loops["position"][1:],
+        velocity,
+        [each.p for each in velocity],
+        list(gains.observer),
+        2.0 / max(attitude[ROLL].p + attitude[PITCH].p, 0.1) + 0.01,
+        motors,
     )
 
 
-def model_values(design: Design, stamp_us: int) -> Gains:
-    """Return the model and the margins, named as docs/topics.md lists them."""
-    aircraft = design.aircraft
+def model_values(aircraft: Aircraft) -> dict[str, float]:
+    """Return the model, named as docs/topics.md lists it."""
     values = {
         "model/hover_thrust/z/value": aircraft.hover_thrust,
         "model/link_delay/x/value": aircraft.link_delay,
@@ -52,8 +50,17 @@ def model_values(design: Design, stamp_us: int) -> Gains:
         values[f"model/damping/{letter}/value"] = axis.damping
         values[f"model/lead/{letter}/value"] = axis.lead
         values[f"model/gyro_noise/{letter}/value"] = aircraft.gyro_noise[number]
-        for loop in LOOPS:
-            margins = design.margins[loop][number]
-            values[f"{loop}/phase_margin_deg/{letter}/value"] = margins.phase_deg
-            values[f"{loop}/gain_margin_db/{letter}/value"] = margins.gain_db
-    return Gains(stamp_us, tuple(values), list(values.values()))
+    return values
+
+
+def margin_values(planner: Planner, gains: GainSet, channel: int) -> dict[str, float]:
+    """Return what the model predicts for these gains. Velocity in x leans on pitch."""
+    loop = planner.loops[channel]
+    values = {f"tuner/predicted_peak/{CHANNEL_NAMES[channel]}/value": min(loop.peak(gains), 99.0)}
+    for name, margins in loop.margins(gains).items():
+        letter = "z" if channel in (YAW, THRUST) else "xy"[channel]
+        if name in ("velocity", "position") and channel != THRUST:
+            letter = "yx"[channel]
+        values[f"{name}/phase_margin_deg/{letter}/value"] = margins.phase_deg
+        values[f"{name}/gain_margin_db/{letter}/value"] = margins.gain_db
+    return values

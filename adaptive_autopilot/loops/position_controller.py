@@ -11,7 +11,7 @@ from ..control.cascade.signals import Reference, State
 from ..control.cascade.thrust import within_limits
 from ..control.cascade.tuning import Tuning
 from ..control.cascade.velocity import VelocityLoop
-from ..control.laws.guide import MANOEUVRE_LAG_S
+from ..control.laws.term import LawTerm
 from ..control.maths.filters import Differentiator
 from ..control.maths.rotations import body_down
 from ..control.maths.vectors import (
@@ -21,7 +21,6 @@ from ..control.maths.vectors import (
     add,
     add_scaled,
     clamp,
-    horizontal_norm,
     norm,
     scale,
     sub,
@@ -63,9 +62,10 @@ class PositionController(Controller):
     def _start(self) -> None:
         super()._start()
         tuning = self.tuning
-        self._position = PositionLoop(tuning)
-        self._velocity = VelocityLoop(tuning)
-        self._terms = {"position": self._position.adaptation, "velocity": self._velocity.adaptation}
+        self._position_law, self._velocity_law = LawTerm(tuning.position), LawTerm(tuning.velocity)
+        self._position = PositionLoop(tuning, self._position_law)
+        self._velocity = VelocityLoop(tuning, self._velocity_law)
+        self._terms = {"position": self._position_law, "velocity": self._velocity_law}
         self._hover = HoverEstimator(tuning.hover_thrust)
         self._motion = Differentiator(0.0, 2.0)
         self._thrust = self._inherited = ZERO
@@ -80,12 +80,9 @@ class PositionController(Controller):
             return
         self._design_stamp_us, self._compensation.design = design.stamp_us, design
         level, vertical = design.position
-        self._position.adaptation.follow([level, level, vertical], [level.p, level.p, vertical.p])
+        self._position_law.follow([level, level, vertical])
         level, vertical = design.velocity
-        speeds = design.crossover
-        self._velocity.adaptation.follow(
-            [level, level, vertical], [speeds[0], speeds[0], speeds[1]]
-        )
+        self._velocity_law.follow([level, level, vertical])
 
     def demand(self) -> Vec3:
         return self._velocity.acceleration
@@ -93,9 +90,8 @@ class PositionController(Controller):
     def model(self, stamp_us: int) -> list[Message]:
         if not self.tuning.learning.enabled:
             return []
-        estimator = self._compensation.disturbance
-        names = ("model/drag/x/value", *(f"model/disturbance/{each}/value" for each in "xyz"))
-        return [Gains(stamp_us, names, [estimator.drag.value, *estimator.value])]
+        values = self._compensation.values()
+        return [Gains(stamp_us, tuple(values), list(values.values()))]
 
     def _forget(self) -> None:
         self._design_stamp_us = 0
@@ -105,9 +101,9 @@ class PositionController(Controller):
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning = self._position.tuning = self._velocity.tuning = tuning
-        self._compensation.tuning = tuning
-        self._position.adaptation.retune(tuning.position)
-        self._velocity.adaptation.retune(tuning.velocity)
+        self._compensation.retune(tuning)
+        self._position_law.retune(tuning.position)
+        self._velocity_law.retune(tuning.velocity)
 
     def run(self, step: Step) -> PositionOutput:
         output = self._run(step)
@@ -119,8 +115,8 @@ class PositionController(Controller):
         self._steer_adaptation(guidance)
         before, self._phase = self._phase, guidance.phase
         headroom = self._headroom(step)
-        self._position.adaptation.allow(headroom, math.inf)
-        self._velocity.adaptation.allow(headroom, math.inf)
+        self._position_law.limit_for_noise(headroom, math.inf)
+        self._velocity_law.limit_for_noise(headroom, math.inf)
         if guidance.phase not in ALOFT:
             self._motion.update(state.velocity, dt)
             self._thrust = self._resting_thrust(step)
@@ -128,14 +124,14 @@ class PositionController(Controller):
         position, velocity = self._position, self._velocity
         if before not in ALOFT:
             self._engage(state, before)
-            velocity.adaptation.unwind()
+            self._velocity_law.clear_integrals()
             self._compensation.engage(velocity.integral, norm(self._thrust))
             dt = 0.0
         if self.level != "position":
             upward = norm(self._thrust) * body_down(state.attitude)[2]
             velocity.thrust_model.hover = self._hover.update(upward, state.velocity[2], dt)
         reference = _brought_forward(step)
-        self._bias = scale(self._compensation.velocity_bias, velocity.adaptation.share)
+        self._bias = scale(self._compensation.velocity_bias.value, self._velocity_law.share)
         setpoint = add(position.update(state.position, reference, dt), self._bias)
         self._ahead = self._feedforward(step, reference, dt)
         self._thrust = velocity.update(
@@ -178,23 +174,18 @@ class PositionController(Controller):
         if not self.tuning.learning.enabled:
             return plain
         velocity, compensation = self._velocity, self._compensation
-        term, thrust = velocity.adaptation, norm(self._thrust)
-        model = velocity.thrust_model
-        forced = scale(reference.acceleration, MANOEUVRE_LAG_S)
-        term.excuse(horizontal_norm(forced), abs(forced[2]))
-        self._position.adaptation.excuse(horizontal_norm(forced), abs(forced[2]))
-        compensation.estimate(
-            step.state, reference, thrust, model.hover, term.applied, term.learning, dt
-        )
+        term, model = self._velocity_law, velocity.thrust_model
+        compensation.observe(step, reference, norm(self._thrust), model.hover, term, dt)
         if compensation.slope != model.slope:  # the integrator keeps the thrust as it is
             shift = velocity.acceleration[2] * (compensation.slope / model.slope - 1.0)
             velocity.integral = add(velocity.integral, (0.0, 0.0, shift))
             model.slope = compensation.slope
         if not term.applied:
             velocity.integral = add(velocity.integral, compensation.release())
-        damping = (term.x.totals(1.0)[2], term.y.totals(1.0)[2], term.z.totals(1.0)[2])
-        through_model = compensation.feedforward(step.guidance, reference, damping)
-        return add_scaled(add(plain, compensation.cancelling), through_model, term.share)
+        ahead = compensation.feedforward(
+            step, reference, self._position_law, term, model.saturated, dt
+        )
+        return add_scaled(add(plain, compensation.cancelling), ahead, term.share)
 
     def _resting_thrust(self, step: Step) -> Vec3:
         """Out of command, offer the thrust that keeps the present attitude and height."""

@@ -18,6 +18,7 @@ _JITTER_S: Final = 0.02
 _STEADINESS: Final = 0.9
 _SHORTEST_LIFE_S: Final = 0.3
 _LONGEST_LIFE_S: Final = 1.0
+_AGREEMENT_MESSAGES: Final = 15.0
 _NEGLIGIBLE: Final = 1e-12  # a stream that decays reaches numbers whose square is zero
 
 
@@ -29,18 +30,25 @@ def life_of(interval: float) -> float:
 
 
 class Trend:
-    """The slope of a stream: the lesser of its last two, so that a single step has none."""
+    """The slope of a stream: the lesser of its last two, so that a single step has none.
+
+    Noise turns the slope round at most messages. Such a stream has no slope either.
+    """
 
     def __init__(self) -> None:
         self._last = self._slope = ZERO
+        self._agreement = 1.0  # from 1, if it always keeps its direction, to -1
 
     def update(self, value: Vec3, interval: float) -> Vec3:
         before = self._slope
         slope = scale(sub(value, self._last), 1.0 / interval) if interval > 0.0 else ZERO
         self._last, self._slope = value, slope
-        if dot(before, slope) <= 0.0 or norm(slope) < _NEGLIGIBLE:
+        if min(norm(before), norm(slope)) < _NEGLIGIBLE:
             return ZERO
-        return scale(slope, min(norm(before) / norm(slope), 1.0))
+        agrees = dot(before, slope) > 0.0
+        self._agreement += ((1.0 if agrees else -1.0) - self._agreement) / _AGREEMENT_MESSAGES
+        trust = clamp(2.5 * self._agreement - 0.5, 0.0, 1.0) if agrees else 0.0
+        return scale(slope, trust * min(norm(before) / norm(slope), 1.0))
 
 
 class Target:

@@ -14,7 +14,6 @@ PROBING_FLIGHT = "identify"
 _SAMPLE_S = {"position": 0.02, "velocity": 0.02, "attitude": 0.004, "rate": 0.004}
 _TIME_CONSTANT_S = {"position": 1.0, "velocity": 0.3, "attitude": 0.15, "rate": 0.05}
 _CASCADE = 0.5
-_OF_ATTITUDE_GAIN = {"position": (0.2, 0.2, 0.2), "velocity": (0.42, 0.42, 0.6)}
 _ON_BOARD = {"torque": (), "rates": ("rate",), "position": tuple(_SAMPLE_S)}
 
 
@@ -59,9 +58,9 @@ def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
             probing_flight=settings.text("mission.source") == PROBING_FLIGHT,
             sharpness=number("adaptation.model.sharpness"),
             feedforward=settings.flag("adaptation.model.feedforward"),
+            rcac=settings.flag("adaptation.model.rcac"),
             disturbance=settings.flag("adaptation.model.disturbance"),
             stored=_stored_model(settings),
-            stored_drag=number("model.drag"),
         ),
         velocity_derivative_hz=number("filters.velocity_derivative_hz"),
         gyro_sample_hz=number("filters.gyro_sample_hz"),
@@ -69,11 +68,6 @@ def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
         gyro_derivative_hz=number("filters.gyro_derivative_hz"),
         yaw_torque_hz=number("filters.yaw_torque_hz"),
     )
-
-
-def _cannot_probe(settings: Settings) -> bool:
-    """With no model to come, PX4's attitude gain is all that tells how fast the aircraft is."""
-    return settings.flag("adaptation.model.enabled") and settings.text("level") == "position"
 
 
 def _bounds(settings: Settings) -> dict[str, Vec3]:
@@ -84,10 +78,6 @@ def _bounds(settings: Settings) -> dict[str, Vec3]:
     bounds = {loop: settings.vector(f"adaptation.{loop}.gain_max") for loop in _SAMPLE_S}
     on_board = settings.text("level") == "position"
     factor = settings.number("px4.alpha_p" if on_board else "alpha_p")
-    if _cannot_probe(settings):
-        tilting = factor * min(settings.vector("gains.attitude.p")[:2])
-        for loop, shares in _OF_ATTITUDE_GAIN.items():
-            bounds[loop] = bounds[loop] if any(bounds[loop]) else scale(shares, tilting)
     for outer, inner in (("velocity", "attitude"), ("position", "velocity")):
         speed = factor * min(settings.vector(f"gains.{inner}.p")[:2])
         if settings.flag(f"adaptation.{inner}.enabled") and not (on_board and inner == "attitude"):
@@ -107,12 +97,10 @@ def _least_share(loop: str, level: str) -> float:
 def _law(settings: Settings, loop: str, gain_max: Vec3) -> Law:
     at = f"adaptation.{loop}"
     in_thrust = loop == "velocity" and settings.text("adaptation.regressors") != "scaled"
-    blind = _cannot_probe(settings)
-    unit = (gain_max[0] if blind else 0.0) ** 2 or 1.0  # as if the bound were the designed gain
     return Law(
         enabled=settings.flag(f"{at}.enabled"),
         regressors=settings.text("adaptation.regressors"),
-        p0=settings.number(f"{at}.p0") * unit,
+        p0=settings.number(f"{at}.p0"),
         sigma=settings.vector(f"{at}.sigma"),
         mask=_terms(settings, f"{at}.mask"),
         theta0=_terms(settings, f"{at}.theta0"),
@@ -132,8 +120,7 @@ def _law(settings: Settings, loop: str, gain_max: Vec3) -> Law:
         oscillation_period_s=settings.number(f"{at}.oscillation_period_s"),
         watches_response=loop == "rate",
         least_share=_least_share(loop, settings.text("level")),
-        guided=settings.flag("adaptation.model.enabled") and not blind,
-        floor=settings.number("adaptation.model.floor"),
+        tuned=settings.flag("adaptation.model.enabled"),
         integral_limit=max(settings.vector("limits.rate_integral")) if loop == "rate" else GRAVITY,
     )
 
@@ -165,7 +152,7 @@ def _stored_model(settings: Settings) -> Aircraft | None:
         yaw,
         axis(0, number("model.thrust_m_s2"), 0.0, 0.0),
         number("model.hover_thrust"),
-        0.0,
+        number("model.drag"),
         vector("model.gyro_noise"),
         number("model.velocity_noise"),
         number("model.link_delay_s"),

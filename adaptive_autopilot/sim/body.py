@@ -36,6 +36,7 @@ from .legs import Rocker
 from .noise import STEP_S
 from .resonance import Resonance
 
+TIPPED_OVER: Final = "tipped over on the ground"
 _CRASH_SPEED_M_S: Final = 3.0
 _ABSURD: Final = 1000.0
 _CRASH_TILT: Final = math.radians(60.0)
@@ -203,7 +204,7 @@ class Body:
         self.rates = (roll.rate, pitch.rate, 0.0)
         self._rest(roll.angle, pitch.angle)
         if tilt_of(self.attitude) > _CRASH_TILT:
-            self.crash = "tipped over on the ground"
+            self.crash = TIPPED_OVER
 
     def _in_heading(self, vector: Vec3) -> Vec3:
         return rotate(from_euler(-yaw_of(self.attitude), 0.0, 0.0), vector)

@@ -26,6 +26,7 @@ from ..messages import (
 )
 from ..missions.mission import Mission
 from ..parameters.settings import Settings
+from .body import TIPPED_OVER
 from .closed_loop import ClosedLoop
 from .faults import DEATHS, STALLS, parse_faults
 from .noise import STEP_S
@@ -37,6 +38,7 @@ _TWO_SENDERS_S: Final = 0.1
 _SHORT_STALL_S: Final = 0.25
 _FEW_STALLS: Final = 3
 _ROUNDING: Final = 1e-9
+_NEAR_THE_LIMIT: Final = 1.1  # a tilt that is taken over from PX4 adds a little
 _HEIGHT_EVERY: Final = 10  # steps
 _NEAR_GROUND: Final = frozenset((Phase.SPOOL_UP, Phase.LANDING, Phase.TOUCHDOWN))
 _HANDOVER_EVENTS: Final = frozenset(
@@ -113,7 +115,7 @@ class Monitor:
             self.broken[invariant] = f"{detail}, at {now:.1f} s"
 
     def _on_messages(self, loop: ClosedLoop, messages: list[Message], now: float) -> None:
-        commanded, senders = loop.supervisor.phase in LOOPS_COMMAND, 0
+        commanded, samples, setpoints = loop.supervisor.phase in LOOPS_COMMAND, 0, 0
         supervised = now - self._guided_at < _TWO_SENDERS_S
         for message in messages:
             if isinstance(message, (PositionOutput, AttitudeOutput)):
@@ -127,17 +129,19 @@ class Monitor:
                     detail = f"a loop does not follow the supervisor in {self._phase.name}"
                     self.fail("authority", detail, now)
             elif isinstance(message, (RatesSetpoint, ThrustSetpoint, TrajectorySetpoint)):
-                senders += 1
+                setpoints += 1
             elif isinstance(message, Guidance):
+                samples += 1
                 self._on_guidance(message, now)
             elif isinstance(message, Event):
                 self._on_event(loop, message, now)
-        # Behind a jittery link one node may answer two samples at once, but not for long.
-        if senders == 1 or commanded:
+        if samples == 0:
+            return
+        if setpoints <= samples:
             self._shared_since = -1.0
-        elif senders > 1 and self._shared_since < 0.0:
+        elif self._shared_since < 0.0:
             self._shared_since = now
-        elif senders > 1 and now - self._shared_since > _TWO_SENDERS_S:
+        elif now - self._shared_since > _TWO_SENDERS_S:
             self.fail("authority", "the supervisor and a loop both send setpoints", now)
 
     def _on_thrust(self, output: PositionOutput, sinking: float, now: float) -> None:
@@ -148,7 +152,7 @@ class Monitor:
             self.fail("thrust", "the thrust does not point up", now)
         elif not self._thrust_min - _ROUNDING <= size <= self._thrust_max + _ROUNDING:
             self.fail("thrust", f"a thrust of {size:.3f} is outside its limits", now)
-        elif sinking >= GRAVITY and size > self._thrust_min + _ROUNDING:
+        elif sinking >= GRAVITY and size > _NEAR_THE_LIMIT * self._thrust_min:
             self.fail("thrust", f"asked to fall freely, the thrust stays at {size:.3f}", now)
 
     def _on_guidance(self, guidance: Guidance, now: float) -> None:
@@ -176,7 +180,9 @@ class Monitor:
         if self._phase is Phase.HOLDING:
             self.holding_s += STEP_S
         if body.crash:
-            self.fail("ground-contact", f"the vehicle {body.crash}", now)
+            # Once PX4 has set the vehicle down, keeping it upright is PX4's own business.
+            if not (body.crash == TIPPED_OVER and commander.nav_state == NAV_LAND):
+                self.fail("ground-contact", f"the vehicle {body.crash}", now)
         elif body.on_ground:
             if self._airborne and not (
                 self._phase in _NEAR_GROUND or commander.nav_state == NAV_LAND

@@ -78,7 +78,9 @@ class ScriptedUser(NodeLogic):
     def _to_start(self, state: State, dt: float, now: float) -> Reference:
         approach, yaw = self._approach, yaw_of(state.attitude)
         if approach is None:
-            if state.position[2] > self._ground_down - _LIFTED_M:
+            # A vehicle that stays down is given its setpoints too, or the flight would never end.
+            patient = now - self._started_at < self._settings.number("mission.waypoint_timeout_s")
+            if state.position[2] > self._ground_down - _LIFTED_M and patient:
                 return Reference(FREE, (0.0, 0.0, -_TAKE_OFF_M_S), yaw=math.nan)
             start = Reference(state.position, state.velocity, yaw=yaw)
             once = Settings(self._settings.values | {"mission.duration_s": 0.0})

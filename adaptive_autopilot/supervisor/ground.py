@@ -6,19 +6,23 @@ and is not bridged before 1.16.
 
 from __future__ import annotations
 
+import math
 from typing import Final
 
 from ..control.cascade.signals import State
-from ..control.maths.vectors import GRAVITY
+from ..control.maths.rotations import body_down
+from ..control.maths.vectors import GRAVITY, dot
 
 _IDLE_S: Final = 1.0  # for the motors to start, as COM_SPOOLUP_TIME
 _RAMP_PER_S: Final = 0.35
+_SHORTEST_RAMP_S: Final = 1.25  # to the hover thrust
 _LIFT_OFF_M_S: Final = 0.3
 _SUDDEN_S: Final = 0.5  # an estimate drifts over seconds; the ramp lifts a vehicle within this
 _LEAST_THRUST: Final = 0.18  # PX4's least hover thrust, 0.1, and the ramp until a climb shows
 _CLIMBING_M_S: Final = 0.6
 _CLEAR_M: Final = 0.3
 _HIGH_M: Final = 2.0  # beyond any drift
+_LEANING: Final = math.cos(math.radians(15.0))
 _FALLING_M_S: Final = 0.6
 _NO_LIFT_S: Final = 20.0  # PX4's own ramp takes most of this when its gains are low
 _STILL_M_S: Final = 0.25
@@ -35,18 +39,21 @@ class SpoolUp:
     is still rising. A slow one, of a heavy vehicle or under PX4's own ramp, must show in both.
     """
 
-    def __init__(self, state: State, thrust_max: float) -> None:
+    def __init__(self, state: State, thrust_max: float, hover_thrust: float = 0.5) -> None:
         self.thrust = 0.0
         self.lifted = False
         self._thrust_max = thrust_max
+        # A powerful vehicle would be thrown into the air before the climb has shown.
+        self._ramp = min(_RAMP_PER_S, hover_thrust / _SHORTEST_RAMP_S)
         self._time = 0.0
         self._down = state.position[2]
         self._at_rest = self._recent = self._slow = self._last = state.velocity[2]
         self._was_reset = False
+        self._upright = body_down(state.attitude)
 
     def update(self, state: State, dt: float) -> None:
         self._time += dt
-        self.thrust = min(max(self._time - _IDLE_S, 0.0) * _RAMP_PER_S, self._thrust_max)
+        self.thrust = min(max(self._time - _IDLE_S, 0.0) * self._ramp, self._thrust_max)
         sink, height = state.velocity[2], self._down - state.position[2]
         if self._was_reset:  # the speed jumps with the estimator too
             jump, self._was_reset = sink - self._last, False
@@ -60,7 +67,9 @@ class SpoolUp:
         steady = height > (_CLEAR_M if self._at_rest - sink > _CLIMBING_M_S else _HIGH_M)
         # Falling means it was never on the ground, and it needs the loops at once.
         falling = sink - self._slow > _FALLING_M_S
-        self.lifted = sudden or falling or (steady and self.thrust >= self._thrust_max)
+        # One that leans is off its feet, and more thrust would drive it sideways, not up.
+        leaning = self.thrust > 0.0 and dot(body_down(state.attitude), self._upright) < _LEANING
+        self.lifted = sudden or falling or leaning or (steady and self.thrust >= self._thrust_max)
 
     def shift(self, jump_down: float) -> None:
         self._down += jump_down

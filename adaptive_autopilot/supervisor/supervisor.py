@@ -443,8 +443,8 @@ class Supervisor(NodeLogic):
             self.flight.completed = False
             self.active_mission = self._takeover = None
         elif phase is Phase.SPOOL_UP:
-            self._takeoff.ground_down = state.position[2]
-            self._ground = SpoolUp(state, self._settings.number("limits.thrust_max"))
+            self._takeoff.ground_down, number = state.position[2], self._settings.number
+            self._ground = SpoolUp(state, number("limits.thrust_max"), number("hover_thrust"))
         elif phase is Phase.MISSION and active is None:
             placed = self._takeoff.placed(state.position, self.known.frame.origin)
             if placed is None:

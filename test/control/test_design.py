@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import brentq, least_squares
 
 from adaptive_autopilot.control.design import linear_loops
-from adaptive_autopilot.control.design.rule import LOOPS, Design, filtered_noise
+from adaptive_autopilot.control.design.gain_set import LOOPS
+from adaptive_autopilot.control.design.rule import Design, filtered_noise
 from adaptive_autopilot.control.identification.fitting import Point, motor_problem
 from adaptive_autopilot.control.identification.model import Aircraft, Axis, Pid, RatePath
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from ...control.design.gain_set import LOOPS
 from ...control.design.margins import worst
-from ...control.design.rule import LEAST, LOOPS
+from ...control.design.rule import LEAST
 from ...control.design.step_limit import MAX_STEP
 from ..px4_parameters import Change, Export, fit_ranges, parameters_of
 from .knowledge import Knowledge

@@ -8,7 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from ...control.design.rule import LEAST, LOOPS, Design
+from ...control.design.gain_set import LOOPS
+from ...control.design.rule import LEAST, Design
 from ...control.identification.model import Pid
 from .clearance import ENOUGH, Clearance
 from .knowledge import Knowledge

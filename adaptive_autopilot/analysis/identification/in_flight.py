@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...control.design.rule import LOOPS
+from ...control.design.gain_set import LOOPS
 from ...control.identification.model import Aircraft, Axis
 from ...logs.table import Flight
 from ...parameters.schema import Value

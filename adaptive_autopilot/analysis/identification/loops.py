@@ -8,8 +8,8 @@ import numpy as np
 from scipy.integrate import trapezoid
 
 from ...control.design import linear_loops
+from ...control.design.gain_set import LOOPS
 from ...control.design.margins import Loop, Margins, worst
-from ...control.design.rule import LOOPS
 from ...control.identification.model import Pid
 from ...control.maths.filters import lag_of
 from ...control.maths.vectors import GRAVITY

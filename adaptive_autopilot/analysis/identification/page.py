@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from matplotlib.figure import Figure
 
-from ...control.design.rule import LOOPS
+from ...control.design.gain_set import LOOPS
 from ..px4_parameters import Export
 from ..report.markup import Markup, table, tag
 from .estimate import Identified

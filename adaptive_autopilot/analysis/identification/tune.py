@@ -9,11 +9,11 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...control.design.rule import LOOPS
+from ...control.design.gain_set import LOOPS
+from ...control.design.sensitivity import rate_paths
 from ...control.identification.model import Pid, RatePath
 from ...control.maths.filters import lag_of
 from ...logs.table import Array
-from ...loops.learner import rate_paths
 from ...parameters.settings import Settings
 from ...parameters.tuning import tuning_from
 from ...px4.parameter_map import TUNING

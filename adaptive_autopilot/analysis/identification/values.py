@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...control.design.rule import LOOPS
+from ...control.design.gain_set import LOOPS
 from ..px4_parameters import Export
 from .designed import parameter_changes
 from .estimate import Identified

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...control.design.gain_set import fixed_gains
 from ...control.design.linear_loops import ON_BOARD_LAG_S
@@ -39,10 +40,12 @@ SOFT = {
 _RATIO = 1.5
 _ERROR_SLACK_M = 0.2
 _RATE_SLACK_RAD_S = 0.1
-_OSCILLATION_RAD_S = 0.15
-_SLOWEST_OSCILLATION_S = 1.0
-_WINDOW_S = 2.0
-_SUSTAINED_WINDOWS = 4
+_OSCILLATION_RAD_S = 0.12
+_SLOWEST_OSCILLATION_HZ = 1.0
+_SAMPLE_HZ = 100.0
+_WINDOW_S = 4.0
+_SUSTAINED_WINDOWS = 4  # which overlap by half, and have little weight at their ends
+_TONE_BINS = 3  # the width of one tone under a Hann window
 _NEARLY_UNSTABLE = 4.0  # a sensitivity peak that guarantees only 2.5 dB and 14°
 _HELD_S = 8.0  # longer than any hold that ends by itself
 _NO_FAULTS: dict[str, Value] = {"vehicle.faults": "", "vehicle.flights": 1}
@@ -75,28 +78,32 @@ def judge(settings: Settings) -> Judgement:
     for later in flights[1:]:
         if difference := _difference(first, later):
             violations["second-flight"] = difference
-    unflyable = "ground-contact" in violations and not _completed(twin) and _cannot_fly(settings)
+    twin_fails = "ground-contact" in twin.broken or not _completed(twin)
+    unflyable = "ground-contact" in violations and twin_fails and _cannot_fly(settings)
     if unflyable:
         del violations["ground-contact"]
     return Judgement(flights, twin, violations, unflyable)
 
 
 def sustained_oscillation(rows: Array) -> float:
-    """Return the RMS roll or pitch rate above about 1 Hz that lasted for 8 s, from a `Trace`."""
+    """Return the largest RMS roll or pitch rate that stayed at one frequency for 8 s.
+
+    A manoeuvre or a probe spreads over many frequencies. Slower swings show in the body rate.
+    """
     if len(rows) < 2:
         return 0.0
-    step_s = (rows[-1, 0] - rows[0, 0]) / (len(rows) - 1)
-    window = round(_WINDOW_S / step_s)
-    count = len(rows) // window
-    if count < _SUSTAINED_WINDOWS:
+    time_s = np.arange(rows[0, 0], rows[-1, 0], 1.0 / _SAMPLE_HZ)
+    size = round(_WINDOW_S * _SAMPLE_HZ)
+    if len(time_s) < size * (_SUSTAINED_WINDOWS + 1) // 2:
         return 0.0
-    mean = np.hanning(round(_SLOWEST_OSCILLATION_S / step_s) + 2)
-    largest = 0.0
+    taper, largest = np.hanning(size), 0.0
     for rate in rows[:, 5:].T:
-        fast = rate - np.convolve(rate, mean / mean.sum(), "same")
-        power = (fast[: count * window] ** 2).reshape(count, window).mean(axis=1)
-        runs = np.lib.stride_tricks.sliding_window_view(power, _SUSTAINED_WINDOWS)
-        largest = max(largest, float(runs.min(axis=1).max()))
+        windows = sliding_window_view(np.interp(time_s, rows[:, 0], rate), size)[:: size // 2]
+        power = 2.0 * np.abs(np.fft.rfft(windows * taper)) ** 2 / (size * (taper**2).sum())
+        fast = power[:, round(_SLOWEST_OSCILLATION_HZ * _WINDOW_S) - 1 :]
+        tones = sliding_window_view(fast, _TONE_BINS, axis=1).sum(axis=-1)
+        lasting = sliding_window_view(tones, _SUSTAINED_WINDOWS, axis=0).min(axis=-1)
+        largest = max(largest, float(lasting.max()))
     return float(np.sqrt(largest))
 
 

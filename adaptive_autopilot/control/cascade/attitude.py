@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from ..laws.adaptation import AdaptiveTerm
 from ..maths.rotations import Quat, inverse, multiply, rotate
 from ..maths.vectors import ZERO, Vec3, add, add_scaled, clamp_each, mul
+from .adaptive import AdaptiveTerm
 from .tuning import Tuning
 
 
@@ -31,9 +31,9 @@ def attitude_error(attitude: Quat, setpoint: Quat, yaw_weight: float) -> Vec3:
 
 
 class AttitudeLoop:
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, tuning: Tuning, adaptation: AdaptiveTerm | None = None) -> None:
         self.tuning = tuning
-        self.adaptation = AdaptiveTerm(tuning.attitude)
+        self.adaptation = adaptation or AdaptiveTerm()
         self.error = self.fixed = self.adaptive = ZERO
         self._saturated = False
 

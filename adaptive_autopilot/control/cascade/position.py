@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 
-from ..laws.adaptation import AdaptiveTerm
 from ..maths.vectors import ZERO, Vec3, add, clamp, horizontal_norm, mul, sub
+from .adaptive import AdaptiveTerm
 from .signals import Reference
 from .tuning import Tuning
 
 
 class PositionLoop:
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, tuning: Tuning, adaptation: AdaptiveTerm | None = None) -> None:
         self.tuning = tuning
-        self.adaptation = AdaptiveTerm(tuning.position)
+        self.adaptation = adaptation or AdaptiveTerm()
         self.error = self.fixed = self.adaptive = ZERO
         self._saturated = False
 

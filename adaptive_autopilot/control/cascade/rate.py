@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..laws.adaptation import AdaptiveTerm
 from ..maths.filters import lag_of
 from ..maths.vectors import ZERO, Vec3, add, add_scaled, clamp_each, mul, norm, scale, sub
+from .adaptive import AdaptiveTerm
 from .allocation import unallocated
 from .tuning import Tuning
 
@@ -24,9 +24,9 @@ def _to_integrate(error: float, missing_torque: float) -> float:
 
 
 class RateLoop:
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, tuning: Tuning, adaptation: AdaptiveTerm | None = None) -> None:
         self.tuning = tuning
-        self.adaptation = AdaptiveTerm(tuning.rate)
+        self.adaptation = adaptation or AdaptiveTerm()
         self.integral = ZERO  # K_I ∫ z_ω dt
         self.error = self.fixed = self.adaptive = ZERO
         self._missing = ZERO

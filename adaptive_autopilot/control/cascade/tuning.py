@@ -49,9 +49,8 @@ class Law:
     """The detector looks at the measurement, which is the feedforward minus the error."""
     least_share: float
     """Of the fixed gain, that the detector always leaves."""
-    guided: bool
-    """A model sets the bounds, the I and D gains and the retrospective filter."""
-    floor: float
+    tuned: bool
+    """The tuner sets this loop's gains."""
     integral_limit: float
 
 
@@ -84,9 +83,9 @@ class Learning:
     """The mission is `identify`: probe throughout, and harder."""
     sharpness: float
     feedforward: bool
+    rcac: bool
     disturbance: bool
     stored: Aircraft | None
-    stored_drag: float
 
 
 @dataclass(frozen=True)

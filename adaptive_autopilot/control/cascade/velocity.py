@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..laws.adaptation import AdaptiveTerm
 from ..maths.filters import Differentiator
 from ..maths.vectors import (
     GRAVITY,
@@ -16,6 +15,7 @@ from ..maths.vectors import (
     scale,
     sub,
 )
+from .adaptive import AdaptiveTerm
 from .thrust import ThrustModel
 from .tuning import Tuning
 
@@ -23,9 +23,9 @@ from .tuning import Tuning
 class VelocityLoop:
     """The gains give accelerations, as PX4's do; `thrust_model` turns those into thrust."""
 
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, tuning: Tuning, adaptation: AdaptiveTerm | None = None) -> None:
         self.tuning = tuning
-        self.adaptation = AdaptiveTerm(tuning.velocity)
+        self.adaptation = adaptation or AdaptiveTerm()
         self.thrust_model = ThrustModel(tuning.hover_thrust)
         self.integral = ZERO  # K_I ∫ z_v dt, m/s²
         self.error = self.fixed = self.adaptive = ZERO

@@ -11,6 +11,7 @@ from typing import Final
 from ..identification.model import Aircraft, Axis, Pid, RatePath
 from ..maths.filters import lag_of
 from ..maths.vectors import GRAVITY, Vec3
+from .gain_set import LOOPS
 from .linear_loops import (
     ON_BOARD_LAG_S,
     added_to,
@@ -22,7 +23,6 @@ from .linear_loops import (
 )
 from .margins import Loop, Margins, worst
 
-LOOPS: Final = ("rate", "attitude", "velocity", "position")
 # Phase and gain margins at sharpness 0. An inner loop needs more than safety asks, or its
 # resonance would cost the loops around it their gain.
 _WANTED: Final = {

@@ -16,11 +16,14 @@ from ..cascade.tuning import Tuning
 from ..identification.model import Aircraft, Pid, RatePath
 from ..maths.filters import lag_of
 from ..maths.vectors import GRAVITY
-from .gain_set import THRUST, YAW, GainSet
+from .gain_set import LOOPS, THRUST, YAW, GainSet
+from .margins import Loop, Margins
 
 Response = np.ndarray[Any, np.dtype[np.complex128]]
 
-_OMEGA: Final = np.geomspace(0.05, 300.0, 150)
+_OMEGA: Final = np.geomspace(0.08, 200.0, 90)
+_WIDTHS: Final = np.gradient(_OMEGA)
+_BAND: Final = 3j * _OMEGA / ((1j * _OMEGA + 0.15) * (1j * _OMEGA + 3.0))  # 0.15 to 3 rad/s
 _BETWEEN_NODES_S: Final = 0.01  # the attitude loop follows the thrust vector of the sample before
 
 
@@ -38,6 +41,25 @@ def rate_paths(tuning: Tuning, level: str) -> list[RatePath]:
         )
         for n in range(3)
     ]
+
+
+class ChannelGains:
+    """The gains that feed one command. Each is a number, or a column of candidates."""
+
+    def __init__(self, gains: GainSet, channel: int) -> None:
+        inner, outer = min(channel, YAW), 2 if channel == THRUST else 1
+        rate, velocity = gains.loops["rate"][inner], gains.loops["velocity"][outer]
+        self.rate_p: Any = rate.p
+        self.rate_i: Any = rate.i
+        self.rate_d: Any = rate.d
+        self.rate_ff = rate.ff
+        self.attitude: Any = gains.loops["attitude"][inner].p
+        self.velocity_p: Any = velocity.p
+        self.velocity_i: Any = velocity.i
+        self.velocity_d: Any = velocity.d
+        self.position: Any = gains.loops["position"][outer].p
+        self.observer: Any = gains.observer[outer - 1]
+        self.lift = gains.lift
 
 
 class CommandLoop:
@@ -62,68 +84,119 @@ class CommandLoop:
         body = axis.effectiveness * motors / (s + axis.damping)
         link = np.exp(-s * aircraft.link_delay)
         self._motors = motors * link
+        self._integral, self._late = 1.0 / s, np.exp(-s * _BETWEEN_NODES_S)
+        self._moving = self._late / (s + aircraft.drag)
         self._on_board = np.ones_like(s)  # 1 + L of PX4's own rate loop
         self.plant: Response = body * link
         if channel != THRUST:
-            forward, feedback = np.array([path.on_board_terms(each) for each in s.tolist()]).T
+            forward, feedback = np.reshape(
+                [path.on_board_terms(each) for each in s.tolist()], (-1, 2)
+            ).T
             self._on_board = 1.0 + feedback * body
             self.plant = self.plant * forward / self._on_board
 
-    def sensitivity(self, gains: GainSet, plant: Response | None = None) -> Response:
-        """Return S on the model, or on a `plant` that was measured at the same frequencies."""
-        controller = self._controllers(gains)[-1]
-        found: Response = 1.0 / (1.0 + controller * (self.plant if plant is None else plant))
-        return found
+    def controller(self, gains: GainSet) -> Response:
+        """Return C: the command against a unit of the plant's output."""
+        return self._controllers(ChannelGains(gains, self._channel))[-1]
 
     def peak(self, gains: GainSet) -> float:
         """Return the largest |S|, or infinity if the loop is unstable."""
-        nested = [1.0 + each * self.plant for each in self._controllers(gains)]
-        # The argument principle. Each loop has at most two integrators of its own, so at the
-        # lowest frequency its phase is known; an unstable pair of poles adds a whole turn.
-        lowest = [self._on_board[0], *(each[0] for each in nested)]
-        ratios = [*lowest[:2], *(lowest[n] / lowest[n - 1] for n in range(2, len(lowest)))]
-        expected = sum(
-            (np.angle(each) + 1.5 * math.pi) % math.tau - 1.5 * math.pi for each in ratios
-        )
+        nested = self._nested(ChannelGains(gains, self._channel))
+        return float(1.0 / np.abs(nested[-1]).min()) if self._is_stable(nested) else math.inf
+
+    def margins(self, gains: GainSet) -> dict[str, Margins]:
+        """Return those of each loop, broken at its own error with the loops inside it closed."""
+        nested = self._nested(ChannelGains(gains, self._channel))
+        loops = [nested[n] / nested[n - 1] - 1.0 for n in range(1, len(nested))]
+        names: tuple[str, ...] = LOOPS[2:]
+        if self._channel != THRUST:
+            names, loops = LOOPS[: len(nested)], [nested[0] * self._on_board - 1.0, *loops]
+        found = {}
+        for name, response in zip(names, loops, strict=True):
+            loop = Loop()
+            for s, value in zip(self._s.tolist(), response.tolist(), strict=True):
+                loop.add(s, value, 0j)
+            found[name] = loop.margins(Pid(1.0))
+        return found
+
+    def assess(self, gains: ChannelGains) -> tuple[Any, Any, Any]:
+        """Return each candidate's distance from -1, tracking error and body rate from noise.
+
+        The distance is the least of the whole loop's and the inner loops', which fly alone while
+        an outer one is saturated. It is negative if the whole loop is unstable. The error is the
+        mean square for a disturbance of unit size, in the band of gusts and manoeuvres.
+        """
+        s, nested = self._s, self._nested(gains)
+        distance = np.min([np.abs(each).min(axis=-1) for each in nested], axis=0)
+        whole = np.abs(nested[-1]).min(axis=-1)
+        distance = np.where(self._is_stable(nested), distance, -whole)
+        if self._channel == THRUST:  # where the disturbance is a load, which comes as a step
+            return distance, _mean_square(1.0 / (nested[-1] * s * s * s)), 0.0
+        if self._channel == YAW:
+            return distance, _mean_square(_BAND * nested[0] / (nested[1] * s)), 0.0
+        tilting, outer = 1.0 - nested[0] / nested[1], nested[1] / nested[-1]
+        observer = (gains.observer / (s + gains.observer)) ** 2
+        moved = _BAND * outer / (s * (s + self._aircraft.drag))
+        # A wrong feedforward enters before the attitude loop, and a gust after it.
+        error = _mean_square(moved * tilting) + _mean_square(moved * (1.0 - observer * tilting))
+        # The velocity estimate takes a random walk.
+        asked = self._translation(gains)[-1] + observer * s
+        noise = self._aircraft.velocity_noise / GRAVITY
+        return distance, error, noise * np.sqrt(_mean_square(tilting * outer * asked) / math.pi)
+
+    def _nested(self, gains: ChannelGains) -> list[Response]:
+        """Return 1 + L, as each further loop is closed."""
+        return [1.0 + each * self.plant for each in self._controllers(gains)]
+
+    def _is_stable(self, nested: list[Response]) -> Any:
+        """By the argument principle. Each loop has at most two integrators of its own, so at the
+        lowest frequency its phase is known, and an unstable pair of poles adds a whole turn.
+        """
+        lowest = [each[..., 0] for each in nested]
+        expected = _lagging(self._on_board[0]) + _lagging(lowest[0])
+        for n in range(1, len(lowest)):
+            expected = expected + _lagging(lowest[n] / lowest[n - 1])
         whole = nested[-1] * self._on_board
-        turned = np.angle(whole[-1]) + np.angle(whole[:-1] / whole[1:]).sum()
-        if abs(turned - expected) > math.pi:
-            return math.inf
-        return float(1.0 / np.abs(nested[-1]).min())
+        turned = np.angle(whole[..., -1]) + np.angle(whole[..., :-1] / whole[..., 1:]).sum(axis=-1)
+        return np.abs(turned - expected) < math.pi
 
-    def _controllers(self, gains: GainSet) -> list[Response]:
+    def _controllers(self, gains: ChannelGains) -> list[Response]:
         """Return the command for a unit of the plant's output, as each further loop is closed."""
-        s, channel = self._s, self._channel
-        if channel == THRUST:
+        if self._channel == THRUST:
             return self._vertical(gains)
-        rate, own = gains.loops["rate"][channel], self._path.on_board
-        if own is None:
-            forward = rate.p + rate.i / s
-            damping, forward = forward + rate.d * self._derivative, forward + rate.ff
-        else:  # the companion's share goes as an offset on the rate setpoint
-            added = (rate.p - own.p + (rate.i - own.i) / s) / own.p
-            damping, forward = added + (rate.d - own.d) / own.p * self._derivative, 1.0 + added
-        inner = damping * self._sensor
-        tilting = forward * gains.loops["attitude"][channel].p / s
-        if channel == YAW:
-            return [inner, inner + tilting]
-        moving = tilting * np.exp(-s * _BETWEEN_NODES_S) / (s + self._aircraft.drag)
-        outer = self._translation(gains, 1)
-        return [inner, inner + tilting, *(inner + tilting + moving * each for each in outer)]
+        own = self._path.on_board
+        both, derivative = gains.rate_p + gains.rate_i * self._integral, gains.rate_d
+        forward = both + gains.rate_ff
+        if own is not None:  # the companion's share goes as an offset on the rate setpoint
+            both = (both - own.p - own.i * self._integral) / own.p
+            derivative, forward = (derivative - own.d) / own.p, 1.0 + both
+        inner = (both + derivative * self._derivative) * self._sensor
+        tilting = forward * gains.attitude * self._integral
+        attitude = inner + tilting
+        if self._channel == YAW:
+            return [inner, attitude]
+        moving = tilting * self._moving
+        return [inner, attitude, *[attitude + moving * each for each in self._translation(gains)]]
 
-    def _vertical(self, gains: GainSet) -> list[Response]:
-        s, speed = self._s, gains.observer[1]
-        lift = gains.lift or GRAVITY / self._aircraft.hover_thrust
-        late = np.exp(-s * _BETWEEN_NODES_S)
+    def _vertical(self, gains: ChannelGains) -> list[Response]:
+        s, lift = self._s, gains.lift or GRAVITY / self._aircraft.hover_thrust
         # The observer compares the acceleration with the thrust sent, through the motors' model.
-        observer = late * (speed / (s + speed)) ** 2
+        observer = self._late * (gains.observer / (s + gains.observer)) ** 2
         through = 1.0 / (lift * (1.0 - observer * self._motors))
-        inner = observer * s * through
-        return [inner, *(inner + late * through * each for each in self._translation(gains, 2))]
+        inner, through = observer * s * through, through * self._late
+        return [inner, *[inner + through * each for each in self._translation(gains)]]
 
-    def _translation(self, gains: GainSet, axis: int) -> list[Response]:
+    def _translation(self, gains: ChannelGains) -> list[Response]:
         """Return the acceleration asked for against a unit of velocity, without and with G_r."""
-        s, velocity = self._s, gains.loops["velocity"][axis]
-        both = velocity.p + velocity.i / s
-        alone = both + velocity.d * self._velocity_derivative
-        return [alone, alone + both * gains.loops["position"][axis].p / s]
+        both = gains.velocity_p + gains.velocity_i * self._integral
+        alone = both + gains.velocity_d * self._velocity_derivative
+        return [alone, alone + both * gains.position * self._integral]
+
+
+def _lagging(value: Any) -> Any:
+    """Return the phase, from 270° of lag to 90° of lead."""
+    return (np.angle(value) + 1.5 * math.pi) % math.tau - 1.5 * math.pi
+
+
+def _mean_square(response: Any) -> Any:
+    return (response.real**2 + response.imag**2) @ _WIDTHS

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Final
 
+import numpy as np
+
 from .model import Axis
 
 MODEL_ERROR: Final = 0.015
@@ -17,6 +19,7 @@ _LEAST_TIME_S: Final = 0.001
 _FIRST: Final = 6  # of the unknowns that belong to one axis
 _SKEW_S: Final = 0.002
 _JITTER_S: Final = 0.006  # on a busy companion
+_RIDGE: Final = 1e-14  # keeps a matrix that rounding has made singular from raising in flight
 _ITERATIONS: Final = 25
 _LINK_GUESSES_S: Final = [0.01, 0.02, 0.035, 0.055, 0.08, 0.12]
 
@@ -271,14 +274,10 @@ def _axis_at(values: list[float], number: int) -> Axis:
 
 
 def _inverse(matrix: list[list[float]]) -> list[list[float]]:
-    """Of a positive definite matrix, by Gauss-Jordan elimination in place."""
-    for n, pivot_row in enumerate(matrix):
-        pivot, pivot_row[n] = max(pivot_row[n], 1e-300), 1.0
-        for k in range(len(matrix)):
-            pivot_row[k] /= pivot
-        for other, row in enumerate(matrix):
-            if other != n:
-                factor, row[n] = row[n], 0.0
-                for k in range(len(matrix)):
-                    row[k] -= factor * pivot_row[k]
-    return matrix
+    """The unknowns differ in size by many orders, so each is scaled to a unit diagonal first."""
+    normal = np.array(matrix)
+    units = np.outer(np.diag(normal), np.diag(normal)) ** -0.5
+    inverse: list[list[float]] = (
+        units * np.linalg.inv(units * normal + _RIDGE * np.eye(len(units)))
+    ).tolist()
+    return inverse

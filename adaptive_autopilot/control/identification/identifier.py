@@ -9,16 +9,17 @@ from typing import Final
 from ..maths.vectors import GRAVITY, ZERO, Vec3, Vec4, add_scaled, mul, scale, sub
 from .fitting import Point, fit_yaw, motor_problem, thrust_axis
 from .model import Aircraft, Axis, RatePath
-from .probe import HARMONICS, PERIOD_S, Channel
+from .probe import HARMONICS, PERIOD_S, Channel, Sums
 
 _GENTLE_RAD_S: Final = 0.03
 _WORST_MISFIT: Final = 8.0
-_USABLE: Final = 0.25  # the largest deviation, as a share, of a model that is worth flying on
-_PRECISE: Final = 0.08
+_USABLE: Final = (
+    0.25  # the largest standard deviation, as a share, of a model that is worth flying on
+)
 
 
 class Probing:
-    """One spell of probing. Torque and thrust are normalised; `value` holds what to add to them."""
+    """One interval of probing. `value` holds what to add to the normalised torque and thrust."""
 
     def __init__(self, rate_gain: Vec3, hover: float, strength: float) -> None:
         """It starts from the torque that the rate loop gives for a small error, and so moves any
@@ -33,20 +34,31 @@ class Probing:
         self.time = 0.0
         self.windows = 0  # that have been closed and kept
         self.value: Vec4 = (0.0, 0.0, 0.0, 0.0)
+        self.test_is_complete = False  # the first test is the first window
+        self._test_began = 0.0
         self._halves = 0
-        self._spoilt_until = -1
+        self._discarded_until = -1
 
-    def spoil(self) -> None:
-        """Leave out the windows that are open now."""
-        self._spoilt_until = self._halves + 2
+    def begin_test(self) -> None:
+        """Open one more window, which holds nothing from before now."""
+        self._test_began, self.test_is_complete = self.time, False
+        for channel in self.channels:
+            for tone in channel.tones:
+                tone.test = Sums()
+
+    def discard_open_windows(self) -> None:
+        if self.time > 0.0:
+            self._discarded_until = self._halves + 2
+        if not self.test_is_complete:
+            self.begin_test()
 
     def forget(self) -> None:
         """Leave out all so far: a knock, such as the ground's, would stay in the sums for good."""
-        self.spoil()
+        self.discard_open_windows()
         self.windows = 0
         for channel in self.channels:
-            for line in channel.lines:
-                line.forget()
+            for tone in channel.tones:
+                tone.forget()
 
     def update(self, given: Vec4, got: Vec4, share: float, dt: float) -> bool:
         """Take the commands held during `dt` and the mean response. Tell if a window closed."""
@@ -60,10 +72,18 @@ class Probing:
         channels[2].take(given[2], got[2], first, dt - first)
         channels[3].take(given[3], got[3], first, dt - first)
         self.value = (channels[0].value, channels[1].value, channels[2].value, channels[3].value)
+        if not self.test_is_complete:
+            elapsed = self.time - self._test_began
+            weight = 0.5 * dt * (1.0 - math.cos(math.tau * elapsed / PERIOD_S))
+            channels[0].take_test(given[0], got[0], weight)
+            channels[1].take_test(given[1], got[1], weight)
+            channels[2].take_test(given[2], got[2], weight)
+            channels[3].take_test(given[3], got[3], weight)
+            self.test_is_complete = elapsed >= PERIOD_S
         if self.time < 0.5 * PERIOD_S * (self._halves + 1):
             return False
         self._halves += 1
-        keep = self._halves > max(self._spoilt_until, 1)
+        keep = self._halves > max(self._discarded_until, 1)
         for channel in channels:
             channel.close(self._halves % 2, keep)
         self.windows += keep
@@ -90,11 +110,11 @@ class GyroNoise:
 
 
 class Estimate:
-    """The model that a spell of probing gives so far. `aircraft` stays None if it cannot tell."""
+    """The model that the probing gives so far. `aircraft` stays None if it cannot tell."""
 
     def __init__(self, paths: list[RatePath]) -> None:
         self.aircraft: Aircraft | None = None
-        self.precise = self.absurd = False
+        self.absurd = False
         self._paths = paths
 
     def work(
@@ -117,7 +137,6 @@ class Estimate:
         fits = motors.misfit < _WORST_MISFIT
         self.absurd = probing.windows > 1 and not (fits and doubt < 1.0)
         if doubt < _USABLE and fits:
-            self.precise = doubt < _PRECISE
             # The points compare means over one interval; a loop waits half of one on each side.
             link_s, walk = motors.link_s() + sample_s, velocity_noise * math.sqrt(0.5)
             self.aircraft = Aircraft(
@@ -126,12 +145,13 @@ class Estimate:
 
     def _points(self, channel: Channel, noise: float, number: int, sample_s: float) -> list[Point]:
         points = []
-        for omega, response, variance in channel.responses(noise):
+        for each in channel.responses(noise):
+            omega = each.omega
             s = complex(0.0, omega)
             forward, feedback = (s if number == 3 else 1 + 0j), 0j
             # At level torque the command is measured behind its filter.
             if number < 3 and self._paths[number].on_board is not None:
                 forward, feedback = self._paths[number].on_board_terms(s)
             held = math.exp(-((omega * sample_s) ** 2) / 12.0)  # a hold, and then a mean
-            points.append(Point(omega, response, variance, held * forward, feedback))
+            points.append(Point(omega, each.response, each.variance, held * forward, feedback))
         return points

@@ -25,6 +25,15 @@ _MOST_GROWTH: Final = 3.0
 _OVERLAP: Final = 1.33  # windows share their noise with their neighbours
 
 
+class Measurement:
+    """The output for a unit of input at one frequency."""
+
+    def __init__(self, omega: float, response: complex, variance: float) -> None:
+        self.omega = omega
+        self.response = response
+        self.variance = variance
+
+
 class Sums:
     """One window's transform at one frequency."""
 
@@ -33,13 +42,16 @@ class Sums:
         self.probe = 0.0  # the amplitude, summed under the window
 
 
-class Line:
+class Tone:
+    """One sine of the probe, and what has been measured at its frequency."""
+
     def __init__(self, harmonic: int, phase: float, amplitude: float) -> None:
         self.omega = math.tau * harmonic / PERIOD_S
         self.amplitude = 0.0
         self.goal = self._gentle = amplitude
         self.cos, self.sin = 0.0, 0.0
         self.windows = (Sums(), Sums())  # half a period apart
+        self.test = Sums()  # a window that begins when a change of gains is complete
         self.input = self.output = 0j  # of all the closed windows, each weighted by its probe
         self.weight = 0.0
         self.parts: list[tuple[complex, complex]] = []  # each window's share of the two
@@ -78,49 +90,76 @@ class Channel:
 
     def __init__(self, harmonics: list[int], gentle: float, wanted: float, most: float) -> None:
         count = len(harmonics)
-        self.lines = [
-            Line(each, math.pi * n * n / count + each, min(gentle, most))
+        self.tones = [
+            Tone(each, math.pi * n * n / count + each, min(gentle, most))
             for n, each in enumerate(harmonics)
         ]
         self.value = 0.0
+        self.response_power = 0.0  # the mean square of the response, as the last window showed it
         self._wanted = wanted
         self._most = most
 
     def advance(self, time_s: float, share: float, dt: float) -> None:
         self.value = 0.0
-        for line in self.lines:
-            self.value += line.advance(time_s, share, dt / (_EASE_S + dt))
+        for tone in self.tones:
+            self.value += tone.advance(time_s, share, dt / (_EASE_S + dt))
 
     def take(self, given: float, got: float, first: float, second: float) -> None:
         """Add one sample of the channel's input and output, with its weight in each window."""
-        for line in self.lines:
-            line.take(line.windows[0], given, got, first)
-            line.take(line.windows[1], given, got, second)
+        for tone in self.tones:
+            tone.take(tone.windows[0], given, got, first)
+            tone.take(tone.windows[1], given, got, second)
+
+    def take_test(self, given: float, got: float, weight: float) -> None:
+        for tone in self.tones:
+            tone.take(tone.test, given, got, weight)
 
     def close(self, number: int, keep: bool) -> None:
-        for line in self.lines:
-            sums = line.windows[number]
+        if keep:
+            self.response_power = 0.0
+        for tone in self.tones:
+            sums = tone.windows[number]
             if keep and sums.probe > 0.0:
                 output = complex(sums.output[0], sums.output[1])
                 given = sums.probe * complex(sums.input[0], sums.input[1])
-                line.parts.append((given, sums.probe * output))
-                line.input += given
-                line.output += sums.probe * output
-                line.weight += sums.probe * sums.probe
+                tone.parts.append((given, sums.probe * output))
+                tone.input += given
+                tone.output += sums.probe * output
+                tone.weight += sums.probe * sums.probe
                 # The slowest sines would tilt it most, so they get less.
-                wanted = self._wanted * min(math.sqrt(line.omega / 10.0), 1.0)
+                wanted = self._wanted * min(math.sqrt(tone.omega / 10.0), 1.0)
                 needed = 0.5 * wanted * sums.probe / max(abs(output), 1e-12)
-                line.goal = min(
-                    clamp(needed, 0.5 * line.goal, _MOST_GROWTH * line.goal), self._most
+                tone.goal = min(
+                    clamp(needed, 0.5 * tone.goal, _MOST_GROWTH * tone.goal), self._most
                 )
+                self.response_power += 0.5 * (wanted * min(tone.goal / needed, 1.5)) ** 2
             sums.input = sums.output = (0.0, 0.0)
             sums.probe = 0.0
 
-    def responses(self, density: float) -> list[tuple[float, complex, float]]:
-        """Return each frequency, its response and that one's variance."""
-        noise = 0.5 * density * density * 0.375 * PERIOD_S  # one-sided, under a Hann window
+    def responses(self, density: float) -> list[Measurement]:
+        """Return what all closed windows show. `density` is that of the output's white noise."""
+        noise = _window_noise(density)
         return [
-            (line.omega, line.output / line.input, line.variance(noise))
-            for line in self.lines
-            if abs(line.input) > 0.0 and abs(line.output) > 0.0
+            Measurement(tone.omega, tone.output / tone.input, tone.variance(noise))
+            for tone in self.tones
+            if abs(tone.input) > 0.0 and abs(tone.output) > 0.0
         ]
+
+    def test_responses(self, density: float) -> list[Measurement]:
+        """Return what the test window shows. The other windows tell how noisy one window is."""
+        found = []
+        for tone in self.tones:
+            given, got = complex(*tone.test.input), complex(*tone.test.output)
+            # Under a Hann window a constant trim leaks into the first harmonic.
+            if (
+                abs(given) > 0.0
+                and abs(tone.input) > 0.0
+                and tone.omega * PERIOD_S > 1.5 * math.tau
+            ):
+                noise = tone.variance(_window_noise(density)) * abs(tone.input) ** 2 / tone.weight
+                found.append(Measurement(tone.omega, got / given, noise / abs(given) ** 2))
+        return found
+
+
+def _window_noise(density: float) -> float:
+    return 0.5 * density * density * 0.375 * PERIOD_S  # one-sided, under a Hann window

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from typing import Final
 
-from .vectors import ZERO, Vec3, add, add_scaled, mul, scale, sub
+from .vectors import ZERO, Vec3, add, add_scaled, clamp_each, mul, scale, sub
+
+_STEEPEST: Final = 25.0  # a steeper slope is a step of the reference, which no lead can follow
 
 
 def lag_of(cutoff_hz: float) -> float:
@@ -64,3 +67,20 @@ class History:
         while samples[0][0] < self._time - 0.5 * dt - delay_s:
             samples.popleft()
         return samples[0][1]
+
+
+class Slope:
+    """The derivative of a part of the reference, from one guidance to the next."""
+
+    def __init__(self) -> None:
+        self.value = self._last = ZERO
+        self._stamp_us = 0
+
+    def update(self, sample: Vec3, stamp_us: int, smoothing_s: float) -> Vec3:
+        dt = (stamp_us - self._stamp_us) * 1e-6
+        if 0.0 < dt < 0.2:
+            most = (_STEEPEST, _STEEPEST, _STEEPEST)
+            slope = clamp_each(scale(sub(sample, self._last), 1.0 / dt), most)
+            self.value = add_scaled(self.value, sub(slope, self.value), dt / (smoothing_s + dt))
+        self._last, self._stamp_us = sample, stamp_us
+        return self.value

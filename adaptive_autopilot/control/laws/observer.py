@@ -11,17 +11,18 @@ from ..maths.rotations import body_down
 from ..maths.vectors import GRAVITY, ZERO, Vec3, add_scaled, clamp, clamp_each, scale, sub
 
 _WIND_S: Final = 4.0  # what lasts longer is wind, and no drag
-_DRAG_PRIOR: Final = 0.5  # (m/s)² s of flight that the starting value counts as
+_DRAG_PRIOR: Final = 0.5  # (m/s)² s of flight that the start from zero counts as
 _DRAG_MEMORY: Final = 150.0
+_BIAS_S: Final = 1.0
 
 
-class Drag:
+class DragEstimator:
     """Regresses on velocity, with the reference's as the instrument: a gust moves the vehicle, but
     not the reference. A hover neither teaches nor forgets anything.
     """
 
-    def __init__(self, start: float) -> None:
-        self.value = start
+    def __init__(self) -> None:
+        self.value = 0.0
         self._evidence = _DRAG_PRIOR
         self._mean_push = self._mean_velocity = self._mean_wanted = ZERO
 
@@ -37,13 +38,13 @@ class Drag:
         self.value = clamp(self.value + (slowed - self.value * moved) / self._evidence, 0.0, 2.0)
 
 
-class Disturbance:
+class DisturbanceObserver:
     """Horizontally it compares acceleration with the measured tilt, so it needs no model and no
     loop's lag can make it ring. Vertically it compares with the thrust sent, through the motors.
     """
 
-    def __init__(self, drag: float) -> None:
-        self.drag = Drag(drag)
+    def __init__(self) -> None:
+        self.drag = DragEstimator()
         self.value = ZERO
         self._filter = TwoLags()
         self._velocity = ZERO
@@ -95,3 +96,22 @@ class Disturbance:
                 2
             ] - upward
         self.value = self._filter.update((north, east, sinking), speed, dt)
+
+
+class VelocityBias:
+    """How far the estimated velocity is from the estimated position's own.
+
+    PX4's differ by decimetres a second, and a P loop would stand off by that over its gain.
+    """
+
+    def __init__(self) -> None:
+        self.value = ZERO
+        self._last: State | None = None
+
+    def update(self, state: State, dt: float) -> None:
+        last, self._last = self._last, state
+        if last is not None and dt > 0.0:
+            moved = scale(sub(state.position, last.position), 1.0 / dt)
+            mean = scale(add_scaled(state.velocity, last.velocity, 1.0), 0.5)
+            bias = clamp_each(sub(mean, moved), (1.0, 1.0, 1.0))
+            self.value = add_scaled(self.value, sub(bias, self.value), dt / (_BIAS_S + dt))

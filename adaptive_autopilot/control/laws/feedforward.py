@@ -1,0 +1,69 @@
+"""Feedforward through the model: what makes the reference's acceleration come about on time."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..cascade.signals import Reference
+from ..maths.filters import Slope
+from ..maths.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, dot, mul, scale, sub
+
+_LONGEST_LEAD_S: Final = 0.5
+_SMOOTHING_S: Final = 0.02
+_SMOOTHING: Final = 0.2  # of the lead; a step in the jerk would make the attitude overshoot
+_EASE_S: Final = 0.3
+# A reference whose jerk changes within this time is noise, as from a vision system.
+_NOISE_S: Final = 0.15
+_NOISE_MEMORY_S: Final = 3.0
+_SMOOTH: Final = 0.4  # the share of the jerk's power that is that fast in a planned trajectory
+_ROUGH: Final = 0.6
+
+
+class Jerk:
+    """The reference's jerk. It fades out if it is mostly noise, which a lead would amplify."""
+
+    def __init__(self) -> None:
+        self._slope = Slope()
+        self._slow = ZERO
+        self._power = self._fast_power = 0.0
+
+    def update(self, acceleration: Vec3, stamp_us: int, smoothing_s: float, dt: float) -> Vec3:
+        jerk = self._slope.update(acceleration, stamp_us, smoothing_s)
+        fast, share = sub(jerk, self._slow), dt / (_NOISE_MEMORY_S + dt)
+        self._slow = add_scaled(self._slow, fast, dt / (_NOISE_S + dt))
+        self._power += (dot(jerk, jerk) - self._power) * share
+        self._fast_power += (dot(fast, fast) - self._fast_power) * share
+        roughness = self._fast_power / (self._power + 1.0)
+        return scale(jerk, clamp((_ROUGH - roughness) / (_ROUGH - _SMOOTH), 0.0, 1.0))
+
+
+class ModelFeedforward:
+    def __init__(self) -> None:
+        self.jerk = ZERO
+        self._jerk = Jerk()
+        self._lead = ZERO
+
+    def update(
+        self, reference: Reference, stamp_us: int, lags: Vec3, drag: float, damping: Vec3, dt: float
+    ) -> Vec3:
+        """Return what to ask for beyond the reference's acceleration.
+
+        The velocity loop's D term, whose gains are `damping`, would take its share away; drag
+        would take some; and the attitude loop and the motors would bring it `lags` late.
+        """
+        lead = (
+            min(lags[0], _LONGEST_LEAD_S),
+            min(lags[1], _LONGEST_LEAD_S),
+            min(lags[2], _LONGEST_LEAD_S),
+        )
+        self._lead = add_scaled(self._lead, sub(lead, self._lead), dt / (_EASE_S + dt))
+        wanted, air = reference.acceleration, (drag, drag, 0.0)
+        self.jerk = self._jerk.update(
+            wanted, stamp_us, _SMOOTHING_S + _SMOOTHING * self._lead[0], dt
+        )
+        needed = add(
+            mul(air, reference.velocity), mul(self._lead, add(self.jerk, mul(air, wanted)))
+        )
+        # PX4 tilts as if thrust were the weight; in a climb it is more.
+        extra = clamp(wanted[2] / (GRAVITY - min(wanted[2], 0.5 * GRAVITY)), -0.5, 0.5)
+        return add(needed, mul(add(damping, (extra, extra, 0.0)), wanted))

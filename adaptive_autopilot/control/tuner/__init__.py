@@ -1,0 +1,1 @@
+"""The tuner of the law `auto`: it changes the gains in steps, and verifies each in the air."""

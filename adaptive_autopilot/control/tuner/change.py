@@ -1,0 +1,53 @@
+"""Notices that the aircraft is no longer the one that was identified."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from ..identification.model import Aircraft
+from ..maths.vectors import ZERO, Vec3, add_scaled, sub
+from .motion import Motion
+
+_THRUST_CHANGE: Final = 0.08  # as a share; a battery takes minutes to lose this much
+_TRIM_CHANGE: Final = 0.018  # of normalised torque
+_MANOEUVRE_RAD_S2: Final = 2.0  # that the model may fail to account for
+_SAMPLE_CHANGE: Final = 1.4
+_TRIM_S: Final = 0.7
+_USUAL_TRIM_S: Final = 8.0
+_SETTLING_TRIM_S: Final = 0.5
+
+
+class ChangeDetector:
+    """A load shows in the hover thrust, damage in the trim, and a failing link in its rate."""
+
+    def __init__(self) -> None:
+        self._trim = self._usual_trim = ZERO
+        self._sample_s = 0.0
+
+    def update(
+        self, aircraft: Aircraft, motion: Motion, torque: Vec3, settling: bool, dt: float
+    ) -> str:
+        """Return what has changed, or nothing. While `settling`, all is taken as usual."""
+        turning = motion.angular_acceleration
+        used = (
+            turning[0] / aircraft.roll.effectiveness,
+            turning[1] / aircraft.pitch.effectiveness,
+            0.0,
+        )
+        self._trim = add_scaled(self._trim, sub(sub(torque, used), self._trim), dt / (_TRIM_S + dt))
+        moved = sub(self._trim, self._usual_trim)
+        memory_s = _SETTLING_TRIM_S if settling else _USUAL_TRIM_S
+        self._usual_trim = add_scaled(self._usual_trim, moved, dt / memory_s)
+        if settling:
+            self._sample_s = motion.sample_s
+            return ""
+        hover = motion.hover_thrust(aircraft.thrust.effectiveness)
+        if abs(hover / aircraft.hover_thrust - 1.0) > _THRUST_CHANGE:
+            return f"its hover thrust went from {aircraft.hover_thrust:.2f} to {hover:.2f}"
+        allowed = _TRIM_CHANGE + _MANOEUVRE_RAD_S2 / aircraft.roll.effectiveness
+        if math.hypot(moved[0], moved[1]) > allowed:
+            return "it needs another torque to stay level"
+        if motion.sample_s > _SAMPLE_CHANGE * self._sample_s > 0.0:
+            return f"its odometry slowed to {1.0 / motion.sample_s:.0f} Hz"
+        return ""

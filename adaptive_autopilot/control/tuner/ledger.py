@@ -1,0 +1,108 @@
+"""The gains that have flown well on this aircraft, and the ceiling that failures have set."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Final
+
+from ..design.gain_set import ROLL, THRUST, GainSet, channels_of, scaled
+from ..identification.model import Pid
+
+_EMERGENCY_CUT: Final = 0.7
+_DEEPEST_CUT: Final = 0.3
+
+
+class GainLedger:
+    """`verified` is always safe to return to. At first it is the owner's."""
+
+    def __init__(self, owners: GainSet) -> None:
+        self.owners = self.verified = owners
+        self.ceiling: GainSet | None = None
+        self._earlier: list[GainSet] = []
+
+    def settle(self, candidate: GainSet, failed: list[int]) -> None:
+        """Keep a tested step, but for the channels that `failed`. They may try half of it."""
+        before = self.verified
+
+        def kept(loop: str, axis: int, gains: Pid) -> Pid:
+            return before.loops[loop][axis] if channels_of(loop, axis)[0] in failed else gains
+
+        def halfway(loop: str, axis: int, gains: Pid) -> Pid:
+            known = before.loops[loop][axis]
+            return Pid(math.sqrt(gains.p * known.p), 0.5 * (gains.i + known.i), known.d, gains.ff)
+
+        if failed:
+            self._lower_ceiling(
+                replace(candidate.changed(halfway), observer=before.observer), failed
+            )
+        level, vertical = (
+            (before if ROLL in failed else candidate),
+            (before if THRUST in failed else candidate),
+        )
+        observer = (level.observer[0], vertical.observer[1])
+        self._earlier.append(before)
+        self.verified = GainSet(candidate.changed(kept).loops, observer, vertical.lift)
+
+    def is_above_owners(self, channels: list[int]) -> bool:
+        return _lesser(self.verified, self.owners, channels) != self.verified
+
+    def retreat(self, channels: list[int], all_the_way: bool) -> None:
+        """Go back to the gains before these. A gain that had to be lowered is not raised again."""
+        before = self.verified
+        for earlier in [self.owners] if all_the_way else [*reversed(self._earlier), self.owners]:
+            self.verified = _lesser(before, earlier, channels)
+            if self.verified != before:
+                break
+
+    def slow_the_observer(self) -> bool:
+        """Return False if it was as slow as with the owner's gains already."""
+        level, vertical = self.verified.observer
+        is_faster = level > self.owners.observer[0]
+        if is_faster:
+            self.verified = replace(self.verified, observer=(self.owners.observer[0], vertical))
+        return is_faster
+
+    def cut(self, loops: tuple[str, ...], channels: list[int]) -> bool:
+        """Lower these loops together, when the owner's gains ring. Return False at the floor."""
+
+        def lowered(loop: str, axis: int, gains: Pid) -> Pid:
+            room = gains.p * _EMERGENCY_CUT >= _DEEPEST_CUT * self.owners.loops[loop][axis].p
+            chosen = loop in loops and channels_of(loop, axis)[0] in channels
+            return scaled(gains, _EMERGENCY_CUT) if room and chosen else gains
+
+        after = self.verified.changed(lowered)
+        is_lower = after != self.verified
+        if is_lower:
+            self.verified = after
+        return is_lower
+
+    def cap(self, channels: list[int]) -> None:
+        """Let these channels rise no higher than they are now."""
+        self._lower_ceiling(self.verified, channels)
+
+    def _lower_ceiling(self, limit: GainSet, channels: list[int]) -> None:
+        unbounded = Pid(math.inf, math.inf, math.inf)
+        no_ceiling = GainSet(
+            {loop: [unbounded] * 3 for loop in limit.loops}, (math.inf, math.inf), limit.lift
+        )
+        self.ceiling = _lesser(self.ceiling or no_ceiling, limit, channels)
+
+
+def _lesser(gains: GainSet, other: GainSet, channels: list[int]) -> GainSet:
+    """Return `gains`, with the other set's wherever they are lower in these channels."""
+
+    def lesser(loop: str, axis: int, own: Pid) -> Pid:
+        theirs = other.loops[loop][axis]
+        if channels_of(loop, axis)[0] not in channels:
+            return own
+        if theirs.p < own.p:
+            return Pid(theirs.p, min(theirs.i, own.i), min(theirs.d, own.d), own.ff)
+        return replace(own, d=min(own.d, theirs.d)) if loop == "rate" and theirs.p == own.p else own
+
+    level, vertical = gains.observer
+    observer = (
+        min(level, other.observer[0]) if ROLL in channels else level,
+        min(vertical, other.observer[1]) if THRUST in channels else vertical,
+    )
+    return replace(gains.changed(lesser), observer=observer)
