@@ -27,17 +27,23 @@ FRAMES = {
     "sih": ({}, (113.1, 113.1, 13.33), (1.0, 1.0, 0.83), 0.05),
     "sih-17kg": (VEHICLES["sih-17kg"].physics, (83.2, 83.2, 5.91), (0.08, 0.08, 0.04), 0.19),
 }
+# About a third of the design's rate and velocity gains, and half of its others.
 _POOR = {
     **{
         f"MC_{axis}{name}": value
-        for axis in ("ROLL", "PITCH")
-        for name, value in (("RATE_P", 0.075), ("RATE_I", 0.1), ("RATE_D", 0.0015), ("_P", 3.25))
+        for axis, values in (
+            ("ROLL", (0.072, 0.14, 0.0009, 3.4)),
+            ("PITCH", (0.11, 0.22, 0.0027, 4.9)),
+            ("YAW", (0.27, 0.18, 0.014, 1.4)),
+        )
+        for name, value in zip(("RATE_P", "RATE_I", "RATE_D", "_P"), values, strict=True)
     },
-    "MC_YAWRATE_P": 0.25,
-    "MC_YAW_P": 1.4,
-    "MPC_XY_P": 0.5,
-    "MPC_XY_VEL_P_ACC": 1.2,
-    "MPC_Z_VEL_P_ACC": 2.0,
+    "MPC_XY_VEL_P_ACC": 1.3,
+    "MPC_XY_VEL_I_ACC": 0.5,
+    "MPC_Z_VEL_P_ACC": 2.7,
+    "MPC_Z_VEL_I_ACC": 1.0,
+    "MPC_XY_P": 0.85,
+    "MPC_Z_P": 0.75,
 }
 _STEP_S = 0.004  # Euler's rule takes half of it from the lag, and holding a command gives it back
 
