@@ -11,7 +11,7 @@ from ..px4_parameters import Change, Export, fit_ranges, parameters_of
 from .knowledge import Knowledge
 from .loops import Place, axis_names
 from .step import Step
-from .tune import CONDITIONS, Gains, Tune, changes_between
+from .tune import Gains, Tune, changes_between
 
 _WORTH_A_REMARK = 0.05  # of a gain's distance from its goal, as a share
 
@@ -77,14 +77,13 @@ def advice(known: Knowledge, step: Step) -> list[str]:
         f"Still under {LEAST[0]:g}° or {LEAST[1]:g} dB, {places}. Fly with care."
         for places, _ in _by_reason(weak)
     ]
-    px4 = known.tune.px4
-    conditions = [f"{name} {px4[name]:g}" for name in CONDITIONS if px4.get(name)]
+    conditions = [f"{name} {value:g}" for name, value in known.tune.conditions().items()]
     lines.append(
         "The margins hold with the filters and THR_MDL_FAC as flown"
         + f": {', '.join(conditions)}" * bool(conditions)
         + "."
     )
-    if "IMU_DGYRO_CUTOFF" not in px4:
+    if "IMU_DGYRO_CUTOFF" not in known.tune.px4:
         hertz = known.tune.settings.number("filters.gyro_derivative_hz")
         lines.append(f"IMU_DGYRO_CUTOFF is unknown, and was taken to be {hertz:g} Hz.")
     if step.fly_again:

@@ -33,6 +33,7 @@ _RESOLVED = 0.45  # of the sampling rate
 _REACH, _LEAST_REACH_HZ = 0.3, 2.5  # of the surroundings, to each side
 _MISFIT = 0.15  # of the response that the model explains
 _LEAST_PEAK = 1.15
+_CHANCE = 1.0  # so many standard deviations of a peak are put down to scatter
 _FOLDS = 3.0  # so many bands of noise fold onto an alias, and hide it
 _ALIAS_BINS = 7  # a resonance that fast is about so wide
 
@@ -45,6 +46,7 @@ class GyroSpectrum:
     floor: Array
     width_hz: Array
     """Over which each frequency's power is averaged."""
+    seconds: float
 
     def peak_at(self, hertz: Array) -> Array:
         """Return how many times above its floor the spectrum may really be.
@@ -52,7 +54,8 @@ class GyroSpectrum:
         A peak of n is π f damping / n wide, and averaging flattens it. Beyond the log's
         frequencies, any peak may be an alias of one there.
         """
-        power = (self.density / self.floor) ** 2
+        scatter = 1.0 / np.sqrt(self.seconds * self.width_hz)
+        power = (self.density / self.floor) ** 2 / (1.0 + _CHANCE * scatter)
         seen, broad = maximum_filter1d(power, 3), uniform_filter1d(power, _ALIAS_BINS).max()
         excess = np.maximum(np.interp(hertz, self.hertz, seen, right=0.0) - 1.0, 0.0)
         excess[hertz > self.hertz[-1]] = _FOLDS * max(broad - 1.0, 0.0)
@@ -122,6 +125,7 @@ def spectrum_of(
         np.sqrt(floor[judged] * ratio),
         np.sqrt(floor[judged]),
         width_hz * spread,
+        seconds,
     )
 
 

@@ -31,7 +31,7 @@ _GYRO_NOTCHES = (
 )
 _VELOCITY_NOTCH = ("MPC_VEL_NF_FRQ", "MPC_VEL_NF_BW")
 _USUAL_WIDTH_HZ = {"IMU": 20.0, "MPC": 5.0}
-CONDITIONS = (
+_CONDITIONS = (
     "IMU_GYRO_CUTOFF",
     "IMU_DGYRO_CUTOFF",
     *(name for notch in _GYRO_NOTCHES for name in notch),
@@ -45,9 +45,8 @@ CONDITIONS = (
     *_VELOCITY_NOTCH,
     "MPC_VELD_LP",
 )
-"""The parameters, other than gains, on which the margins depend."""
 _RESTORED = (*GAIN_PARAMETERS, "MPC_THR_HOVER")
-_NAMES = frozenset((*TUNING, *CONDITIONS, *_RESTORED))
+_NAMES = frozenset((*TUNING, *_CONDITIONS, *_RESTORED))
 
 
 def tuning_parameters(px4: Mapping[str, float]) -> dict[str, float]:
@@ -100,6 +99,11 @@ class Tune:
     def flown(self) -> dict[str, float]:
         """Return the parameters that would undo any change of gains."""
         return {} if self.obstacle else {k: self.px4[k] for k in _RESTORED if k in self.px4}
+
+    def conditions(self) -> dict[str, float]:
+        """Return the filters and other parameters in use, on which the margins depend."""
+        idle = {width for name, width in (*_GYRO_NOTCHES, _VELOCITY_NOTCH) if not self.px4.get(name)}
+        return {k: self.px4[k] for k in _CONDITIONS if self.px4.get(k) and k not in idle}
 
     def unknown(self, loop: str, axis: int) -> list[str]:
         """Return the names of a loop's gains that nothing gave."""
