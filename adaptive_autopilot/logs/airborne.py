@@ -10,8 +10,9 @@ from ..px4.layouts import ARMED
 from .attitude import tilt
 from .px4_signals import Topics, held
 from .samples import runs
-from .table import Array, Mask
+from .table import Array, FlightEvent, Mask
 
+LANDED_IN_AIR = "landed-in-air"
 _SHORTEST_S = 1.0  # of a flight, and of a stay on the ground that separates two
 # On a bench the estimated height drifts by a metre or more, but at a tenth of this speed.
 _RESTING_M_S = 0.35
@@ -19,19 +20,28 @@ _RESTING_M = 0.3
 _RESTING_RAD_S = 0.03
 _TIPPED_RAD = np.radians(30)
 _IDLE_THRUST, _IDLE_MOTOR = 0.02, 0.15
+_CARRYING = 0.6  # of the flight's usual thrust
+_ALOFT_M, _FELL_M, _MOVING_M_S = 1.0, 1.5, 0.5
 
 
 def in_the_air(
     topics: Topics, columns: Mapping[str, Array], time_s: Array, hovers: bool
-) -> tuple[Mask, list[str]]:
-    """Return the rows in flight, and notes on how that was decided."""
+) -> tuple[Mask, list[str], list[FlightEvent]]:
+    """Return the rows in flight, notes on how that was decided, and where PX4 was wrong."""
     landed = held(topics, "vehicle_land_detected", "landed", time_s)
     arming = held(topics, "vehicle_status", "arming_state", time_s)
     airborne, notes = np.ones(len(time_s), bool), []
+    events = []
     if arming is not None:
         airborne &= _backfilled(arming) == ARMED
     if landed is not None:
-        airborne &= _backfilled(landed) == 0
+        said = airborne & (_backfilled(landed) != 0)
+        airborne &= ~said
+        for start, end, detail in (
+            _false_landings(time_s, columns, said, airborne) if hovers else ()
+        ):
+            airborne[start:end] = True
+            events.append(FlightEvent(float(time_s[start]), LANDED_IN_AIR, detail, "warning"))
     elif arming is not None:
         notes.append("The log has no land detector, so all the time armed counts as flight.")
     else:
@@ -49,7 +59,42 @@ def in_the_air(
         elif meets_ground and (reason := _why_grounded(time_s[start:end], stretch, hovers)):
             airborne[start:end] = False
             notes.append(f"From {first_s:.0f} s to {last_s:.0f} s {reason}, so that is no flight.")
-    return airborne, notes
+    return airborne, notes, events
+
+
+def _false_landings(
+    time_s: Array, columns: Mapping[str, Array], landed: Mask, flying: Mask
+) -> list[tuple[int, int, str]]:
+    """Return the rows in which PX4 said "landed" while the rotors held the vehicle off the ground,
+    or while it fell on from a flight. On a roof it is high too, but rests without thrust.
+    """
+    if "position" not in columns or not np.isfinite(columns["position"][:, 2]).any():
+        return []
+    height = -_backfilled(columns["position"][:, 2])
+    height = height - (0.0 if flying[0] else height[0])
+    thrust = columns.get("thrust", np.zeros(len(time_s)))
+    usual = thrust[flying & np.isfinite(thrust)]
+    carried = thrust > max(_CARRYING * np.median(usual) if len(usual) else 0.0, _IDLE_MOTOR)
+    climb = columns["velocity"][:, 2] if "velocity" in columns else np.zeros(len(time_s))
+    active = landed & (carried | (np.abs(climb) > _MOVING_M_S))
+    for start, end in runs(landed & ~active):
+        if end < len(time_s) and time_s[end] - time_s[start] < _SHORTEST_S and active[end]:
+            active[start:end] = True
+    step_s, found = np.diff(time_s, append=time_s[-1]), []
+    for start, end in runs(active):
+        rows, seconds = slice(start, end), float(step_s[start:end].sum())
+        held_s = step_s[rows][carried[rows] & (np.abs(height[rows]) > _ALOFT_M)].sum()
+        follows, resumes = start > 0 and flying[start - 1], end < len(time_s) and flying[end]
+        held = held_s > (
+            0.5 * seconds if follows and resumes and seconds < _SHORTEST_S else _SHORTEST_S
+        )
+        if held or (follows and _largest(height[rows]) + _largest(-height[rows]) > _FELL_M):
+            how = f"with a thrust of {np.nanmedian(thrust[rows]):.2f}" if held else "and moving"
+            detail = (
+                f"for {seconds:.1f} s, while it was up to {_largest(height[rows]):.1f} m high {how}"
+            )
+            found.append((start, end, detail))
+    return found
 
 
 def _backfilled(values: Array) -> Array:

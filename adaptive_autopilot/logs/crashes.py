@@ -6,6 +6,7 @@ import numpy as np
 
 from ..control.maths.vectors import GRAVITY
 from ..px4.vehicle_kinds import HELICOPTER, MULTICOPTER
+from .airborne import LANDED_IN_AIR
 from .attitude import tilt
 from .px4_signals import Topics, held
 from .samples import in_spans, runs
@@ -32,6 +33,8 @@ def judge_ending(flight: Flight, topics: Topics) -> None:
     # PX4 or the pilot may fly on after this package has let go, so the end is the next landing.
     after_s = flight.time_s[flight.time_s >= flight.end_s]
     landed = held(topics, "vehicle_land_detected", "landed", after_s)
+    if landed is not None and any(event.name == LANDED_IN_AIR for event in flight.events):
+        landed[0] = 0  # the last row in flight
     landed_s = after_s[:0] if landed is None else after_s[landed == 1]
     last_s = float(landed_s[0] if len(landed_s) else after_s[-1])
 
@@ -49,6 +52,14 @@ def judge_ending(flight: Flight, topics: Topics) -> None:
     elif aloft:
         flight.ends_in_air = True
         flight.notes.append("The log ends in the air, so it does not show how the flight ended.")
+
+
+def crash_s(flight: Flight) -> float | None:
+    """Return the time of the first impact, or of an overturn from which it did not come back."""
+    angle = tilt(flight.columns["attitude"]) if "attitude" in flight.columns else np.zeros(1)
+    upset = (angle[np.isfinite(angle)][-1:] > _AEROBATIC_RAD).any()
+    names = ("crashed", IMPACT, *[OVERTURNED] * bool(upset))
+    return min((event.time_s for event in flight.events if event.name in names), default=None)
 
 
 def _shocks(flight: Flight, start_s: float, end_s: float) -> list[FlightEvent]:

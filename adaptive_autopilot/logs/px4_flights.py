@@ -44,7 +44,7 @@ def px4_flights(
 
     kind = logged_kind(topics, mav_type)
     hovers = kind is None or kind in HOVERING
-    airborne, notes = in_the_air(topics, columns, time_s, hovers)
+    airborne, notes, false_landings = in_the_air(topics, columns, time_s, hovers)
     on_wings = np.full(len(time_s), not hovers)
     if (
         kind == VTOL
@@ -60,7 +60,9 @@ def px4_flights(
         airborne,
         _before_landing(signals, time_s, airborne, mode) & ~on_wings,
         _WINDOW,
-        events=sorted(events + status_events(topics), key=lambda event: event.time_s),
+        events=sorted(
+            events + false_landings + status_events(topics), key=lambda event: event.time_s
+        ),
         modes=mode_spans(topics, float(time_s[-1])),
         notes=notes,
         signals=signals,

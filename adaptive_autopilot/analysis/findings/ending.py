@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from ...logs.airborne import LANDED_IN_AIR
 from ...logs.crashes import HARD_LANDING, IMPACT, OVERTURNED
 from ...logs.table import Flight
 from ...px4.vehicle_kinds import HOVERING, MULTICOPTER, VTOL, with_article
+from ..oscillation import before_crash
 from .finding import Finding, Tone, sentence
 
 _MISHAPS = {
@@ -13,7 +15,7 @@ _MISHAPS = {
     IMPACT: "it hit something at {time_s:.0f} s (an impact of {detail})",
     HARD_LANDING: "it landed or struck hard at {time_s:.0f} s ({detail})",
 }
-MISHAPS = tuple(_MISHAPS)
+MISHAPS = (*_MISHAPS, LANDED_IN_AIR)
 _FLEW_ON_S = 10.0
 
 
@@ -35,6 +37,17 @@ def ending(flight: Flight) -> Finding:
     else:
         tone, text = "warning", f"The mission ended unfinished after {flight.duration_s:.0f} s."
     doubts = [sentence(_MISHAPS[e.name].format_map(e._asdict()).strip()) for e in mishaps[:3]]
+    if cause := before_crash(flight):
+        verb = "oscillated" if cause.damping_ratio is None else "rang"
+        doubts.append(
+            f"Before that, {cause.axis} {verb} at {cause.frequency_hz:.1f} Hz, "
+            f"from {cause.start_s:.0f} s on."
+        )
+    if wrong := [event for event in flight.events if event.name == LANDED_IN_AIR]:
+        doubts.append(
+            f"At {wrong[0].time_s:.0f} s PX4's land detector said “landed” in mid-air, "
+            f"{wrong[0].detail}." + f" That happened {len(wrong)} times." * (len(wrong) > 1)
+        )
     if flight.ends_in_air:
         doubts.append("The log ends in the air, so it does not show how the flight ended.")
     if flight.vehicle not in (None, *HOVERING):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...logs.crashes import crash_s
 from ...logs.px4_status import PILOTED_MODES
 from ...logs.samples import in_spans
 from ...logs.table import Flight
@@ -37,10 +38,14 @@ def stability(flight: Flight, summary: Summary) -> Finding | None:
         if len(found) > len(named):
             texts.append(f"The log holds {len(found)} oscillations in all.")
         middle_s = flight.time_s[flight.airborne][[0, -1]].mean()
-        passed = all(entry.end_s < middle_s for entry in found)
+        passed = not flight.crashed and all(entry.end_s < middle_s for entry in found)
         if passed:
             texts.append("The second half of the flight was free of oscillation.")
-        return Finding("Stability", "warning" if passed else "bad", " ".join(texts + concerns))
+        dies_away = not flight.crashed and all(
+            (entry.damping_ratio or 0.0) > 0.0 for entry in found
+        )
+        mild = passed or dies_away
+        return Finding("Stability", "warning" if mild else "bad", " ".join(texts + concerns))
     piloted = in_spans(flight.modes, flight.time_s[flight.tracked], PILOTED_MODES).any()
     if not piloted and (summary["rate_rms_rad_s"] or 0) > _BUSY_RATE_RAD_S:
         concerns.append(f"Body rates were high, at {summary['rate_rms_rad_s']:.2f} rad/s RMS.")
@@ -48,6 +53,7 @@ def stability(flight: Flight, summary: Summary) -> Finding | None:
         text = "The log has too few body rates in flight to look for oscillation."
     else:
         text = f"No sustained oscillation from {result.low_hz:g} to {result.high_hz:.0f} Hz"
+        text += " before the crash" * (crash_s(flight) is not None)
         text += "; not searched under 1 Hz." if result.low_hz == 1 else "."
     shade: Tone = "warning" if concerns else "plain" if result is None or flight.crashed else "good"
     return Finding("Stability", shade, " ".join([text, *concerns]))

@@ -97,7 +97,9 @@ def ulog_evidence(path: Path, px4: Mapping[str, float] | None = None) -> list[Ev
         "actuator_controls_0", "control"
     )
     if landed is not None and landed.values.all():
-        raise CannotTell(f"{path}: the vehicle never left the ground; {WHAT_TO_FLY}")
+        raise CannotTell(
+            f"{path}: by PX4's land detector, the vehicle never left the ground; {WHAT_TO_FLY}"
+        )
     if gyro is None or torque is None or landed is None:
         raise CannotTell(
             f"{path} lacks the torque, the body rates or the land detector; {WHAT_TO_FLY}"

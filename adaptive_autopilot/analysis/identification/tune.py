@@ -102,7 +102,9 @@ class Tune:
 
     def conditions(self) -> dict[str, float]:
         """Return the filters and other parameters in use, on which the margins depend."""
-        idle = {width for name, width in (*_GYRO_NOTCHES, _VELOCITY_NOTCH) if not self.px4.get(name)}
+        idle = {
+            width for name, width in (*_GYRO_NOTCHES, _VELOCITY_NOTCH) if not self.px4.get(name)
+        }
         return {k: self.px4[k] for k in _CONDITIONS if self.px4.get(k) and k not in idle}
 
     def unknown(self, loop: str, axis: int) -> list[str]:

@@ -1,6 +1,6 @@
-"""Sustained oscillations that nobody commanded, and the loop that the log shows behind each."""
+"""Oscillations and ringing that nobody commanded, and the loop that the log shows behind each."""
 
-from .search import Oscillation, oscillations, search
+from .search import Oscillation, before_crash, oscillations, search
 from .spectra import BODY_AXES, spectrum
 
-__all__ = ["BODY_AXES", "Oscillation", "oscillations", "search", "spectrum"]
+__all__ = ["BODY_AXES", "Oscillation", "before_crash", "oscillations", "search", "spectrum"]

@@ -51,7 +51,7 @@ def explained(flight: Flight, axis: str, peaks: Peaks) -> Array:
         angle = _OVER_SETPOINT * peaks.omega * peaks.tone(angles(flight, "attitude_setpoint", n))
         sources = [
             reference,
-            _during(flight, peaks, PILOTED_MODES, stick),
+            _during(flight, peaks, PILOTED_MODES, stick) if flight.modes else stick,
             _during(flight, peaks, PILOTED_MODES if axis == "yaw" else ATTITUDE_MODES, angle),
             _during(flight, peaks, ("Acro",), rate),
         ]

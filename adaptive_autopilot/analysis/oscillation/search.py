@@ -1,4 +1,4 @@
-"""The search for narrow peaks that last, in the body rates and the climb rate."""
+"""The search for narrow peaks that last, in the body rates and the climb rate, and for ringing."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...logs.crashes import crash_s
 from ...logs.samples import runs
 from ...logs.table import Array, Flight, Mask, Series
 from ..memo import remembered
 from .demand import HEIGHT, explained
 from .evidence import driving_loop, is_folded
+from .ringing import ringing_in
 from .spectra import BODY_AXES, HOPS, Peaks, axis_of, even_gyro, in_flight, spectrogram
 
 _BUZZ_HZ = 20.0
@@ -38,6 +40,8 @@ _BUZZ = _Band(_BUZZ_HZ, np.inf, 1.0, 13, 0.12, np.inf)
 _PEAK_BINS = 2  # on each side: the main lobe of a Hann window
 _PEAK_SHARE = 0.6  # of the power in and above the band; vibration does not count against motion
 _KICK_SHARE = 0.3
+_GROWING = -0.005  # as a damping ratio
+_BEFORE_CRASH_S = 10.0
 _EVIDENCE = {
     "rate": "its rate setpoint is steady, which points to the rate loop or the airframe",
     "attitude": "its rate setpoint swings and its attitude setpoint does not, which points to the "
@@ -56,6 +60,8 @@ class Oscillation:
     rms_m_s: float | None = None
     """Of the climb rate, where the axis is the height."""
     loop: str | None = None
+    damping_ratio: float | None = None
+    """Of ringing that is too short to count as sustained; below 0 if it grows."""
 
     @property
     def size(self) -> float:
@@ -63,9 +69,17 @@ class Oscillation:
 
     def __str__(self) -> str:
         vertical = self.axis == HEIGHT
+        verb, trend = "oscillates" + " vertically" * vertical, ""
+        if self.damping_ratio is not None:
+            verb = "rings"
+            trend = (
+                ", growing"
+                if self.damping_ratio < _GROWING
+                else f", damping ratio {max(self.damping_ratio, 0.0):.2f}"
+            )
         text = (
-            f"{self.axis} oscillates{' vertically' * vertical} at {self.frequency_hz:.1f} Hz "
-            f"({self.size:.2f} {'m/s' if vertical else 'rad/s'} RMS) "
+            f"{self.axis} {verb} at {self.frequency_hz:.1f} Hz "
+            f"({self.size:.2f} {'m/s' if vertical else 'rad/s'} RMS{trend}) "
             f"from {self.start_s:.0f} s to {self.end_s:.0f} s"
         )
         return f"{text}; {_EVIDENCE[self.loop]}" if self.loop else text
@@ -82,15 +96,24 @@ class Search:
 
 
 def oscillations(flight: Flight) -> list[Oscillation] | None:
-    """Return every sustained narrow peak, strongest first; None if the log cannot tell."""
+    """Return every sustained narrow peak and all poorly damped ringing, strongest first; None if
+    the log cannot tell.
+    """
     result = search(flight)
     return None if result is None else list(result.found)
+
+
+def before_crash(flight: Flight) -> Oscillation | None:
+    """Return the strongest oscillation that led up to a crash."""
+    end_s = crash_s(flight) if flight.crashed else None
+    found = [] if end_s is None else oscillations(flight) or []
+    return next((each for each in found if each.end_s > (end_s or 0.0) - _BEFORE_CRASH_S), None)
 
 
 @remembered
 def search(flight: Flight) -> Search | None:
     gyro = even_gyro(flight)
-    if gyro is None or np.ptp(gyro.time_s) < _FAST.shortest_s:
+    if gyro is None:
         return None
     slow_too = np.ptp(gyro.time_s) >= _SLOW.shortest_s and _knows_commands(flight, gyro)
     nyquist_hz = 0.5 / float(gyro.time_s[1] - gyro.time_s[0])
@@ -101,6 +124,10 @@ def search(flight: Flight) -> Search | None:
         for band in (_FAST, _SLOW) if axis == HEIGHT else (_FAST, _SLOW, _BUZZ):
             if signal and np.ptp(signal.time_s) >= band.shortest_s:
                 _search(flight, axis, signal, band, result)
+    for n, axis in enumerate(BODY_AXES):
+        _add_ringing(flight, axis, Series(gyro.time_s, gyro.values[:, n]), result)
+    if not result.found and np.ptp(gyro.time_s) < _FAST.shortest_s:
+        return None
     for entries in (result.found, result.folded):
         entries.sort(key=lambda entry: -entry.size)
     return result
@@ -139,6 +166,22 @@ def _search(flight: Flight, axis: str, signal: Series, band: _Band, result: Sear
             entries = result.folded if folded else result.found
             if not any(_is_same(entry, other) for other in entries):
                 entries.append(entry)
+
+
+def _add_ringing(flight: Flight, axis: str, signal: Series, result: Search) -> None:
+    sustained = [each for each in (*result.found, *result.folded) if each.axis == axis]
+    for ring in ringing_in(signal):
+        if any(each.start_s < ring.end_s and ring.start_s < each.end_s for each in sustained):
+            continue
+        peaks = Peaks(np.array([ring.start_s]), np.array([ring.hertz]), ring.end_s - ring.start_s)
+        unknown = np.inf if ring.hertz < _FAST.low_hz else 0.0
+        allowed = np.nan_to_num(explained(flight, axis, peaks), nan=unknown)
+        if (peaks.tone(signal) > allowed).all() and not is_folded(flight, axis, peaks).any():
+            loop = driving_loop(flight, axis, peaks)
+            times = (ring.start_s, ring.end_s)
+            result.found.append(
+                Oscillation(axis, ring.hertz, ring.rms, *times, None, loop, ring.damping_ratio)
+            )
 
 
 def _lasting(ringing: Mask, band: _Band) -> list[tuple[int, int]]:

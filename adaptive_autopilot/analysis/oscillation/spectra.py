@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...logs.crashes import crash_s
 from ...logs.table import Array, Flight, Series
 from ..memo import remembered
 
@@ -16,6 +17,7 @@ HOPS = 4
 _LEAST_RATE_HZ = 4.0
 _LEAST_GYRO_HZ = 10.0
 _SPECTRUM_WINDOW_S = 4.0
+_SHOCK_S = 0.1
 _RESOLVED = 0.45  # of the sampling rate
 
 
@@ -82,8 +84,13 @@ def axis_of(signal: Series | None, axis: int | slice) -> Series | None:
 
 
 def in_flight(flight: Flight, signal: Series | None) -> Series | None:
-    """Resample a signal to even steps over the time flown on the rotors, with zeros between."""
+    """Resample a signal to even steps over the time flown on the rotors, with zeros between.
+
+    It ends at a crash: a wreck that buzzes on the ground says nothing about the flight.
+    """
     flown = flight.airborne & (flight.columns.get("on_wings", 0) != 1)
+    if (end_s := crash_s(flight)) is not None:
+        flown &= flight.time_s < end_s - _SHOCK_S
     if signal is None or not flown.any():
         return None
     first_s, last_s = flight.time_s[flown][[0, -1]]
