@@ -66,7 +66,7 @@ def flown(folder: Path, physics: dict[str, float], gains: dict[str, float]) -> P
         tune = params_file(folder / "flown.params", gains)
         arguments = ("simulator:=sih", f"px4_params:={tune}", "mission:=identify", "adapt:=false")
         with Launch(folder, *arguments, **variables) as launch:
-            launch.process.wait(300)
+            launch.process.wait(150)  # it never ends if the simulated sensors stop
     return max(folder.glob("flight/px4/log/*/*.ulg"))
 
 

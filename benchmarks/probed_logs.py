@@ -69,7 +69,7 @@ def trial(hover: Hover) -> Outcome:
 
 
 def heavy_hover(seed: int) -> Hover:
-    """Return a slow frame under a cautious tune."""
+    """Return a slow frame under a cautious tune, with a gyro that may be very noisy."""
     random = np.random.default_rng(seed)
     gain = random.uniform(40, 100)
     tune = {"RATE_P": 5.0 / gain, "RATE_I": 2.5 / gain, "RATE_D": 0.5 / gain, "_P": 2.5}
@@ -78,6 +78,7 @@ def heavy_hover(seed: int) -> Hover:
         drawn_hover(5 * seed),
         effectiveness=(gain, gain, 0.07 * gain),
         lag=random.uniform(0.12, 0.25),
+        noise=random.uniform(0.05, 0.5),
         parameters=parameters | {"MC_YAW_P": 1.2},
     )
 

@@ -2,7 +2,7 @@
 
 Each axis is K e^(-sT) / (s (lag s + 1)), times 1 + share s² / (s² + 2 zeta w s + w²) where the gyro
 sits on a frame that bends. PX4's rate and attitude loops close it at 1 kHz. The flight is linear,
-so it is solved by FFT. Nothing here uses the package.
+so it is solved by FFT. Of the package, only the frequencies of its probe are used.
 """
 
 import math
@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import fft, signal
 from synthetic_ulogs import parameter, write_ulog
+
+from adaptive_autopilot.control.identification.probe import HARMONICS, PERIOD_S
 
 HZ, SECONDS, CHANGE_S = 1000, 66, 5.0
 AXES = ("ROLL", "PITCH", "YAW")
@@ -47,7 +49,9 @@ class Hover:
     """Hz, share and zeta; in roll and pitch."""
     probed: tuple = (True, True, True)
     probe: str = "steps"
-    """`steps` at any time; `autotune`, whose steps fall on tenths of a second; or `sticks`."""
+    """`steps` at any time; `autotune`, whose steps fall on tenths of a second; `sticks`; or the
+    `sines` of the mission `identify`.
+    """
     parameters: dict = field(default_factory=dict)
     changed: dict = field(default_factory=dict)
     """Parameters that are set at CHANGE_S."""
@@ -108,7 +112,10 @@ def true_wobble(hover, gains=(), axis=0):
 
 
 def _probe(hover, axis, time_s):
-    """The axes are probed in turn. A stick is swept from 0.3 to 4 Hz."""
+    """The sines probe all axes at once, and the others in turn. A stick goes from 0.3 to 4 Hz."""
+    if hover.probe == "sines":
+        sines = sum(np.cos(math.tau * n / PERIOD_S * time_s + n * n) for n in HARMONICS[axis])
+        return 0.2 * sines * np.interp(time_s, [14, 20, 46, 47], [0, 1, 1, 0]) * hover.probed[axis]
     since = time_s - 10 - 16 * axis
     if hover.probe == "sticks":
         shape = 0.3 * np.sin(math.tau * np.cumsum(0.3 * 13 ** (since.clip(0, 15) / 15)) / HZ)
@@ -154,19 +161,21 @@ def write_hover(path, hover, logs_parameters=True):
         return time_s[rows], {name: values[rows] for name, values in fields.items()}
 
     ones, fast = np.ones(len(time_s)), hover.logged_hz
+    status = {"uint8_t arming_state": 2 * ones, "uint8_t vehicle_type": ones}
     topics = {
         "vehicle_angular_velocity": logged(
             fast, {"float[3] xyz": rate, "float[3] xyz_derivative": slope}
         ),
         "vehicle_torque_setpoint": logged(fast, {"float[3] xyz": torque}),
         "vehicle_land_detected": logged(2, {"bool landed": (time_s < 2) | (time_s > 64)}),
-        "vehicle_status": logged(
-            2, {"uint8_t arming_state": 2 * ones, "uint8_t vehicle_type": ones}
-        ),
+        "vehicle_status": logged(2, status),
     }
     if hover.probe == "sticks":
         sticks = dict(zip(("float roll", "float pitch", "float yaw"), probes.T, strict=True))
         topics["manual_control_setpoint"] = logged(50, sticks | {"float throttle": 0 * ones})
+    elif hover.probe == "sines":
+        offboard = 2 + 12 * ((time_s > 8) & (time_s < 54))
+        topics["vehicle_status"] = logged(2, status | {"uint8_t nav_state": offboard})
     else:
         topics["autotune_attitude_control_status"] = logged(
             10 if hover.probe == "autotune" else 125, {"float[3] rate_sp": probes}
@@ -193,7 +202,7 @@ def drawn_hover(seed):
             lag=between(0.02, 0.12),
             delay=between(0.002, 0.01),
             mode=(between(8, 40) * bends, share, between(0.01, 0.06)),
-            probe=str(random.choice(["steps", "autotune", "sticks"])),
+            probe=str(random.choice(["steps", "autotune", "sticks", "sines"])),
             parameters=RELEASES[random.choice(list(RELEASES))],
             noise=between(0.005, 0.06),
             dropout_every_s=between(3, 15) * (random.random() < 0.4),

@@ -33,6 +33,10 @@ WORST_SD = 0.18  # as a share
 _BENDING_DOUBT = 0.15  # of what a resonance adds to the rigid response
 _PROVEN_S = 10.0  # of flight, for a tune to count as flown
 _YAW_SHARE = 0.15  # of roll's effectiveness, where nothing measured it
+_UNMOVED = (
+    "nothing but the controller itself moved {} over a range of frequencies, so the response "
+    "cannot be told from noise"
+)
 
 
 @dataclass(frozen=True)
@@ -157,10 +161,7 @@ class _Fit:
         for number, each in enumerate(self.points_of(bands)):
             clear = sum(abs(point.response) > _CLEAR * point.sd for point in each)
             if len(each) < 4 or clear < _FEWEST_CLEAR[number]:
-                self.reasons[number] = (
-                    f"nothing but the controller itself moved {CHANNELS[number]} over a range of "
-                    "frequencies, so its response cannot be told from noise"
-                )
+                self.reasons[number] = _UNMOVED.format(CHANNELS[number])
         self._solve()
 
     def points_of(self, bands: list[list[Bands]]) -> list[list[Point]]:
@@ -203,9 +204,9 @@ class _Fit:
 
     def _solve(self) -> None:
         if self.reasons[0] and self.reasons[1]:
-            roll, pitch = self.reasons[:2]
-            alike = roll.replace("roll", "pitch") == pitch
-            both = roll.replace("roll", "roll and pitch") if alike else f"{roll}, and {pitch}"
+            both = f"{self.reasons[0]}, and {self.reasons[1]}"
+            if self.reasons[:2] == [_UNMOVED.format(name) for name in CHANNELS[:2]]:
+                both = _UNMOVED.format("roll and pitch")
             raise CannotTell(f"{both}; {WHAT_TO_FLY}")
         motors, self.axes = self._fitted(self.points_of(self._bands))
         self.link = (motors.link_s(), motors.jitter_s2())

@@ -168,13 +168,15 @@ def _bands(
     if integrates:
         y /= np.sinc(2.0 * hertz * STEP_S)  # what central differences lose
 
+    per_bin = length / taper.sum() / (bins - 1)  # the taper makes neighbouring bins alike
+
     def total(values: Array) -> Array:
         sums: Array = np.add.reduceat(values, starts)
         return sums
 
     def cross(first: Array, second: Array) -> Array:
         """Return the noise that two residuals share. A band is short, so its neighbours help."""
-        own = total(first.conj() * second) / (bins - 1) * (length / taper.sum())
+        own = total(first.conj() * second) * per_bin
         pooled: Array = (np.r_[own[0], own[:-1]] + 2.0 * own + np.r_[own[1:], own[-1]]) / 4.0
         return pooled
 
@@ -188,12 +190,17 @@ def _bands(
     first_stage = np.abs(through) ** 2 / by_chance
     excited = np.maximum(np.abs(through) ** 2 - by_chance, by_chance)
     response = (through.conj() * out - strength * cross(stray_u, stray_y)) / excited
-    residual = y - u * np.repeat(response, bins)
-    variance = cross(residual, residual).real * strength / excited
+    # A neighbour without a response of its own shows its noise against this band's.
+    strong, noise, rows = first_stage > resolution.strong, np.zeros(len(bins)), np.arange(len(bins))
+    for offset, part in ((-1, 0.25), (0, 0.5), (1, 0.25)):
+        taken = np.where(strong, response, response[(rows - offset).clip(0, len(bins) - 1)])
+        left = total(np.abs(y - u * np.repeat(taken, bins)) ** 2) * per_bin
+        noise += part * left[(rows + offset).clip(0, len(bins) - 1)]
+    variance = noise * strength / excited
     centre = np.real(total(z.conj() * u * hertz) / through)
     inside = (centre >= hertz[starts]) & (centre <= hertz[starts + bins - 1])
     # A response that is lost in noise stays: keeping only the large ones would bias the fit.
-    keep = _own_power(strength, hertz[starts]) & (first_stage > resolution.strong) & inside
+    keep = _own_power(strength, hertz[starts]) & strong & inside
     if not keep.any():
         return None
     s = 2j * np.pi * centre[keep] if integrates else np.ones(keep.sum(), complex)
