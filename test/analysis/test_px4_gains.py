@@ -114,3 +114,10 @@ def test_the_learned_file_starts_the_next_flight_from_the_last_theta_in_the_air(
     expected["px4.alpha_p"] = 0.3 if real else 1.0
     assert resolve(written).values == resolve(expected).values
     assert "adaptation.position.p0" not in written
+
+
+def test_rate_gains_that_flew_only_through_the_link_rise_by_one_step():
+    gains = totals(rate_p_x=0.135, attitude_p_x=5.95)
+    result = changes(table(gains=gains, settings=DETUNED, simulated=False))
+    assert result["MC_ROLLRATE_P"].after == pytest.approx(1.5 * 0.045)
+    assert result["MC_ROLL_P"].after == pytest.approx(1.95 + 1)

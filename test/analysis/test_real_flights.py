@@ -175,3 +175,64 @@ def test_clipping_in_flight_is_named(judge):
     imu["uint8_t accelerometer_clipping"][time_s > 27.5] = 4  # the touchdown
     summary, found = judge(topics)
     assert (summary["clipped_samples"], found["Vibration"].tone) == (7, "bad")
+
+
+def test_the_ringing_before_a_crash_is_named_and_not_the_buzz_after_it(judge):
+    def roll(t):
+        return wave(1.6, 1.8, 20, 24)(t) * np.exp(-0.2 * (t - 20).clip(0)) + wave(23, 0.4, 25, 40)(
+            t
+        )
+
+    topics = flight_topics(roll, height=fall, force=shock(16, 0.05), end_s=40)
+    topics["vehicle_land_detected"][1]["bool landed"][20:] = False
+    topics["vehicle_status"][1]["uint8_t arming_state"][20:] = 2
+    summary, found = judge(topics)
+    (ringing,) = summary["oscillations"]
+    assert ringing["damping_ratio"] == pytest.approx(0.02, abs=0.01)
+    assert "Before that, roll rang at 1.6 Hz, from 20 s on." in found["Flight"].text
+    assert found["Stability"].tone == "bad"
+
+
+def test_a_flight_that_rings_after_a_stick_pulse_and_falls(samples):
+    (flight,) = read_flights(samples / "hazards/rings_then_falls.ulg")
+    found = {each.topic: each.text for each in verdicts([flight], [summarise(flight)])[0]}
+    assert found["Stability"].startswith("Pitch rings at 1.6 Hz")
+    assert "Before that, pitch rang at 1.6 Hz" in found["Flight"]
+
+
+def landed_during(start_s, until_s, thrust, **options):
+    """The land detector also says "landed" in that time, when the thrust is as given."""
+    topics = flight_topics(**options)
+    time_s, detector = topics["vehicle_land_detected"]
+    detector["bool landed"] |= (time_s >= start_s) & (time_s < until_s)
+    time_s, setpoint = topics["vehicle_attitude_setpoint"]
+    level = np.where(
+        (time_s >= start_s) & (time_s < until_s), thrust, 0.5 * (abs(time_s - 15) < 13)
+    )
+    setpoint["float[3] thrust_body"] = np.outer(level, (0, 0, -1))
+    return topics
+
+
+@pytest.mark.parametrize(("start_s", "end_s"), [(12, 16), (12, 12.6), (12, 30), (0, 30)])
+def test_a_landing_in_mid_air_is_not_believed(judge, start_s, end_s):
+    summary, found = judge(landed_during(start_s, end_s, 0.5))
+    assert summary["duration_s"] == pytest.approx(26, abs=2.6)
+    assert "land detector said “landed” in mid-air" in found["Flight"].text
+    assert "4.0 m high with a thrust of 0.50" in found["Flight"].text
+    assert found["Flight"].tone == "warning"
+
+
+def test_a_fall_after_a_landing_in_mid_air_is_part_of_the_flight(judge):
+    summary, found = judge(landed_during(21, 30, 0.0, height=fall))
+    assert summary["crashed"] is True
+    assert "At 21 s PX4's land detector said “landed” in mid-air" in found["Flight"].text
+
+
+def test_a_log_that_ends_while_landed_in_mid_air_ends_in_the_air(judge):
+    assert judge(landed_during(12, 30, 0.5, end_s=18))[0]["ends_in_air"] is True
+
+
+def test_a_landing_on_a_roof_is_believed(judge):
+    summary, found = judge(landed_during(20, 30, 0.05, height=lambda t: hop(t.clip(0, 20))))
+    assert summary["duration_s"] == pytest.approx(18, abs=0.3)
+    assert "mid-air" not in found["Flight"].text

@@ -3,9 +3,11 @@ import json
 import pytest
 from synthetic_logs import own_messages, write_bag
 
+from adaptive_autopilot.analysis.identification.tune import Tune
 from adaptive_autopilot.cli.main import run
 from adaptive_autopilot.messages import Event, Phase
 from adaptive_autopilot.parameters.files import read_parameter_file
+from adaptive_autopilot.parameters.settings import Settings
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 
 
@@ -64,3 +66,40 @@ def test_the_gains_of_a_crash_are_always_refused(bag, tmp_path, capsys):
 def test_a_log_without_the_gains_asked_for_is_bad_input(bag, capsys, options, cause):
     assert run(["export", bag(None), *options]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_the_gains_that_px4_had_are_written_beside_the_new_ones(bag, tmp_path):
+    assert run(["export", bag(lambda t: 7.0), "--out", "new.params"]) == 0
+    assert read_px4_parameters(tmp_path / "new.restore.params")["MC_ROLL_P"] == 6.5
+
+
+def test_an_aircrafts_gains_are_never_taken_to_be_the_defaults(bag, tmp_path, capsys):
+    log = bag(lambda t: 7.0, truth=False)
+    assert run(["export", log]) == 1
+    assert "--px4-params" in capsys.readouterr().err
+    assert run(["export", log, "--gains", "next.yaml"]) == 0
+
+    def given(**changed):
+        px4 = Tune.told(Settings({})).flown() | changed
+        (tmp_path / "px4.txt").write_text("".join(f"{k} {v}\n" for k, v in px4.items()))
+        return run(["export", log, "--px4-params", "px4.txt"])
+
+    assert given(MC_ROLLRATE_K=2) == 1
+    assert "assumed other rate gains" in capsys.readouterr().err
+    assert not list(tmp_path.glob("*.params"))
+    assert (
+        given(
+            MC_ROLL_P=5,
+            MC_ROLLRATE_K=0.5,
+            MC_ROLLRATE_P=0.3,
+            MC_ROLLRATE_I=0.4,
+            MC_ROLLRATE_D=0.006,
+        )
+        == 0
+    )
+    restore = read_px4_parameters(tmp_path / "hop.restore.params")
+    assert (restore["MC_ROLL_P"], restore["MC_ROLLRATE_K"], restore["MC_ROLLRATE_P"]) == (
+        5,
+        0.5,
+        0.3,
+    )

@@ -244,7 +244,7 @@ class _Fit:
                 10.0 + float(np.nan_to_num(miss)),
                 number,
                 f"the model misses the {name} response by {miss:.0%} where it was not fitted: the "
-                "flight was noisy or saturated the motors",
+                "flight was noisy or saturated the motors, or the frame resonates",
             )
         doubt = max(
             axis.effectiveness_sd / axis.effectiveness, axis.total_lag_sd / (axis.lag + axis.delay)

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ...control.design.rule import LEAST, LOOPS, Design
-from ...control.identification.model import Pid
+from ...control.identification.model import Axis, Pid
 from .clearance import ENOUGH, Clearance
 from .knowledge import Knowledge
 from .loops import Cascade, Place
@@ -76,15 +76,16 @@ def with_gains(gains: Gains, group: tuple[Place, ...], own: Pid) -> Gains:
 def goal_gains(
     known: Knowledge, judge: Judge, sharpness: float, places: Collection[Place]
 ) -> Gains:
-    """Return the design rule's gains in those places, lowered until they keep the least margins
-    with the resonances, filters and measured response that the rule does not know.
+    """Return the design rule's gains for the likeliest model, in those places, lowered until they
+    keep the least margins with what the rule was not told: the uncertainty, resonances, filters and
+    the measured response.
     """
-    tune = known.tune
+    tune, aircraft = known.tune, known.aircraft
     # Below its frequency, a notch filter is a delay.
-    delay_s = -float(np.angle(tune.notches(np.array([10j]))[0])) / 10.0
-    roll, pitch, yaw = (replace(each, delay=each.delay + delay_s) for each in known.aircraft.axes())
+    notch_s = -float(np.angle(tune.notches(np.array([10j]))[0])) / 10.0
+    roll, pitch, yaw = (_certain(each, notch_s) for each in aircraft.axes())
     design = Design(
-        replace(known.aircraft, roll=roll, pitch=pitch, yaw=yaw),
+        replace(aircraft, roll=roll, pitch=pitch, yaw=yaw, thrust=_certain(aircraft.thrust, 0.0)),
         tune.paths,
         tune.settings.number("filters.velocity_derivative_hz"),
         sharpness,
@@ -101,3 +102,7 @@ def goal_gains(
         found = judge.best(group, gains, sorted(lowered, key=partial(apart, goal=ruled)))
         gains = with_gains(gains, group, found or ruled)
     return gains
+
+
+def _certain(axis: Axis, later_s: float) -> Axis:
+    return Axis(axis.effectiveness, axis.lag, axis.delay + later_s, axis.damping, axis.lead)

@@ -173,10 +173,13 @@ def _around(flown: Pid, goal: Pid, derivative_lag_s: float, size: float) -> Iter
 
 
 def _chosen(judge: Judge, group: tuple[Place, ...], step: Step, allowed: list[Pid]) -> Pid:
-    """P moves away from its goal only if the margins would be intolerable otherwise."""
+    """A rate loop's P moves away from its goal only if its margins would be intolerable otherwise.
+
+    They mostly lack D, which rises by a step as well.
+    """
     loop, axis = group[0]
     flown = step.before[loop][axis]
-    least_p = min(flown.p, step.goal[loop][axis].p) * (1.0 - 1e-9)
+    least_p = min(flown.p, step.goal[loop][axis].p) * (1.0 - 1e-9) * (loop == "rate")
     found = judge.best(group, step.after, (each for each in allowed if each.p >= least_p))
     if found is None or judge.score(group, step.after, found, 0.0) < _TOLERATED:
         found = judge.best(group, step.after, allowed)
