@@ -109,12 +109,12 @@ def gain_changes(
 
 
 def fit_ranges(changes: dict[str, Change], px4: Mapping[str, float], clamp: bool) -> None:
-    """Divide the rate gains by their factors, which start from those in `px4`. What is still out
-    of range is limited, or else only remarked on.
+    """Divide the rate gains by their factors, which start from those in `px4`; an unknown one is
+    left alone. What is still out of range is limited, or else only remarked on.
     """
     for name in _RATE_FACTORS:
-        if f"{name[:-1]}P" in changes:
-            changes[name] = _rate_factor(name, changes, px4.get(name, 1.0))
+        if f"{name[:-1]}P" in changes and name in px4:
+            changes[name] = _rate_factor(name, changes, px4[name])
     for name in changes.keys() & PARAMETERS.keys():
         change, (low, high) = changes[name], PARAMETERS[name][2:]
         allowed = min(max(change.after, low), high)

@@ -1,4 +1,4 @@
-"""From a log to a model and gains: right within the stated deviations, or refused."""
+"""From a log to a model and gains: right within the stated standard deviations, or refused."""
 
 import json
 import lzma

@@ -104,7 +104,9 @@ def test_logs_are_pooled_only_if_they_agree(said):
     assert (result["status"], result["roll"]) == (1, None)
     assert "1.ulg differs from" in result["reason"].partition(",")[0]
 
-    result = said(Hover(), Hover(parameters={"MC_ROLLRATE_P": 0.2}, seed=2))
+    unprobed = replace(other, probed=(False, False, False))
+    result = said(Hover(), Hover(parameters={"MC_ROLLRATE_P": 0.2}, seed=2), unprobed)
+    assert "Left out: nothing probed" in result["notes"][0]
     assert_true_model(result["roll"])
     assert result["flown"]["MC_ROLLRATE_P"] == 0.2
 

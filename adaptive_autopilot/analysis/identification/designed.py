@@ -8,6 +8,7 @@ from ...control.design.margins import worst
 from ...control.design.rule import LEAST, LOOPS
 from ...control.design.step_limit import MAX_STEP
 from ..px4_parameters import Change, Export, fit_ranges, parameters_of
+from .evidence import CHANNELS
 from .knowledge import Knowledge
 from .loops import Place, axis_names
 from .step import Step
@@ -83,9 +84,12 @@ def advice(known: Knowledge, step: Step) -> list[str]:
         + f": {', '.join(conditions)}" * bool(conditions)
         + "."
     )
-    if "IMU_DGYRO_CUTOFF" not in known.tune.px4:
-        hertz = known.tune.settings.number("filters.gyro_derivative_hz")
-        lines.append(f"IMU_DGYRO_CUTOFF is unknown, and was taken to be {hertz:g} Hz.")
+    assumed = {
+        "IMU_DGYRO_CUTOFF": known.tune.settings.number("filters.gyro_derivative_hz"),
+        **{f"MC_{CHANNELS[n].upper()}RATE_K": 1.0 for loop, n in step.designed if loop == "rate"},
+    }
+    if unknown := [f"{k} {v:g}" for k, v in assumed.items() if k not in known.tune.px4]:
+        lines.append(f"They also assume {', '.join(unknown)}, which nothing gave.")
     if step.fly_again:
         lines.append(
             f"The design lies further than one step of {MAX_STEP:g} times. Load these gains, "

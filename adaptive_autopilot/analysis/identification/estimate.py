@@ -26,6 +26,7 @@ from .spectra import COARSE, FINE, Bands, Resolution, bands_of, plant_response
 from .translation import Measured, drag, hover_thrust
 from .tune import laplace
 
+_FEWEST_BANDS = 4
 _FEWEST_CLEAR = (3, 3, 2, 3)  # frequencies; yaw takes its lag from the other axes
 _CLEAR = 2.5  # a response, in its standard deviations
 _WORST_HELD_OUT = 0.3  # RMS, as a share of the response
@@ -80,8 +81,14 @@ def _evidence(log: Path, px4: Mapping[str, float] | None) -> list[Evidence]:
 
 def estimate(logs: Mapping[str, list[Evidence]], notes: Sequence[str] = ()) -> Identified:
     """The logs are in the order in which they were flown."""
-    evidence = [each for stretches in logs.values() for each in stretches]
     coarse = {name: [_bands(each, n, COARSE) for n in range(4)] for name, each in logs.items()}
+    # A log that shows no response cannot show that it is of this aircraft either.
+    blank = [name for name, own in coarse.items() if max(map(_count, own)) < _FEWEST_BANDS]
+    if len(blank) < len(logs):
+        notes = [*notes, *(f"Left out: nothing probed the aircraft in {name}." for name in blank)]
+        coarse = {name: own for name, own in coarse.items() if name not in blank}
+        logs = {name: logs[name] for name in coarse}
+    evidence = [each for stretches in logs.values() for each in stretches]
     bands = [[each for own in coarse.values() for each in own[n]] for n in range(4)]
     fine = [_bands(evidence, n, FINE) for n in range(3)]
     last = _last_flown(evidence)
@@ -118,7 +125,7 @@ def estimate(logs: Mapping[str, list[Evidence]], notes: Sequence[str] = ()) -> I
     notes = [*notes, *last.notes]
     if len(logs) > 1:
         source = next(name for name, own in logs.items() if any(each is last for each in own))
-        notes.append(f"The logs agree. The gains that flew are those of {source}.")
+        notes.append(f"No two logs disagree. The gains that flew are those of {source}.")
     return Identified(
         aircraft,
         last.tune,
@@ -136,6 +143,10 @@ def estimate(logs: Mapping[str, list[Evidence]], notes: Sequence[str] = ()) -> I
 
 def _bands(evidence: list[Evidence], number: int, resolution: Resolution) -> list[Bands]:
     return list(filter(None, (bands_of(each, number, resolution) for each in evidence)))
+
+
+def _count(found: list[Bands]) -> int:
+    return sum(len(each.hertz) for each in found)
 
 
 def _same_tune(one: Evidence, other: Evidence) -> bool:
@@ -160,7 +171,7 @@ class _Fit:
         self.reasons = [""] * len(CHANNELS)
         for number, each in enumerate(self.points_of(bands)):
             clear = sum(abs(point.response) > _CLEAR * point.sd for point in each)
-            if len(each) < 4 or clear < _FEWEST_CLEAR[number]:
+            if len(each) < _FEWEST_BANDS or clear < _FEWEST_CLEAR[number]:
                 self.reasons[number] = _UNMOVED.format(CHANNELS[number])
         self._solve()
 

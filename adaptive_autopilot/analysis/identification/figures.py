@@ -70,6 +70,7 @@ def fit_figure(known: Knowledge) -> Figure:
             coherence.semilogx(at, each.coherence[rows], ".", color=tint, markersize=4)
         for panel in (size, phase, coherence):
             panel.set_xlim(hertz[0], hertz[-1])
+            panel.minorticks_off()  # they take most of the time to draw
             panel.axvspan(*(known.band_hz(n) or (0.2, 0.2)), color=colour(0), alpha=0.07)
         size.set_title(CHANNELS[n])
         coherence.set(xlabel="Frequency (Hz)", ylim=(0.0, 1.05))
@@ -133,6 +134,7 @@ def loop_figure(result: Step, loop: str) -> Figure:
                 )
         for panel, level in ((size, 0.0), (phase, -180.0), (step, 1.0)):
             panel.axhline(level, color="black", linewidth=0.6)
+            panel.minorticks_off()
         size.set(title=axis_names(loop)[n], ylim=(-35, 35))
         phase.set(xlabel="Frequency (Hz)", ylim=(-280, -40))
         step.set_xlabel("Time (s)")

@@ -32,7 +32,7 @@ from .evidence import (
     specific_force,
 )
 from .tune import Tune
-from .ulog_tunes import later_changes, logged_tunes
+from .ulog_tunes import later_changes, logged_tunes, overridden
 
 _TOPICS = [
     "actuator_controls_0",
@@ -133,13 +133,13 @@ def ulog_evidence(path: Path, px4: Mapping[str, float] | None = None) -> list[Ev
         )
     if not evidence:
         raise CannotTell(f"{path}: the flight is too short; {WHAT_TO_FLY}")
+    notes = overridden(log.ulog, px4)
     if kept_s < 0.95 * flown_s:
-        cut = (
+        notes += (
             f"{path.name}: {flown_s - kept_s:.0f} s of {flown_s:.0f} s were cut out around "
-            "dropouts, saturated motors or parameter changes."
+            "dropouts, saturated motors or parameter changes.",
         )
-        evidence = [replace(each, notes=(*each.notes, cut)) for each in evidence]
-    return evidence
+    return [replace(each, notes=(*each.notes, *notes)) for each in evidence]
 
 
 def _rate_hz(signal: Series) -> float:

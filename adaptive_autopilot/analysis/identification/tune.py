@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...control.design.rule import LOOPS
+from ...control.design.gain_set import fixed_gains
 from ...control.identification.model import Pid, RatePath
 from ...control.maths.filters import lag_of
 from ...logs.table import Array
@@ -83,12 +83,7 @@ class Tune:
     @cached_property
     def gains(self) -> Gains:
         """The rate gains include `MC_*RATE_K`."""
-        tuning = tuning_from(self.settings, on_board=True)
-        terms = {loop: getattr(tuning, loop).gains for loop in LOOPS}
-        return {
-            loop: [Pid(t.p[n], t.i[n], t.d[n], t.ff[n]) for n in range(3)]
-            for loop, t in terms.items()
-        }
+        return fixed_gains(tuning_from(self.settings, on_board=True)).loops
 
     @cached_property
     def paths(self) -> list[RatePath]:

@@ -54,5 +54,16 @@ def later_changes(tune: Tune, last: Tune) -> tuple[str, ...]:
     return (text,) if changed else ()
 
 
+def overridden(log: ULog, given: Mapping[str, float] | None) -> tuple[str, ...]:
+    """Return a warning if the user's parameters contradict the log's."""
+    names = [
+        name
+        for name, value in tuning_parameters(given or {}).items()
+        if not np.isclose(log.initial_parameters.get(name, value), value)
+    ]
+    text = f"--px4-params differs from the log in {', '.join(names)}; the log's values count."
+    return (text,) if names else ()
+
+
 def _as_typed(value: float) -> float:
     return float(str(np.float32(value)))
