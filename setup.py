@@ -1,19 +1,29 @@
 """Builds for colcon as plain Python, and for pip with a compiled core where there is a compiler."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from glob import glob
+from typing import Any
 
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGE = "adaptive_autopilot"
 NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
 
-# Every module directly in these folders is compiled: they hold all that runs for each sample.
+# The modules directly in these folders are compiled: they hold all that runs for each sample.
 COMPILED = ("control/*", "messages", "missions", "loops", "supervisor", "sim")
+# But these run once in a flight, or spend their time in numpy.
+NOT_COMPILED = re.compile(
+    r"/(__init__|design/\w+|maths/search|tuner/(ledger|limits|planner|verification|words)"
+    r"|loops/model_report|missions/(placement|projection|simulation)"
+    r"|sim/(population|recording))\.py$"
+)
 
 ROS_TOOLS = ["catkin_pkg", "cmake>=3.20,<4", "ninja"]
 ROS_MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std", "trajectory"]
@@ -70,16 +80,36 @@ def compiled_core() -> list[Extension]:
         path
         for folder in COMPILED
         for path in sorted(glob(f"{PACKAGE}/{folder}/*.py"))
-        if not path.endswith("__init__.py")
+        if not NOT_COMPILED.search(path)
     ]
     options = ["--ignore-missing-imports", "--follow-imports=silent", "--config-file="]
     extensions = mypycify(
-        [*options, *sources], group_name=f"{PACKAGE}._core", opt_level="2", debug_level="0"
+        [*options, *sources],
+        group_name=f"{PACKAGE}._core",
+        opt_level="2",
+        debug_level="0",
+        multi_file=True,
     )
     for extension in extensions:
+        # With a file for each module, mypyc looks for its own header in the wrong folder.
+        extension.include_dirs = [*extension.include_dirs, f"build/{PACKAGE}"]
         # Fused multiply-adds, the default on ARM, would round differently from plain Python.
         extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
     return extensions
+
+
+class ParallelBuild(build_ext):
+    """setuptools builds extensions in parallel, but not the many files of one."""
+
+    def build_extensions(self) -> None:
+        compile_in_turn, cores = self.compiler.compile, os.cpu_count() or 1
+
+        def compile_at_once(sources: list[str], **options: Any) -> list[str]:
+            with ThreadPoolExecutor(cores) as pool:
+                return list(pool.map(lambda each: compile_in_turn([each], **options)[0], sources))
+
+        self.compiler.compile, self.parallel = compile_at_once, cores
+        super().build_extensions()
 
 
 def can_compile() -> bool:
@@ -115,6 +145,7 @@ setup(
         (f"share/{PACKAGE}/examples", glob("examples/*.py")),
     ],
     ext_modules=compiled_core(),
+    cmdclass={"build_ext": ParallelBuild},
     install_requires=[
         "joblib>=1.4",
         "lz4",

@@ -8,7 +8,7 @@ A peak of 2 guarantees 6 dB of gain margin and 29° of phase margin.
 from __future__ import annotations
 
 import math
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from ..maths.vectors import GRAVITY
 from .gain_set import LOOPS, THRUST, YAW, GainSet
 from .margins import Loop, Margins
 
-Response = np.ndarray[Any, np.dtype[np.complex128]]
+Response: TypeAlias = np.ndarray[Any, np.dtype[np.complex128]]
 
 _OMEGA: Final = np.geomspace(0.08, 200.0, 90)
 _WIDTHS: Final = np.gradient(_OMEGA)
