@@ -21,11 +21,23 @@ from adaptive_autopilot.sim.trace import simulate
 SEEDS = range(10)
 SCENARIOS = ("nominal", "wind", "payload-drop", "chipped-prop")
 _STRIKE_S = 35.0
+NO_RCAC = {"adaptation.model.rcac": False}
+FAST = {
+    "mission.source": "figure-eight",
+    "mission.duration_s": 90.0,
+    "mission.speed_m_s": 6.0,
+    "mission.acceleration_m_s2": 7.0,
+    "mission.jerk_m_s3": 20.0,
+}
+# Both changes come in the second half, where the error is measured.
+_CHANGES = {
+    "drops 60% of its own mass, then chips a propeller": "payload-drop:2@90,chipped-prop@130",
+    "its inertia triples, then falls to half": "heavy-frame@90,light-frame:2@130",
+}
 _PARTS = {
     "auto": {},
-    "no RCAC: each gain at its floor": {f"adaptation.{loop}.p0": 1e-9 for loop in TERMS},
-    "no RCAC: each gain as designed": {"adaptation.model.floor": 1.0},
-    "no model: never probes": {"adaptation.model.probing": False},
+    "no RCAC": NO_RCAC,
+    "no tuner: never probes": {"adaptation.model.probing": False},
     "no feedforward": {"adaptation.model.feedforward": False},
     "no disturbance estimate": {"adaptation.model.disturbance": False},
 }
@@ -81,6 +93,17 @@ def scenarios() -> None:
             flown | {"preset": "robust"},
         )
         row((scenario, f"{delay_ms:g}", *(f"{mean(each, SEEDS):.3f}" for each in (flown, *others))))
+
+
+def rcac() -> None:
+    header("What RCAC adds, across 28 ms", "flight", "auto", "no RCAC", "best fixed", "stock")
+    flights = {"fast figure-eight": x500(delay_ms=28.0) | FAST}
+    for name, changes in _CHANGES.items():
+        flights[name] = x500(delay_ms=28.0, disturbances=changes) | {"mission.duration_s": 160.0}
+    for name, flown in flights.items():
+        best = best_fixed(flown, mean(flown | FIXED, TUNING_SEEDS))
+        cases = (flown, flown | NO_RCAC, best, flown | FIXED)
+        row((name, *(f"{mean(each, SEEDS):.3f}" for each in cases)))
 
 
 def peak(values: Case, seed: int) -> float:
@@ -151,7 +174,8 @@ def endurance() -> None:
 
 
 def main() -> None:
-    tables = {each.__name__: each for each in (scenarios, strikes, detuned, ablation, endurance)}
+    parts = (scenarios, rcac, strikes, detuned, ablation, endurance)
+    tables = {each.__name__: each for each in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, action="append")
     with parallel_config(n_jobs=-1):

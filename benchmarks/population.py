@@ -63,6 +63,7 @@ def from_a_cautious_tune(seeds: range, level: str) -> list[tuple[int, Result, Re
                 [seed for seed, _, ours in own if not ours["completed"]] or "none",
                 sum(ours["crashed"] for _, _, ours in own),
                 f"{np.median(error):.2f} ×",
+                f"{np.median([b[ERROR] for seed, _, b in own if drawn(seed).mass_kg < 4.0]):.3f}",
                 f"{error.max():.2f} × ({np.sum(error > 1.1)})",
                 f"{rate.max():.2f} × ({np.sum(rate > 1.5)})",
             )
@@ -124,6 +125,7 @@ def main() -> None:
     header(
         "From a cautious tune that completes the mission",
         *("level", "estimate", "airframes", "not completed", "crashed", "median error"),
+        "median error under 4 kg, m",
         *("worst error (over 1.1 ×)", "worst body rate (over 1.5 ×)"),
     )
     pairs = [from_a_cautious_tune(seeds, level) for level in ("rates", "torque", "position")]

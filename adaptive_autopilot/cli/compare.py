@@ -1,6 +1,7 @@
 """Run the paper's experiment: fixed and adaptive gains at each α_p, as a table and a report.
 
-By default it flies the paper's cases, with its presets and at the torque level.
+By default it flies the paper's cases, with its presets, at the torque level, and as its firmware
+ran: at 250 Hz with no link. One harder case follows, across a link.
 """
 
 from __future__ import annotations
@@ -11,11 +12,16 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ..parameters.schema import Value
 from ..parameters.settings import Settings
 from .options import add_flight_options, layers_from
 
 # The paper simulated jMAVSim's quadrotor with Table I, and flew an X500 with Table II.
-_PAPER = {"jmavsim": ("paper", (1.0, 0.3)), "x500": ("paper_x500", (1.0, 0.5, 0.3))}
+_SIMULATED, _FLOWN = ("paper", (1.0, 0.3)), ("paper_x500", (1.0, 0.5, 0.3))
+_TABLES = {"jmavsim": _SIMULATED, "x500_real": _FLOWN, "x500": _FLOWN}
+_PAPERS_AIRFRAMES = ("jmavsim", "x500_real")
+_ON_BOARD: dict[str, Value] = {"vehicle.delay_ms": 0.0, "vehicle.odometry_hz": 250.0}
+_HARDER = ("x500", 0.3)  # Gazebo's frame, across the default link at 100 Hz
 _COLUMNS = {
     "duration_s": "time, s",
     "position_rms_m": "error, m",
@@ -48,19 +54,19 @@ def run(args: argparse.Namespace) -> int:
     layers = layers_from(args)
     chosen = [str(layer["vehicle.airframe"]) for layer in layers if "vehicle.airframe" in layer]
     alphas = [coerce("alpha_p", text, "--alpha-p") for text in args.alphas or ()]
+    pairs = [
+        (airframe, alpha)
+        for airframe in chosen[-1:] or _PAPERS_AIRFRAMES
+        for alpha in dict.fromkeys(alphas or _TABLES.get(airframe, _SIMULATED)[1])
+    ]
+    harder = [] if chosen or alphas else [_HARDER]
     cases = []
-    for airframe in chosen[-1:] or _PAPER:
-        preset, papers = _PAPER.get(airframe, _PAPER["jmavsim"])
-        for alpha in dict.fromkeys(alphas or papers):
-            for adaptive in (False, True):
-                case = {
-                    "vehicle.airframe": airframe,
-                    "alpha_p": alpha,
-                    "adaptation.enabled": adaptive,
-                }
-                cases.append(
-                    simulated(resolve({"preset": preset, "level": "torque"}, *layers, case))
-                )
+    for airframe, alpha in pairs + harder:
+        base = {"preset": _TABLES.get(airframe, _SIMULATED)[0], "level": "torque"}
+        link = {} if chosen or (airframe, alpha) in harder else _ON_BOARD
+        for adaptive in (False, True):
+            case = {"vehicle.airframe": airframe, "alpha_p": alpha, "adaptation.enabled": adaptive}
+            cases.append(simulated(resolve(base, link, *layers, case)))
     mission = checked_mission(cases[0], simulated=True)
     folder = flight_folder(args.out)
     labels = [_label(case) for case in cases]
@@ -80,7 +86,9 @@ def run(args: argparse.Namespace) -> int:
     ]
     stream = sys.stderr if args.json else sys.stdout
     print(f"{'':<28}", *(f"{title:>12}" for title in _COLUMNS.values()), file=stream)
-    for flight, row in zip(flights, rows, strict=True):
+    for number, (flight, row) in enumerate(zip(flights, rows, strict=True)):
+        if number == 2 * len(pairs):
+            print(f"Harder than the paper's, across a link of {row['link_ms']:g} ms:", file=stream)
         figures = (f"{'-':>12}" if row[key] is None else f"{row[key]:12.2f}" for key in _COLUMNS)
         outcome = "crashed" if row["crashed"] else "" if row["completed"] else "not completed"
         print(f"{flight.name:<28}", *figures, outcome, file=stream)
@@ -95,6 +103,7 @@ def _label(settings: Settings) -> dict[str, Any]:
     return {
         "airframe": Path(settings.text("vehicle.airframe")).stem,
         "alpha_p": settings.number("alpha_p"),
+        "link_ms": settings.number("vehicle.delay_ms"),
         "adaptive": adaptive,
         "gains": "adaptive" if adaptive else "fixed",
     }

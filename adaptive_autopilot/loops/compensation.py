@@ -30,6 +30,7 @@ class Compensation:
         self._model = ModelFeedforward()
         self._slow_observer = owners_gains(tuning).observer[0]
         self._held = ZERO  # the part of the disturbance that the velocity integrator carries
+        self._lift = 0.0  # the thrust slope that the observer last used
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning = tuning
@@ -73,6 +74,11 @@ class Compensation:
         if step.guidance.phase is Phase.LANDING:
             # The ground holds a leaning vehicle still, and leaning further would tip it over.
             speed = (0.0, 0.0, speed[2])
+        lift = 0.0 if motors is None else motors.effectiveness
+        if lift != self._lift and lift > 0.0:
+            moved = self.observer.change_model(self._lift, lift, hover)
+            self._held = add(self._held, (0.0, 0.0, moved))
+        self._lift = lift
         self.observer.update(
             step.state, reference.velocity, thrust, hover, motors, speed, term.learning, dt
         )

@@ -21,6 +21,7 @@ class Trace:
     def __init__(self) -> None:
         self.events: list[dict[str, Any]] = []
         self._rows = array("d")  # time, position error, yaw error, roll rate, pitch rate
+        self._asked = array("d")  # the reference's acceleration, north and east
         self._truths: list[Truth] = []  # of the samples that are still on the link
         self._began = self._ended = -1.0
 
@@ -42,6 +43,10 @@ class Trace:
 
     def rows(self) -> Array:
         return np.frombuffer(self._rows).reshape(-1, 7)
+
+    def asked(self) -> Array:
+        """Return the reference's horizontal acceleration, for each of `rows`."""
+        return np.frombuffer(self._asked).reshape(-1, 2)
 
     def figures(self, start_s: float = 0.0, end_s: float = 1e9) -> dict[str, float | None]:
         """Return the tracking figures of a stretch of the mission, timed from lift-off."""
@@ -74,6 +79,7 @@ class Trace:
             north, east, down = sub(reference.position, state.position)
             yaw = reference.yaw - yaw_of(state.attitude)
             self._rows.extend((now, north, east, down, yaw, state.rates[0], state.rates[1]))
+            self._asked.extend(reference.acceleration[:2])
 
 
 def simulate(mission: Mission, settings: Settings) -> Trace:

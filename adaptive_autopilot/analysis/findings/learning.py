@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...logs.table import Flight
+from ...parameters.schema import SCHEMA
 from ..identification.in_flight import least_margins, model_of
 from ..settling import final_gains, unsafe, unsettled
 from .finding import Finding, Summary, Tone
@@ -29,7 +30,18 @@ _SAME_EXPERIMENT = (
     "vehicle.odometry_hz",
     "vehicle.delay_ms",
 )
+# So do these, where they are set. Older logs do not have them.
+_EXTRAS = (
+    "vehicle.disturbances",
+    "vehicle.hover_thrust",
+    "vehicle.resonance_hz",
+    "vehicle.battery_sag",
+    "vehicle.setpoints",
+)
 _STEPS = {
+    "stored-model-accepted": "At {:.0f} s it accepted the stored model: {}.",
+    "stored-model-rejected": "At {:.0f} s it rejected the stored model: {}.",
+    "gains-rolled-back": "At {:.0f} s it rolled the gains back: {}.",
     "identified": "At {:.0f} s it identified the aircraft: {}.",
     "not-identified": "At {:.0f} s probing had told too little, so {}.",
     "aircraft-changed": "At {:.0f} s the aircraft changed: {}.",
@@ -42,7 +54,7 @@ def experiment(flight: Flight) -> dict[str, Any]:
     return {
         name: PurePath(str(value)).name if name in _FILES else value
         for name, value in flight.parameters.items()
-        if name.startswith(_SAME_EXPERIMENT)
+        if name.startswith(_SAME_EXPERIMENT) or (name in _EXTRAS and value != SCHEMA[name].default)
     }
 
 
@@ -90,12 +102,14 @@ def model(flight: Flight) -> Finding | None:
         if flight.parameters.get("level") == "position":
             return Finding("Model", "plain", "None: at level position it cannot probe.")
         return Finding("Model", "warning", " ".join([*story, "It had no model to design for."]))
-    if not any(event.name == "identified" for event in steps):
-        stored = any(flight.parameters.get("model.effectiveness", ()))
-        story.append("It flew on the stored model." if stored else "Its model is a first one.")
+    if not steps and any(flight.parameters.get("model.effectiveness", ())):
+        story.append("It flew on the stored model.")  # as releases without a tuner did
+    if verified := sum(event.name == "gains-verified" for event in flight.events):
+        story.append(f"It verified {verified} step{'s' * (verified > 1)} of the gains in flight.")
     kept = (f"{loop} {phase:.0f}° and {gain:.1f} dB" for loop, (phase, gain) in margins.items())
     story.append(f"Margins of the last design: {', '.join(kept)}.")
-    return Finding("Model", "plain", " ".join(story))
+    warned = any(event.severity == "warning" for event in steps)
+    return Finding("Model", "warning" if warned else "plain", " ".join(story))
 
 
 def gains(flight: Flight) -> Finding:

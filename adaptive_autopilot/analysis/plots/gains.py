@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...control.laws.learned_feedforward import TERMS as FEEDFORWARD_TERMS
 from ...logs.table import Flight
 from ...parameters.schema import TERMS
 from .model import Figure, Panel, Trace, colour
@@ -17,6 +18,7 @@ _MODEL = {
     "hover_thrust": "Hover thrust",
     "drag": "Drag (1/s)",
     "disturbance": "Disturbance (m/s²)",
+    **{f"feedforward_{term}": f"Feedforward from RCAC: {term}" for term in FEEDFORWARD_TERMS},
 }
 
 
@@ -40,8 +42,8 @@ def theta_figure(flight: Flight) -> Figure:
 
 def bounds_figure(flight: Flight) -> Figure:
     caption = (
-        "Fixed plus adaptive gain, in PX4's units. With a model, the bound is the designed gain. "
-        "It steps down at an oscillation, and is lower where the velocity estimate is noisy."
+        "Fixed plus adaptive gain, in PX4's units. With the preset auto, the bound is the gain that "
+        "the tuner chose. With robust, it steps down at an oscillation."
     )
     figure = Figure(
         "gain-bounds", "Gains and their bounds", caption, "gains that adapted", columns=3
@@ -69,7 +71,7 @@ def model_figures(flight: Flight) -> list[Figure]:
             for edge in (trace.y - 2.0 * sd.values, trace.y + 2.0 * sd.values):
                 traces.append(Trace(f"{trace.name} ± 2σ", trace.x, edge, trace.colour, "dashed"))
         model.add(Panel(label, traces))
-    caption = "Of the designed gains, at the worse end of the model's uncertainty."
+    caption = "Of the gains that were flown, as the model predicts them."
     margins = Figure("margins", "Margins", caption, needs, columns=2)
     for loop in TERMS:
         for name, label in (("phase_margin_deg", "phase (°)"), ("gain_margin_db", "gain (dB)")):

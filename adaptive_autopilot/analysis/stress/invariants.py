@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...control.design.gain_set import fixed_gains
 from ...control.design.linear_loops import ON_BOARD_LAG_S
 from ...control.design.sensitivity import CommandLoop, rate_paths
+from ...control.maths.vectors import GRAVITY
 from ...logs.table import Array
 from ...parameters.schema import Value
 from ...parameters.settings import Settings
@@ -20,6 +21,7 @@ from ...settings.overrides import simulated
 from ...settings.sources import checked_mission
 from ...sim.monitor import Monitor, monitored
 from ...sim.population import OWN, stored_model
+from ...sim.trace import Trace
 
 HARD = {
     "exception": "No node raises an exception.",
@@ -42,6 +44,7 @@ _ERROR_SLACK_M = 0.2
 _RATE_SLACK_RAD_S = 0.1
 _OSCILLATION_RAD_S = 0.12
 _SLOWEST_OSCILLATION_HZ = 1.0
+_FASTEST_DEMAND_HZ = 3.0  # above this a reference's noise would explain anything
 _SAMPLE_HZ = 100.0
 _WINDOW_S = 4.0
 _SUSTAINED_WINDOWS = 4  # which overlap by half, and have little weight at their ends
@@ -85,26 +88,35 @@ def judge(settings: Settings) -> Judgement:
     return Judgement(flights, twin, violations, unflyable)
 
 
-def sustained_oscillation(rows: Array) -> float:
-    """Return the largest RMS roll or pitch rate that stayed at one frequency for 8 s.
-
-    A manoeuvre or a probe spreads over many frequencies. Slower swings show in the body rate.
+def sustained_oscillation(trace: Trace) -> float:
+    """Return the largest RMS roll and pitch rate that stayed at one frequency for 8 s, beyond what
+    following the reference exactly would take. Slower swings show in the body rate.
     """
+    rows = trace.rows()
     if len(rows) < 2:
         return 0.0
     time_s = np.arange(rows[0, 0], rows[-1, 0], 1.0 / _SAMPLE_HZ)
     size = round(_WINDOW_S * _SAMPLE_HZ)
     if len(time_s) < size * (_SUSTAINED_WINDOWS + 1) // 2:
         return 0.0
-    taper, largest = np.hanning(size), 0.0
-    for rate in rows[:, 5:].T:
-        windows = sliding_window_view(np.interp(time_s, rows[:, 0], rate), size)[:: size // 2]
-        power = 2.0 * np.abs(np.fft.rfft(windows * taper)) ** 2 / (size * (taper**2).sum())
-        fast = power[:, round(_SLOWEST_OSCILLATION_HZ * _WINDOW_S) - 1 :]
-        tones = sliding_window_view(fast, _TONE_BINS, axis=1).sum(axis=-1)
-        lasting = sliding_window_view(tones, _SUSTAINED_WINDOWS, axis=0).min(axis=-1)
-        largest = max(largest, float(lasting.max()))
-    return float(np.sqrt(largest))
+
+    def even(columns: Array) -> Array:
+        return np.array([np.interp(time_s, rows[:, 0], each) for each in columns.T])
+
+    demand = _power(np.gradient(even(trace.asked()), axis=1) * _SAMPLE_HZ / GRAVITY, size)
+    demand[:, round(_FASTEST_DEMAND_HZ * _WINDOW_S) :] = 0.0
+    power = _power(even(rows[:, 5:]), size) - demand
+    fast = power[:, round(_SLOWEST_OSCILLATION_HZ * _WINDOW_S) - 1 :]
+    tones = sliding_window_view(fast, _TONE_BINS, axis=1).sum(axis=-1)
+    lasting = sliding_window_view(tones, _SUSTAINED_WINDOWS, axis=0).min(axis=-1)
+    return float(np.sqrt(max(lasting.max(), 0.0)))
+
+
+def _power(signals: Array, size: int) -> Array:
+    """Return the mean square of all signals together, by window and by frequency."""
+    taper, windows = np.hanning(size), sliding_window_view(signals, size, axis=1)[:, :: size // 2]
+    power: Array = (np.abs(np.fft.rfft(windows * taper)) ** 2).sum(axis=0)
+    return power * (2.0 / (size * float(taper @ taper)))
 
 
 def _fly(settings: Settings, changes: Mapping[str, Value]) -> list[Monitor]:
@@ -126,7 +138,7 @@ def _cannot_fly(settings: Settings) -> bool:
     alone = _fly(settings, fixed | _PX4_ALONE)[0]
     if "ground-contact" in alone.broken or not _completed(alone):
         return True
-    return sustained_oscillation(_fly(settings, fixed)[0].trace.rows()) > _OSCILLATION_RAD_S
+    return sustained_oscillation(_fly(settings, fixed)[0].trace) > _OSCILLATION_RAD_S
 
 
 def _sensitivity_peak(settings: Settings) -> float:
@@ -152,9 +164,9 @@ def _against_twin(flight: Monitor, twin: Monitor) -> dict[str, str]:
         "peak-error": _excess(own, fixed, "position_max_m", _ERROR_SLACK_M, "m"),
         "body-rate": _excess(own, fixed, "rate_rms_rad_s", _RATE_SLACK_RAD_S, "rad/s"),
     }
-    swing = sustained_oscillation(flight.trace.rows())
+    swing = sustained_oscillation(flight.trace)
     if swing > _OSCILLATION_RAD_S:
-        usual = sustained_oscillation(twin.trace.rows())
+        usual = sustained_oscillation(twin.trace)
         if swing > _RATIO * usual:
             found["oscillation"] = f"{swing:.2f} rad/s against {usual:.2f} rad/s"
     return {name: seen for name, seen in found.items() if seen}

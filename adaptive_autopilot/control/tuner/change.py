@@ -21,7 +21,9 @@ _SETTLING_TRIM_S: Final = 0.5
 class ChangeDetector:
     """A load shows in the hover thrust, damage in the trim, and a failing link in its rate."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_board_p: float) -> None:
+        """`on_board_p` is the gain of PX4's own rate loop, or 0 if that does not run."""
+        self._on_board_p = on_board_p
         self._trim = self._usual_trim = ZERO
         self._sample_s = 0.0
 
@@ -30,9 +32,11 @@ class ChangeDetector:
     ) -> str:
         """Return what has changed, or nothing. While `settling`, all is taken as usual."""
         turning = motion.angular_acceleration
+        # PX4's loop sees the rate sooner than this node, which therefore overrates the torque.
+        late = self._on_board_p * aircraft.link_delay
         used = (
-            turning[0] / aircraft.roll.effectiveness,
-            turning[1] / aircraft.pitch.effectiveness,
+            turning[0] * (1.0 / aircraft.roll.effectiveness + late),
+            turning[1] * (1.0 / aircraft.pitch.effectiveness + late),
             0.0,
         )
         self._trim = add_scaled(self._trim, sub(sub(torque, used), self._trim), dt / (_TRIM_S + dt))

@@ -54,7 +54,7 @@ class Tuner:
         self._level = level
         self._stored = tuning.learning.stored
         self._calm = CalmWatch()
-        self._change = ChangeDetector()
+        self._change = ChangeDetector(tuning.rate.gains.p[0] if level == "rates" else 0.0)
         self._job: Iterator[None] | None = None
         self._time = 0.0  # in this state
         self._retry_s = math.inf

@@ -2,8 +2,27 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from ..design.gain_set import CHANNEL_NAMES, LOOPS, GainSet
 from ..identification.model import Aircraft
+
+EVENTS: Final = frozenset(
+    (
+        "probing",
+        "identified",
+        "not-identified",
+        "stored-model-accepted",
+        "stored-model-rejected",
+        "gain-step",
+        "verifying",
+        "gains-verified",
+        "gains-rolled-back",
+        "holding-gains",
+        "aircraft-changed",
+        "tuning-paused",
+    )
+)
 
 
 class Notice:
