@@ -45,7 +45,7 @@ def replay(bag: Path, changes: Mapping[str, object]) -> dict[str, Replay]:
     designs = {
         design.stamp_us: design
         for _, _, data in bag_messages(bag, [f"{PREFIX}/design"])
-        for design in [arrays.read_design(cdr.unpack_row(data, len(arrays.DESIGN_COLUMNS)))]
+        for design in [arrays.read_design(cdr.unpack_row(data))]
     }
     players = {
         node: _Player(node, parameters, designs) for node, _ in parameters if node.endswith(_LOOPS)
@@ -90,7 +90,7 @@ class _Player:
 
     def step(self, data: bytes, time_s: float) -> None:
         controller, result = self._controller, self.result
-        row = cdr.unpack_row(data, (len(data) - cdr.ROW_OFFSET) // 8)
+        row = cdr.unpack_row(data)
         if isinstance(controller, PositionController):
             step = self._begin(arrays.read_position(row).step)
             in_force = row[len(arrays.POSITION_COLUMNS) :]

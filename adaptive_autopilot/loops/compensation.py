@@ -100,14 +100,16 @@ class Compensation:
         dt: float,
     ) -> Vec3:
         """Return what to ask for beyond the reference's acceleration."""
-        learning, design = self.tuning.learning, self.design
+        learning, design, guidance = self.tuning.learning, self.design, step.guidance
         if not learning.feedforward:
             return ZERO
         lags = ZERO
         if design is not None:
             lags = (design.tilt_lag, design.tilt_lag, design.motors.lag + design.motors.delay)
         drag, damping = self.observer.drag.value, velocity.gains(2)
-        known = self._model.update(reference, step.guidance.stamp_us, lags, drag, damping, dt)
+        known = self._model.update(
+            reference, guidance.preview, guidance.stamp_us, lags, drag, damping, dt
+        )
         if not learning.rcac:
             return known
         tilt_lag = lags[0] or 1.0 / max(self.tuning.attitude.gains.p[0], 0.1)

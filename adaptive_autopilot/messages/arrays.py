@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..control.cascade.signals import Reference, State
+from ..control.cascade.signals import Preview, Reference, State
 from ..control.identification.model import Axis, Pid
-from ..control.maths.vectors import Vec3
+from ..control.maths.vectors import ZERO, Vec3
 from .nodes import AttitudeOutput, Guidance, LoopTrace, OuterDesign, PositionOutput, Step, Truth
 from .phases import Adaptation, Phase
 from .user import Asked
@@ -59,6 +59,8 @@ ASKED_COLUMNS = ("stamp_us", *_vectors("position"), "yaw")
 # Appended in version 2 of the bag.
 POSITION_APPENDED = ("design.stamp_us",)
 ATTITUDE_APPENDED = (*_vectors("probe.torque"), "probe.thrust")
+# Appended in version 3, to the reference and to the position loop. A step of 0 means no preview.
+PREVIEW_COLUMNS = ("preview.step_s", *_vectors("preview.near", "preview.far"))
 DESIGN_COLUMNS = (
     "stamp_us",
     *(
@@ -78,6 +80,7 @@ DESIGN_COLUMNS = (
 )
 
 _AFTER_STEP = len(_STEP)
+_POSITION_PREVIEW = len(POSITION_COLUMNS + POSITION_APPENDED)
 _PHASES = tuple(Phase)
 _ADAPTATIONS = tuple(Adaptation)
 
@@ -85,6 +88,7 @@ _ADAPTATIONS = tuple(Adaptation)
 def guidance_row(guidance: Guidance) -> list[float]:
     row: list[float] = []
     _put_guidance(row, guidance)
+    _put_preview(row, guidance.preview)
     return row
 
 
@@ -94,6 +98,7 @@ def position_row(output: PositionOutput) -> list[float]:
     _put_trace(row, output.position)
     _put_trace(row, output.velocity)
     row.append(float(output.design_stamp_us))
+    _put_preview(row, output.step.guidance.preview)
     return row
 
 
@@ -139,7 +144,17 @@ def asked_row(asked: Asked) -> list[float]:
     return [float(asked.stamp_us), *asked.position, asked.yaw]
 
 
-def read_guidance(row: Row, at: int = 0) -> Guidance:
+def read_guidance(row: Row) -> Guidance:
+    return _guidance(row, 0, _preview(row, len(GUIDANCE_COLUMNS)))
+
+
+def _preview(row: Row, at: int) -> Preview | None:
+    if len(row) <= at or row[at] == 0.0:
+        return None
+    return Preview(row[at], _vector(row, at + 1), _vector(row, at + 4))
+
+
+def _guidance(row: Row, at: int, preview: Preview | None) -> Guidance:
     return Guidance(
         int(row[at]),
         _PHASES[int(row[at + 1])],
@@ -154,18 +169,19 @@ def read_guidance(row: Row, at: int = 0) -> Guidance:
             row[at + 15],
         ),
         row[at + 16],
+        preview,
     )
 
 
 def read_position(row: Row) -> PositionOutput:
-    at = _AFTER_STEP
-    return PositionOutput(_step(row), _vector(row, at), _trace(row, at + 3), _trace(row, at + 15))
+    at, step = _AFTER_STEP, _step(row, _preview(row, _POSITION_PREVIEW))
+    return PositionOutput(step, _vector(row, at), _trace(row, at + 3), _trace(row, at + 15))
 
 
 def read_attitude(row: Row) -> AttitudeOutput:
     at = _AFTER_STEP
     return AttitudeOutput(
-        _step(row),
+        _step(row, None),
         _vector(row, at),
         _vector(row, at + 3),
         _vector(row, at + 6),
@@ -190,6 +206,12 @@ def _put_guidance(row: list[float], guidance: Guidance) -> None:
     _put(row, reference.velocity)
     _put(row, reference.acceleration)
     _put(row, (reference.yaw, reference.yaw_rate, guidance.ground_thrust))
+
+
+def _put_preview(row: list[float], preview: Preview | None) -> None:
+    row.append(0.0 if preview is None else preview.step_s)
+    _put(row, ZERO if preview is None else preview.near)
+    _put(row, ZERO if preview is None else preview.far)
 
 
 def _put_state(row: list[float], state: State) -> None:
@@ -219,10 +241,10 @@ def _vector(row: Row, at: int) -> Vec3:
     return (row[at], row[at + 1], row[at + 2])
 
 
-def _step(row: Row) -> Step:
+def _step(row: Row, preview: Preview | None) -> Step:
     attitude = (row[10], row[11], row[12], row[13])
     state = State(_vector(row, 4), _vector(row, 7), attitude, _vector(row, 14))
-    return Step(int(row[0]), row[1], int(row[2]), state, read_guidance(row, 17))
+    return Step(int(row[0]), row[1], int(row[2]), state, _guidance(row, 17, preview))
 
 
 def _trace(row: Row, at: int) -> LoopTrace:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..control.cascade.signals import Reference, State
+from ..control.cascade.signals import Preview, Reference, State
 from ..control.identification.model import Axis, Pid
 from ..control.maths.vectors import Vec3, Vec4
 from .base import Message
@@ -21,6 +21,7 @@ class Guidance(Message):
         reset_counter: int,
         reference: Reference,
         ground_thrust: float,
+        preview: Preview | None = None,
     ) -> None:
         self.stamp_us = stamp_us
         self.phase = phase
@@ -29,6 +30,7 @@ class Guidance(Message):
         self.reset_counter = reset_counter  # the estimator frame that the reference is in
         self.reference = reference
         self.ground_thrust = ground_thrust  # collective thrust in GROUND, SPOOL_UP and TOUCHDOWN
+        self.preview = preview
 
 
 class LoopTrace:

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import Final
 
-from ..control.cascade.signals import Reference
+from ..control.cascade.signals import Preview, Reference
 from ..control.maths.rotations import wrap_angle
 from ..control.maths.vectors import ZERO, Vec3, horizontal_norm, norm, sub
 from ..parameters.settings import Settings
@@ -14,6 +14,7 @@ from .mission import Waypoint
 from .trajectory import Move, MoveLimits, through, towards
 
 _NEEDS_HEADING_M: Final = 1.0
+_PREVIEW_STEP_S: Final = 0.2  # about the lag of a usual attitude loop
 _LEAST_CLIMB_M: Final = 1.0  # from ground that lies higher than the take-off point
 
 
@@ -80,6 +81,10 @@ class Navigator:
                 self._wait(position, yaw, dt)
             else:
                 self._begin_leg()
+
+    def preview(self) -> Preview:
+        move, step_s = self._move, _PREVIEW_STEP_S
+        return Preview(step_s, move.acceleration_in(step_s), move.acceleration_in(2.0 * step_s))
 
     def pause(self) -> None:
         if self._on_leg:

@@ -51,6 +51,15 @@ class Move:
                     self.velocity = ZERO
         self._advance(time)
 
+    def acceleration_in(self, ahead_s: float) -> Vec3:
+        """Return the acceleration this long after the last sample."""
+        found, end = add_scaled(self.acceleration, self._jerk, ahead_s), self.time + ahead_s
+        knots, number = self._knots, self._next
+        while number < len(knots) and knots[number][0] < end:
+            found = add_scaled(found, knots[number][1], end - knots[number][0])
+            number += 1
+        return found
+
     def _advance(self, time: float) -> None:
         h, jerk, acceleration = time - self.time, self._jerk, self.acceleration
         mean = add_scaled(add_scaled(self.velocity, acceleration, h / 2.0), jerk, h * h / 6.0)

@@ -23,9 +23,9 @@ def pack_row(row: Sequence[float]) -> bytes:
     return head + body.pack(*row)
 
 
-def unpack_row(data: bytes, length: int) -> tuple[float, ...]:
-    """Decode the first `length` numbers of what `pack_row` wrote."""
-    return _row_form(length)[1].unpack_from(data, ROW_OFFSET)
+def unpack_row(data: bytes) -> tuple[float, ...]:
+    """Decode what `pack_row` wrote."""
+    return _row_form((len(data) - ROW_OFFSET) // 8)[1].unpack_from(data, ROW_OFFSET)
 
 
 def _string(text: str) -> bytes:

@@ -17,7 +17,7 @@ from . import cdr
 from .codecs import CODECS
 from .layouts import Layout
 
-BAG_FORMAT_VERSION = 2
+BAG_FORMAT_VERSION = 3
 PREFIX = "adaptive_autopilot"
 INPUTS = f"{PREFIX}/in"
 """Where the user's node sends what it would have sent to `fmu/in`."""
@@ -72,18 +72,21 @@ def _own_channels() -> dict[type[m.Message], Channel]:
             f"{PREFIX}/{topic}",
             "std_msgs/msg/Float64MultiArray",
             lambda message: cdr.pack_row(write(message)),
-            (lambda data: read(cdr.unpack_row(data, len(columns)))) if read else None,
+            (lambda data: read(cdr.unpack_row(data))) if read else None,
             columns=columns,
         )
 
     text = "std_msgs/msg/String"
     return {
         m.Guidance: row(
-            "reference", arrays.GUIDANCE_COLUMNS, arrays.guidance_row, arrays.read_guidance
+            "reference",
+            arrays.GUIDANCE_COLUMNS + arrays.PREVIEW_COLUMNS,
+            arrays.guidance_row,
+            arrays.read_guidance,
         ),
         m.PositionOutput: row(
             "position_loop",
-            arrays.POSITION_COLUMNS + arrays.POSITION_APPENDED,
+            arrays.POSITION_COLUMNS + arrays.POSITION_APPENDED + arrays.PREVIEW_COLUMNS,
             arrays.position_row,
             arrays.read_position,
         ),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..control.cascade.signals import Reference, State
+from ..control.cascade.signals import Preview, Reference, State
 from ..control.maths.rotations import yaw_of
 from ..control.maths.vectors import ZERO, Vec3, add, sub
 from ..missions.mission import Mission
@@ -34,6 +34,10 @@ class ActiveFlight:
         self.reference = self.advance(state, dt)
         error = sub(self.reference.position, state.position)
         self.envelope.update(sub(state.position, self.offset), state.attitude, error, dt)
+
+    def preview(self) -> Preview | None:
+        """Return what is known of the reference's future."""
+        return None
 
     def advance(self, state: State, dt: float) -> Reference:
         raise NotImplementedError

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..control.cascade.signals import Reference, State
+from ..control.cascade.signals import Preview, Reference, State
 from ..control.maths.rotations import wrap_angle, yaw_of
 from ..control.maths.vectors import Vec3, add, sub
 from ..missions.mission import Mission
@@ -40,6 +40,9 @@ class ActiveMission(ActiveFlight):
             wrap_angle(own.yaw + self._yaw_offset),
             own.yaw_rate,
         )
+
+    def preview(self) -> Preview | None:
+        return self.navigator.preview()
 
     def pause(self) -> None:
         self.navigator.pause()

@@ -383,15 +383,15 @@ class Supervisor(NodeLogic):
             takeover.update(verdict, self.guard, now, self.outbox)
 
     def _guidance(self, stamp_us: int) -> Guidance:
-        state, ground = self.guard.state, self._ground
+        state, ground, preview = self.guard.state, self._ground, None
         if self.active_mission is not None and self.phase in ALOFT:
-            reference = self.active_mission.reference
+            reference, preview = self.active_mission.reference, self.active_mission.preview()
         else:
             reference = Reference(state.position, yaw=yaw_of(state.attitude))
         thrust = ground.thrust if isinstance(ground, (SpoolUp, ThrustCut)) else 0.0
         counter = self.guard.reset_counter
         return Guidance(
-            stamp_us, self.phase, self.adaptation, self._epoch, counter, reference, thrust
+            stamp_us, self.phase, self.adaptation, self._epoch, counter, reference, thrust, preview
         )
 
     # What the mission `external` decides otherwise

@@ -7,7 +7,7 @@ import pytest
 from scipy import signal
 from tuned import tuning
 
-from adaptive_autopilot.control.cascade.signals import Reference, State
+from adaptive_autopilot.control.cascade.signals import Preview, Reference, State
 from adaptive_autopilot.control.identification.model import Axis, Pid
 from adaptive_autopilot.control.laws.auto import RAMP_S, AutoLaw
 from adaptive_autopilot.control.laws.feedforward import Jerk, ModelFeedforward
@@ -82,13 +82,21 @@ def test_the_feedforward_leads_a_ramp_by_the_lag():
     model = ModelFeedforward()
     for n in range(400):
         reference = Reference(ZERO, ZERO, north(2.0 * n * DT))
-        added = model.update(reference, n * 10_000, (0.2, 0.2, 0.1), 0.0, ZERO, DT)
+        added = model.update(reference, None, n * 10_000, (0.2, 0.2, 0.1), 0.0, ZERO, DT)
     assert added[0] == pytest.approx(0.2 * 2.0, rel=0.02)
+
+
+@pytest.mark.parametrize("lag", [0.1, 0.2, 0.3])
+def test_with_a_preview_it_asks_for_what_is_due_after_the_lag(lag):
+    model, preview = ModelFeedforward(), Preview(0.2, north(1.0), north(1.2))
+    for n in range(400):
+        added = model.update(Reference(ZERO), preview, n * 10_000, (lag,) * 3, 0.0, ZERO, DT)
+    assert added[0] == pytest.approx(np.interp(lag, (0.0, 0.2, 0.4), (0.0, 1.0, 1.2)), rel=1e-3)
 
 
 def test_the_jerk_of_a_noisy_reference_is_not_used():
     jerk, chance = Jerk(), np.random.RandomState(0)
-    found = [jerk.update(north(chance.normal()), n * 10_000, 0.02, DT)[0] for n in range(500)]
+    found = [jerk.update(north(chance.normal()), n * 10_000, DT)[0] for n in range(500)]
     assert found[-100:] == [0.0] * 100
 
 

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...control.design.gain_set import LOOPS, fixed_gains
+from ...control.design.gain_set import fixed_gains
 from ...control.design.sensitivity import rate_paths
 from ...control.identification.model import Pid, RatePath
 from ...control.maths.filters import lag_of

@@ -42,8 +42,8 @@ def theta_figure(flight: Flight) -> Figure:
 
 def bounds_figure(flight: Flight) -> Figure:
     caption = (
-        "Fixed plus adaptive gain, in PX4's units. With the preset auto, the bound is the gain that "
-        "the tuner chose. With robust, it steps down at an oscillation."
+        "Fixed plus adaptive gain, in PX4's units. With the preset auto, the bound is the gain "
+        "that the tuner chose. With robust, it steps down at an oscillation."
     )
     figure = Figure(
         "gain-bounds", "Gains and their bounds", caption, "gains that adapted", columns=3

@@ -34,6 +34,15 @@ class Reference:
         self.yaw_rate = yaw_rate
 
 
+class Preview:
+    """The reference's acceleration `step_s` from now, and twice as far ahead."""
+
+    def __init__(self, step_s: float, near: Vec3, far: Vec3) -> None:
+        self.step_s = step_s
+        self.near = near
+        self.far = far
+
+
 def is_usable(state: State) -> bool:
     w, x, y, z = state.attitude
     unit = abs(w * w + x * x + y * y + z * z - 1.0) < 0.01

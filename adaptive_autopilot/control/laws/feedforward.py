@@ -4,13 +4,24 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..cascade.signals import Reference
+from ..cascade.signals import Preview, Reference
 from ..maths.filters import Slope
-from ..maths.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, dot, mul, scale, sub
+from ..maths.vectors import (
+    GRAVITY,
+    ZERO,
+    Vec3,
+    add,
+    add_scaled,
+    clamp,
+    clamp_each,
+    dot,
+    mul,
+    scale,
+    sub,
+)
 
 _LONGEST_LEAD_S: Final = 0.5
-_SMOOTHING_S: Final = 0.02
-_SMOOTHING: Final = 0.2  # of the lead; a step in the jerk would make the attitude overshoot
+_SMOOTHING_S: Final = 0.03
 _EASE_S: Final = 0.3
 # A reference whose jerk changes within this time is noise, as from a vision system.
 _NOISE_S: Final = 0.15
@@ -27,8 +38,8 @@ class Jerk:
         self._slow = ZERO
         self._power = self._fast_power = 0.0
 
-    def update(self, acceleration: Vec3, stamp_us: int, smoothing_s: float, dt: float) -> Vec3:
-        jerk = self._slope.update(acceleration, stamp_us, smoothing_s)
+    def update(self, acceleration: Vec3, stamp_us: int, dt: float) -> Vec3:
+        jerk = self._slope.update(acceleration, stamp_us, _SMOOTHING_S)
         fast, share = sub(jerk, self._slow), dt / (_NOISE_MEMORY_S + dt)
         self._slow = add_scaled(self._slow, fast, dt / (_NOISE_S + dt))
         self._power += (dot(jerk, jerk) - self._power) * share
@@ -44,26 +55,43 @@ class ModelFeedforward:
         self._lead = ZERO
 
     def update(
-        self, reference: Reference, stamp_us: int, lags: Vec3, drag: float, damping: Vec3, dt: float
+        self,
+        reference: Reference,
+        preview: Preview | None,
+        stamp_us: int,
+        lags: Vec3,
+        drag: float,
+        damping: Vec3,
+        dt: float,
     ) -> Vec3:
         """Return what to ask for beyond the reference's acceleration.
 
         The velocity loop's D term, whose gains are `damping`, would take its share away; drag
-        would take some; and the attitude loop and the motors would bring it `lags` late.
+        would take some; and the attitude loop and the motors would bring it `lags` late. So it asks
+        for the acceleration that is due by then. Without a preview that is extrapolated, which
+        makes the attitude overshoot at each change of the jerk.
         """
-        lead = (
-            min(lags[0], _LONGEST_LEAD_S),
-            min(lags[1], _LONGEST_LEAD_S),
-            min(lags[2], _LONGEST_LEAD_S),
-        )
-        self._lead = add_scaled(self._lead, sub(lead, self._lead), dt / (_EASE_S + dt))
-        wanted, air = reference.acceleration, (drag, drag, 0.0)
-        self.jerk = self._jerk.update(
-            wanted, stamp_us, _SMOOTHING_S + _SMOOTHING * self._lead[0], dt
-        )
-        needed = add(
-            mul(air, reference.velocity), mul(self._lead, add(self.jerk, mul(air, wanted)))
-        )
+        lead = clamp_each(lags, (_LONGEST_LEAD_S, _LONGEST_LEAD_S, _LONGEST_LEAD_S))
+        lead = self._lead = add_scaled(self._lead, sub(lead, self._lead), dt / (_EASE_S + dt))
+        now, air = reference.acceleration, (drag, drag, 0.0)
+        if preview is None:
+            self.jerk = self._jerk.update(now, stamp_us, dt)
+            due = add(now, mul(lead, self.jerk))
+        else:
+            self.jerk = scale(sub(preview.near, now), 1.0 / preview.step_s)
+            due = (
+                _ahead(now, preview, lead, 0),
+                _ahead(now, preview, lead, 1),
+                _ahead(now, preview, lead, 2),
+            )
+        needed = add(mul(air, add(reference.velocity, mul(lead, now))), sub(due, now))
         # PX4 tilts as if thrust were the weight; in a climb it is more.
-        extra = clamp(wanted[2] / (GRAVITY - min(wanted[2], 0.5 * GRAVITY)), -0.5, 0.5)
-        return add(needed, mul(add(damping, (extra, extra, 0.0)), wanted))
+        extra = clamp(now[2] / (GRAVITY - min(now[2], 0.5 * GRAVITY)), -0.5, 0.5)
+        return add(needed, mul(add(damping, (extra, extra, 0.0)), now))
+
+
+def _ahead(now: Vec3, preview: Preview, lead: Vec3, axis: int) -> float:
+    steps, near = lead[axis] / preview.step_s, preview.near[axis]
+    if steps < 1.0:
+        return now[axis] + steps * (near - now[axis])
+    return near + (steps - 1.0) * (preview.far[axis] - near)
