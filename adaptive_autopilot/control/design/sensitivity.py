@@ -24,6 +24,7 @@ Response: TypeAlias = np.ndarray[Any, np.dtype[np.complex128]]
 _OMEGA: Final = np.geomspace(0.08, 200.0, 90)
 _WIDTHS: Final = np.gradient(_OMEGA)
 _BAND: Final = 3j * _OMEGA / ((1j * _OMEGA + 0.15) * (1j * _OMEGA + 3.0))  # 0.15 to 3 rad/s
+_ESTIMATE_ERROR_S: Final = 0.3  # in m/s, for each m/s² of disturbance
 _BETWEEN_NODES_S: Final = 0.01  # the attitude loop follows the thrust vector of the sample before
 
 
@@ -139,8 +140,11 @@ class CommandLoop:
         moved = _BAND * outer / (s * (s + self._aircraft.drag))
         # A wrong feedforward enters before the attitude loop, and a gust after it.
         error = _mean_square(moved * tilting) + _mean_square(moved * (1.0 - observer * tilting))
-        # The velocity estimate takes a random walk.
-        asked = self._translation(gains)[-1] + observer * s
+        alone, asked = self._translation(gains)
+        # An error of the velocity estimate holds the vehicle off by that error over position P.
+        error = error + _mean_square(moved * tilting * alone) * _ESTIMATE_ERROR_S**2
+        # That estimate also takes a random walk.
+        asked = asked + observer * s
         noise = self._aircraft.velocity_noise / GRAVITY
         return distance, error, noise * np.sqrt(_mean_square(tilting * outer * asked) / math.pi)
 
