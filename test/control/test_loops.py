@@ -14,6 +14,7 @@ from adaptive_autopilot.control.cascade.position import PositionLoop
 from adaptive_autopilot.control.cascade.rate import RateLoop
 from adaptive_autopilot.control.cascade.signals import Reference, State
 from adaptive_autopilot.control.cascade.velocity import VelocityLoop
+from adaptive_autopilot.control.laws.term import LawTerm
 from adaptive_autopilot.control.maths import rotations
 from adaptive_autopilot.control.maths.filters import Differentiator
 from adaptive_autopilot.control.maths.vectors import GRAVITY, ZERO
@@ -177,10 +178,13 @@ def test_the_hover_estimator_finds_a_wrong_hover_thrust():
 
 def test_the_four_adaptive_loops_agree_with_a_separate_numpy_version():
     tuning = tuning_from(settings(preset="paper", level="torque", alpha_p=0.5))
-    loops = [kind(tuning) for kind in (PositionLoop, VelocityLoop, AttitudeLoop, RateLoop)]
-    for loop in loops:
-        loop.adaptation.applied, loop.adaptation.learning, loop.adaptation.share = True, True, 1.0
-    position, velocity, attitude, rate = loops
+    terms = [LawTerm(getattr(tuning, loop)) for loop in TERMS]
+    for term in terms:
+        term.applied, term.learning, term.share = True, True, 1.0
+    kinds = (PositionLoop, VelocityLoop, AttitudeLoop, RateLoop)
+    position, velocity, attitude, rate = (
+        kind(tuning, term) for kind, term in zip(kinds, terms, strict=True)
+    )
     gyro, other = Differentiator(40.0, 30.0), NumpyLoops(tuning)
     for step in range(500):
         a, b, c = (0.1 * np.sin(0.01 * step * np.array([[1, 2, 3], [2, 3, 1], [5, 4, 3]]))).tolist()
@@ -192,4 +196,4 @@ def test_the_four_adaptive_loops_agree_with_a_separate_numpy_version():
         gyro.update(state.rates, 0.01)
         torque = rate.update(gyro.value, gyro.derivative, rates, 0.5, 0.01)
         assert torque == pytest.approx(other.update(state, reference, 0.01), abs=1e-9)
-    assert min(abs(axis.rls.theta[0]) for axis in (rate.adaptation.x, position.adaptation.x)) > 0.01
+    assert min(abs(term.axes[0].theta()[0]) for term in (terms[0], terms[3])) > 0.01

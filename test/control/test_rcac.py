@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 from simulated import settings
 
+from adaptive_autopilot.control.laws.term import law_for
 from adaptive_autopilot.control.maths.least_squares import Rls
 from adaptive_autopilot.control.maths.oscillation import OscillationDetector
-from adaptive_autopilot.control.rcac.algorithm import Rcac
 from adaptive_autopilot.parameters.tuning import tuning_from
 
 
 def axis(loop="rate", index=1, preset="robust", **values):
     tuning = getattr(tuning_from(settings(level="torque", preset=preset, **values)), loop)
-    return Rcac(tuning.gains, tuning.law, index)
+    return law_for(tuning, index)
 
 
-def feed(rcac, errors, dt=0.004, saturated=False):
-    return [rcac.update(float(e), 0.0, 0.0, 0.0, dt, True, saturated) for e in errors]
+def feed(law, errors, dt=0.004, saturated=False):
+    return [law.update(float(e), 0.0, 0.0, 0.0, dt, True, saturated) for e in errors]
 
 
 def covariance(rls):
@@ -43,25 +43,25 @@ def test_theta_minimises_the_papers_retrospective_cost(sigma):
     """With z as setpoint minus measurement, ẑ = z - σ (φθ - u), and φ as the paper prints it."""
     random = np.random.default_rng(1)
     z, r = random.normal(size=200), random.normal(size=200)
-    rcac = axis(preset="printed", adaptation__rate__sigma=sigma)
+    law = axis(preset="printed", adaptation__rate__sigma=sigma)
     u = [
-        rcac.update(a, 0.0, 0.0, b, 0.004, True, False)
+        law.update(a, 0.0, 0.0, b, 0.004, True, False)
         for a, b in zip(z.tolist(), r.tolist(), strict=True)
     ]
     last, before = np.append(0, z[:-1]), np.append([0, 0], z[:-2])
     phi = np.column_stack([last, np.cumsum(last), last - before, r])
     rows = np.vstack([sigma * phi[:-1], np.eye(4) / math.sqrt(0.001)])
     targets = np.append(z[1:] + sigma * np.array(u[:-1]), np.zeros(4))
-    assert rcac.rls.theta == pytest.approx(np.linalg.lstsq(rows, targets, rcond=None)[0], abs=1e-9)
-    assert u[-1] == pytest.approx(phi[-1] @ rcac.rls.theta)
+    assert law.theta() == pytest.approx(np.linalg.lstsq(rows, targets, rcond=None)[0], abs=1e-9)
+    assert u[-1] == pytest.approx(phi[-1] @ law.theta())
 
 
 def test_p0_means_the_same_at_any_sample_rate():
     learned = []
     for hz in (50, 100, 250):
-        rcac = axis("position", preset="paper")
-        feed(rcac, 0.5 * np.sin(np.arange(0, 20, 1 / hz)), 1 / hz)
-        learned.append(rcac.rls.theta[0])
+        law = axis("position", preset="paper")
+        feed(law, 0.5 * np.sin(np.arange(0, 20, 1 / hz)), 1 / hz)
+        learned.append(law.theta()[0])
     assert learned == pytest.approx([learned[0]] * 3, rel=0.01)
     assert learned[0] > 0.5
 
@@ -82,23 +82,23 @@ def test_the_papers_gain_rises_without_end_where_the_robust_one_stops():
 
 
 def test_errors_inside_the_dead_zone_teach_nothing():
-    rcac = axis("position")
-    feed(rcac, np.full(1000, 0.019), 0.01)
-    assert rcac.rls.theta == (0.0, 0.0, 0.0, 0.0)
+    law = axis("position")
+    feed(law, np.full(1000, 0.019), 0.01)
+    assert law.theta() == (0.0, 0.0, 0.0, 0.0)
 
 
 @pytest.mark.parametrize("guarded", [True, False])
 def test_anti_windup_stops_learning_in_saturation(guarded):
-    rcac = axis("position", adaptation__anti_windup=guarded)
-    feed(rcac, np.ones(200), 0.01, saturated=True)
-    assert (rcac.rls.theta[0] == 0.0) == guarded
+    law = axis("position", adaptation__anti_windup=guarded)
+    feed(law, np.ones(200), 0.01, saturated=True)
+    assert (law.theta()[0] == 0.0) == guarded
 
 
 def test_unneeded_gain_leaks_away():
-    rcac = axis("position")
-    feed(rcac, np.ones(500), 0.01)
-    feed(rcac, np.zeros(10_500), 0.01)
-    assert rcac.rls.theta[0] == pytest.approx((1.5 - 0.95) / math.e, rel=0.05)
+    law = axis("position")
+    feed(law, np.ones(500), 0.01)
+    feed(law, np.zeros(10_500), 0.01)
+    assert law.theta()[0] == pytest.approx((1.5 - 0.95) / math.e, rel=0.05)
 
 
 def test_forgetting_keeps_the_covariance_positive_and_below_p0():
@@ -114,17 +114,17 @@ def test_forgetting_keeps_the_covariance_positive_and_below_p0():
 def test_variable_forgetting_learns_a_new_drag_sooner():
     moved = []
     for variable in (False, True):
-        rcac = axis("velocity", gains__velocity__p=3.2, adaptation__variable_forgetting=variable)
+        law = axis("velocity", gains__velocity__p=3.2, adaptation__variable_forgetting=variable)
         for error in [*(0.1 * np.sin(np.arange(3000) * 0.03)).tolist(), *[0.3] * 200]:
-            rcac.update(error, 0.0, 0.0, 3.0, 0.01, True, False)
-        moved.append(rcac.rls.theta[3])
+            law.update(error, 0.0, 0.0, 3.0, 0.01, True, False)
+        moved.append(law.theta()[3])
     assert moved[1] > 1.3 * moved[0] > 0.0
 
 
 def test_the_iir_structure_has_a_tail_and_stays_stable():
-    rcac = axis("position", adaptation__position__iir=True)
-    feed(rcac, 1.0 + np.sin(np.arange(3000) * 0.01), 0.01)
-    tail = np.abs([rcac.update(0.0, 0.0, 0.0, 0.0, 0.01, False, False) for _ in range(3000)])
+    law = axis("position", adaptation__position__iir=True)
+    feed(law, 1.0 + np.sin(np.arange(3000) * 0.01), 0.01)
+    tail = np.abs([law.update(0.0, 0.0, 0.0, 0.0, 0.01, False, False) for _ in range(3000)])
     assert tail[0] > 0.001
     assert tail[-1] < 1e-4 * tail[0]
 
@@ -132,15 +132,15 @@ def test_the_iir_structure_has_a_tail_and_stays_stable():
 @pytest.mark.parametrize("effectiveness", [60.0, 120.0, 250.0])
 def test_the_rate_gain_finds_the_wanted_bandwidth_on_any_airframe(effectiveness):
     """On ω' = b u, a P gain K gives the bandwidth b K."""
-    rcac = axis(alpha_p=0.2, gains__rate__d=0.0, adaptation__leakage_s=0.0)
+    law = axis(alpha_p=0.2, gains__rate__d=0.0, adaptation__leakage_s=0.0)
     rate = acceleration = 0.0
     for step in range(30_000):
         setpoint = math.sin(5.0 * step * 0.002)
         error = setpoint - rate
-        torque = 0.03 * error + rcac.update(error, 0.0, -acceleration, setpoint, 0.002, True, False)
+        torque = 0.03 * error + law.update(error, 0.0, -acceleration, setpoint, 0.002, True, False)
         acceleration = effectiveness * torque
         rate += acceleration * 0.002
-    assert effectiveness * rcac.totals(1.0)[0] == pytest.approx(20.0, rel=0.1)
+    assert effectiveness * law.totals(1.0)[0] == pytest.approx(20.0, rel=0.1)
 
 
 @pytest.mark.parametrize(

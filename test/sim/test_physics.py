@@ -104,7 +104,7 @@ def test_the_wind_has_the_mean_and_the_gusts_of_the_standard():
 
 def test_a_payload_weighs_and_pitches_the_nose_down():
     body, payload = under("payload")
-    payload.act(0.0)
+    payload.begin()
     for _ in range(25):
         body.step((0.729, 0.0, 0.0, 0.0), True)
     assert body.mass == pytest.approx(1.3 * 2.064)
@@ -129,6 +129,7 @@ def test_a_slung_load_swings_like_a_pendulum():
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_a_scenario_at_strength_zero_changes_nothing(scenario):
     plain, (body, acting) = aloft(), under(scenario, strength=0.0)
+    acting.begin()
     for step in range(100):
         acting.act(step * STEP_S)
         for each in (plain, body):

@@ -191,8 +191,9 @@ def test_after_a_take_over_it_can_wait_for_the_pilot():
 def test_a_limit_first_turns_adaptation_off_and_then_hands_over(values, limit):
     flight = Flight(**values)
     events = of(flight.run(until=Phase.HOLDING), m.Event)
-    assert [event.name for event in events[-2:]] == ["adaptation-off", "limit"]
-    assert limit in events[-1].detail
+    own = [event for event in events if event.name in ("adaptation-off", "limit")]
+    assert [event.name for event in own] == ["adaptation-off", "limit"]
+    assert limit in own[-1].detail
 
 
 def test_leaving_the_geofence_hands_over():
