@@ -13,7 +13,7 @@ from ..control.cascade.tuning import Tuning
 from ..control.cascade.velocity import VelocityLoop
 from ..control.laws.term import LawTerm
 from ..control.maths.filters import Differentiator
-from ..control.maths.rotations import body_down
+from ..control.maths.rotations import body_down, tilt_of
 from ..control.maths.vectors import (
     GRAVITY,
     ZERO,
@@ -42,6 +42,9 @@ from .controller import IDLE, Controller
 _OLDEST_S: Final = 0.1
 _GROUND_SPEED_M_S: Final = 1.0
 _LIFT_OFF_EXCESS: Final = 1.15  # the ramp's thrust over hover thrust, by the time lift-off shows
+# A vehicle that leans at lift-off has left the ground on one side only, and needs more thrust yet.
+_LEANING_RAD: Final = math.radians(12.0)
+_LEANING_EXCESS: Final = 0.92
 _BLEND_S: Final = 0.5  # from the pilot's thrust vector to the loop's
 
 
@@ -199,7 +202,9 @@ class PositionController(Controller):
         velocity.integral = ZERO
         if before is Phase.SPOOL_UP:
             if self.level != "position":
-                self._hover = HoverEstimator(clamp(-self._thrust[2] / _LIFT_OFF_EXCESS, 0.1, 0.9))
+                leans = tilt_of(state.attitude) > _LEANING_RAD
+                hover = -self._thrust[2] / (_LEANING_EXCESS if leans else _LIFT_OFF_EXCESS)
+                self._hover = HoverEstimator(clamp(hover, 0.1, 0.9))
         elif before is not Phase.TOUCHDOWN:
             # From the pilot: the tilt that is not accelerating the vehicle leans on the wind.
             self._hover = HoverEstimator(self._hover.value)
