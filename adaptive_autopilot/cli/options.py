@@ -140,7 +140,8 @@ def sim_command(args: argparse.Namespace, values: Mapping[str, Value]) -> str:
         words.append(f"./{source}" if source.startswith("-") else source)
     words += [f"--px4-params={args.px4_params}"] if args.px4_params else []
     words += [f"--params={path}" for path in args.params]
-    if values.pop("adaptation.enabled", None) is False:
+    if values.get("adaptation.enabled") is False:
+        del values["adaptation.enabled"]
         words.append("--no-adapt")
     for flag, (name, _, _) in (_FLAGS | _LISTS).items():
         if name in values:
