@@ -2,13 +2,16 @@
 PYTHONPATH=test python benchmarks/sitl.py DIR
 
 It needs what the tests of real PX4 need. A flight that is already in DIR is not flown again.
+One that a busy machine spoils is flown up to five times, and its cell lists every attempt.
 """
 
 from __future__ import annotations
 
 import argparse
 import json
+import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -36,6 +39,8 @@ _FULL_LOG = {"SDLOG_PROFILE": 25}
 _LADDER = [round(1.1**step, 3) for step in range(4, 26)]
 _RINGING_RAD_S = 0.35
 _STARVED = {"link-loss", "position-loop-dies", "attitude-loop-dies", "position-invalid"}
+_STALLS = {"position-loop-stalls", "attitude-loop-stalls"}
+_ATTEMPTS = 5
 _RAISED = {"rate": ("MC_ROLLRATE_K", 1.0), "attitude": ("MC_ROLL_P", 6.5)}
 
 
@@ -102,21 +107,44 @@ def params_file(path: Path, values: dict[str, float]) -> Path:
     return path
 
 
+def spoiled_by(result: dict[str, Any]) -> list[str]:
+    """Return the signs that PX4 was starved of its sensors, or a node of its link or its time."""
+    signs = sorted(_STARVED & set(event_names(result)))
+    if result["imu_lost"] > MOST_IMU_LOST:
+        signs.append(f"{result['imu_lost']:.0%} of IMU samples lost")
+    return signs
+
+
+def attempted(folder: Path, fly: Callable[[Path], dict[str, Any]]) -> dict[str, Any]:
+    """Return the first flight that is not spoiled, or else the last one.
+
+    Its `attempts` holds what spoiled each flight up to it. Every result stays in `folder`.
+    """
+    attempts = []
+    for number in range(1, _ATTEMPTS + 1):
+        kept = folder / f"attempt-{number}.json"
+        if not kept.exists():
+            kept.write_text(json.dumps(fly(folder / f"{number}-{time.strftime('%H%M%S')}")))
+        result = json.loads(kept.read_text())
+        attempts.append(spoiled_by(result))
+        if not attempts[-1]:
+            break
+        print(f"{folder}: attempt {number}: {', '.join(attempts[-1])}", file=sys.stderr)
+    return result | {"attempts": attempts}
+
+
 def launched(folder: Path, vehicle: Vehicle, gains: Path | None, *arguments: str) -> dict[str, Any]:
-    """Fly until the machine has starved neither PX4 of its sensors nor the link."""
-    kept = folder / "result.json"
     simulator = "sih" if vehicle.airframe == "sih" else "gazebo"
     variables = {
         f"PX4_PARAM_{name}": value for name, value in (vehicle.physics | _FULL_LOG).items()
     }
     own = (f"simulator:={simulator}", *([f"px4_params:={gains}"] if gains else []), *arguments)
-    while not kept.exists():
-        with Launch(folder / time.strftime("%H%M%S"), *own, **variables) as launch:
-            result = launch.result() | {"folder": str(launch.folder)}
-        stalled = _STARVED & set(event_names(result))
-        if result["imu_lost"] <= MOST_IMU_LOST and not stalled:
-            kept.write_text(json.dumps(result))
-    return json.loads(kept.read_text())
+
+    def fly(place: Path) -> dict[str, Any]:
+        with Launch(place, *own, **variables) as launch:
+            return launch.result() | {"folder": str(launch.folder)}
+
+    return attempted(folder, fly)
 
 
 def start_gains(folder: Path, vehicle: Vehicle) -> Path | None:
@@ -153,8 +181,21 @@ def autotuned(folder: Path, vehicle: Vehicle) -> Path | None:
 
 
 def cell(result: dict[str, Any] | None) -> str:
-    if result is None:
-        return "it fails"
+    return "it fails" if result is None else outcome(result) + interruptions(result)
+
+
+def interruptions(result: dict[str, Any]) -> str:
+    """Name every spoiled attempt, and count the stalls that the flight shown rode out."""
+    attempts = result.get("attempts", [])
+    notes = [f"attempt {n}: {', '.join(signs)}" for n, signs in enumerate(attempts, 1) if signs]
+    if notes:
+        notes.insert(0, f"{len(attempts)} attempts")
+    if stalls := sum(name in _STALLS for name in event_names(result)):
+        notes.append(f"stalls: {stalls}")
+    return f" ({'; '.join(notes)})" if notes else ""
+
+
+def outcome(result: dict[str, Any]) -> str:
     names = event_names(result)
     # SIH's ground has no friction to stop a turn, so a heavy frame rolls slowly over once landed.
     aloft = names[: names.index("touchdown")] if "touchdown" in names else names
@@ -181,17 +222,16 @@ def identified(log: Path) -> str:
 
 
 def designs(folder: Path, name: str, vehicle: Vehicle) -> None:
-    probed = Path(
-        launched(folder / "identify", vehicle, start_gains(folder, vehicle), "mission:=identify")[
-            "folder"
-        ]
+    flown = launched(
+        folder / "identify", vehicle, start_gains(folder, vehicle), "mission:=identify"
     )
+    probed = Path(flown["folder"])
     refused = run(
         ["identify", str(probed / "bag"), "--out", str(folder / "designed"), "--overwrite"]
     )
     tuned = autotuned(folder / "autotune", vehicle)
     logs = {
-        "its bag": probed / "bag",
+        f"its bag{interruptions(flown)}": probed / "bag",
         "its ULog": max(probed.glob("px4/log/*/*.ulg")),
         "PX4's autotune": max(folder.glob("autotune/px4/log/*/*.ulg")),
     }
