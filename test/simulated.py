@@ -1,5 +1,10 @@
 """Short ways to fly the built-in vehicle in one process."""
 
+import argparse
+import shlex
+
+from adaptive_autopilot.cli import sim
+from adaptive_autopilot.cli.options import layers_from
 from adaptive_autopilot.messages import Event
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.missions.mission import Mission, Waypoint
@@ -59,3 +64,11 @@ class Flight:
             pair for report in reports for pair in zip(report.names, report.values, strict=True)
         )
         return {name.rpartition("/")[0]: value for name, value in pairs if name.endswith(kind)}
+
+
+def settings_of(command):
+    """Return the settings of a `sim` command line, with or without its first two words."""
+    parser = argparse.ArgumentParser()
+    sim.add_arguments(parser)
+    words = shlex.split(command.removeprefix("adaptive-autopilot ").removeprefix("sim "))
+    return resolve(*layers_from(parser.parse_args(words)))

@@ -1,0 +1,50 @@
+"""Flights that once harmed the aircraft, and a short search for more.
+
+To add one, paste the command that `stress` prints beside the invariant that it broke.
+"""
+
+import json
+
+import pytest
+from simulated import settings_of
+
+from adaptive_autopilot.analysis.stress.invariants import HARD, SOFT, judge
+from adaptive_autopilot.cli.main import run
+
+RACER = "--airframe racer --set vehicle.tune=cautious --scenario payload-drop --strength 4.3"
+HOLDS = "--set safety.after_handover=hold"
+
+FIXED = [
+    # The position loop gave up on the supervisor alone, and the vehicle sank to the ground.
+    ("authority", "sim --fault mission-stalls@31+0.31 --set vehicle.skew_ms=20"),
+    ("authority", "sim hover --fault mission-stalls@23.4+0.31 --set vehicle.skew_ms=20"),
+    # The thrust was rescaled after its limits, so it could not go low enough.
+    ("thrust", f"sim hover {RACER} --duration 50 --onset 25"),
+    ("thrust", "sim external --setpoints noisy"),
+    # The vehicle leaned at lift-off, lost thrust, and was dragged along the ground.
+    ("ground-contact", f"sim hover {RACER} --onset 25 --no-adapt"),
+    # The slope of a vanishing velocity was divided by zero.
+    ("exception", "sim external --setpoints decaying"),
+    # The nodes remembered the first flight.
+    ("second-flight", f"sim --fault nan-state@30 {HOLDS} --set vehicle.flights=2"),
+    # A loop that was held up for a moment was taken for dead.
+    ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
+]
+
+
+@pytest.mark.parametrize(("invariant", "command"), FIXED)
+def test_a_fixed_case_keeps_its_invariant_and_every_hard_one(invariant, command):
+    assert invariant in HARD | SOFT
+    found = judge(settings_of(command))
+    watched = {invariant, *HARD}
+    assert {name: seen for name, seen in found.violations.items() if name in watched} == {}
+    assert not found.unflyable
+
+
+def test_a_short_search_on_fixed_gains_finds_no_harm(tmp_path, capsys):
+    words = ["--no-adapt", "--flights", "40", "--seed", "1", "--jobs", "1", "--shrink", "0"]
+    status = run(["stress", *words, "--out", str(tmp_path), "--json"])
+    result = json.loads(capsys.readouterr().out)
+    assert (status, result["violations"]) == (0, [])
+    assert result["completed"] >= 20
+    assert result["unflyable"] <= 8

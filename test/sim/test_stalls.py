@@ -1,0 +1,181 @@
+"""Whole flights in which a node is held up, and flights that follow another."""
+
+import pytest
+from simulated import SHORT, Flight, settings
+
+from adaptive_autopilot import messages as m
+from adaptive_autopilot.control.maths.vectors import norm
+from adaptive_autopilot.errors import InputError
+from adaptive_autopilot.messages import Phase
+from adaptive_autopilot.parameters.schema import LEVELS
+from adaptive_autopilot.settings.overrides import simulated
+from adaptive_autopilot.settings.sources import checked_mission, nodes_mission
+from adaptive_autopilot.sim.faults import STALLS
+from adaptive_autopilot.sim.monitor import monitored
+
+LOOPS = ("position-loop", "attitude-loop")
+
+
+def stalled(faults, **values):
+    return Flight(preset="robust", vehicle__faults=faults, **values)
+
+
+def watched(**values):
+    chosen = simulated(settings(**values))
+    external = chosen.text("mission.source") == "external"
+    return monitored(checked_mission(chosen, simulated=True) if external else SHORT, chosen)
+
+
+def names(monitor):
+    return [event["name"] for event in monitor.trace.events]
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("loop", LOOPS)
+def test_after_a_stall_the_vehicle_stops_and_then_completes_its_mission(loop, level):
+    flight = stalled(f"{loop}-stalls@8.6+0.3", level=level)
+    flight.run(until=Phase.HOLDING)
+    assert norm(flight.vehicle.body.velocity) > 1.5
+    flight.run(until=Phase.MISSION)
+    assert norm(flight.vehicle.body.velocity) < 0.7
+    assert flight.height == pytest.approx(3.0, abs=0.4)
+    flight.run()
+    assert flight.events.index(f"{loop}-stalls") < flight.events.index("resumed")
+    assert flight.events[-1] == "mission-complete"
+    assert flight.vehicle.body.position[:2] == pytest.approx((9.0, 4.0), abs=0.3)
+
+
+def test_a_stall_shorter_than_the_timeout_interrupts_nothing():
+    flight = stalled("attitude-loop-stalls@8+0.05")
+    flight.run()
+    assert "attitude-loop-stalls" not in flight.events
+    assert "mission-complete" in flight.events
+
+
+@pytest.mark.parametrize("fault", ["position-loop-dies@8", "position-loop-stalls@8+2.5"])
+def test_a_loop_that_stays_silent_for_2_s_ends_in_a_landing(fault):
+    flight = stalled(fault)
+    flight.run(until=Phase.HOLDING)
+    flight.run(1.9)
+    assert flight.events[-1] == "position-loop-stalls"
+    flight.run(0.3)
+    assert "position-loop-dies" in flight.events
+    assert flight.commander.nav_state == m.NAV_LAND
+    flight.run()
+    assert not {"resumed", "crashed", "mission-complete"} & set(flight.events)
+
+
+@pytest.mark.parametrize(("most", "completes"), [(2, False), (3, True)])
+def test_stalls_that_keep_happening_end_in_a_landing(most, completes):
+    faults = ",".join(f"attitude-loop-stalls@{at}+0.2" for at in (4, 8, 12))
+    flight = stalled(faults, safety__max_stalls=most)
+    flight.run()
+    assert flight.events.count("resumed") == most
+    assert ("mission-complete" in flight.events) == completes
+    assert ("attitude-loop-dies" in flight.events) != completes
+    assert "crashed" not in flight.events
+
+
+def test_a_paused_flight_stays_paused_after_a_stall():
+    flight = stalled("attitude-loop-stalls@10+0.2")
+    flight.run(9.0)
+    assert flight.supervisor.pause(flight.vehicle.time)
+    flight.run(until=Phase.HOLDING)
+    flight.run(4.0)
+    assert flight.supervisor.phase is Phase.PAUSED
+    assert flight.supervisor.start(flight.vehicle.time)
+    flight.run()
+    assert "mission-complete" in flight.events
+
+
+def test_a_landing_goes_on_after_a_stall():
+    plain = stalled("")
+    plain.run(until=Phase.LANDING)
+    flight = stalled(f"attitude-loop-stalls@{plain.vehicle.time - 0.5}+0.2")
+    flight.run(until=Phase.LANDING)
+    flight.run(until=Phase.HOLDING)
+    flight.run(until=Phase.LANDING)
+    flight.run()
+    assert flight.events[-1] == "mission-complete"
+
+
+def test_a_request_to_land_during_the_hold_is_not_undone():
+    flight = stalled("attitude-loop-stalls@8+0.2")
+    flight.run(until=Phase.HOLDING)
+    assert flight.supervisor.land(flight.vehicle.time)
+    flight.run()
+    assert "resumed" not in flight.events
+    assert flight.events[-2:] == ["handed-over", "disarmed"]
+
+
+def test_a_stall_before_lift_off_ends_the_flight():
+    flight = stalled("attitude-loop-stalls@0.5+0.2")
+    flight.run()
+    assert "attitude-loop-dies" in flight.events
+    assert "lift-off" not in flight.events
+
+
+@pytest.mark.parametrize("skew_ms", [-20, 20])
+@pytest.mark.parametrize("fault", STALLS)
+def test_no_stall_near_a_timeout_splits_the_nodes(fault, skew_ms):
+    for length in (0.075, 0.31, 0.39):
+        faults = f"{fault}@8+{length}"
+        (flight,) = watched(preset="robust", vehicle__faults=faults, vehicle__skew_ms=skew_ms)
+        assert flight.broken == {}
+        assert "disarmed" in names(flight)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"vehicle__faults": "mission-stalls@5+0.1"},
+        {"vehicle__flights": 2},
+        {"mission__source": "external", "vehicle__setpoints": "circle"},
+    ],
+)
+def test_what_needs_one_process_is_refused_for_separate_nodes(values):
+    with pytest.raises(InputError, match="only in `sim`"):
+        nodes_mission(settings(**values), simulated=True)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"preset": "paper", "alpha_p": 0.5},
+        {
+            "preset": "robust",
+            "vehicle__faults": "attitude-loop-stalls@8+0.2",
+            "safety__max_stalls": 1,
+        },
+        {
+            "preset": "robust",
+            "mission__source": "external",
+            "vehicle__setpoints": "circle",
+            "mission__duration_s": 8,
+        },
+    ],
+)
+def test_a_second_flight_flies_as_the_first(values):
+    first, second = watched(vehicle__flights=2, **values)
+    before, after = first.trace.summary(), second.trace.summary()
+    assert before["completed"]
+    assert after["completed"]
+    assert after["position_rms_m"] == pytest.approx(before["position_rms_m"], rel=0.15)
+
+
+def test_a_second_flight_is_probed_again():
+    assert ["probing" in names(each) for each in watched(vehicle__flights=2)] == [True, True]
+
+
+def test_a_second_flight_adapts_again_after_a_limit_turned_adaptation_off():
+    values = {"preset": "paper", "alpha_p": 0.3, "safety__max_error_m": 0.4}
+    first, second = watched(vehicle__flights=2, **values)
+    assert "adaptation-off" in names(first)
+    assert second.adapted_at_lift_off
+
+
+def test_a_second_flight_holds_for_the_pilot_though_the_first_was_told_to_land():
+    values = {"vehicle__faults": "nan-state@6", "safety__after_handover": "hold"}
+    first, second = watched(preset="robust", vehicle__flights=2, **values)
+    assert second.holding_s == pytest.approx(first.holding_s, abs=0.1)
+    assert first.holding_s > 10.0
