@@ -59,25 +59,25 @@ def run(args: argparse.Namespace) -> int:
     for each in found:
         each["hard"] = each["invariant"] in HARD
         each["command"] = sim_command(args, each["values"] | flags)
+    unflyable = [sim_command(args, each["values"] | flags) for each in results if each["unflyable"]]
 
     from ..analysis.stress.page import write_page
 
     hard, page = sum(each["hard"] for each in found), batch.folder / "report.html"
     headline = f"{args.flights} flights: {hard} hard and {len(found) - hard} soft violations"
-    write_page(page, batch.base, headline, found)
+    write_page(page, batch.base, headline, found, unflyable)
     summary = {
         "flights": args.flights,
         "completed": sum(result["completed"] for result in results),
-        "unflyable": sum(result["unflyable"] for result in results),
+        "unflyable": len(unflyable),
+        "unflyable_commands": unflyable,
         "violations": [{k: v for k, v in each.items() if k != "values"} for each in found],
         "report": str(page),
     }
     (batch.folder / "stress.json").write_text(json.dumps(summary, indent=1))
     lines = [f"{headline}.", *_kinds(found)]
-    if summary["unflyable"]:
-        lines.append(
-            f"{summary['unflyable']} hit the ground on a tune that cannot fly the aircraft."
-        )
+    if unflyable:
+        lines.append(f"{len(unflyable)} hit the ground on a tune that cannot fly the aircraft.")
     lines.append(f"Report: {page}")
     print(*map(printable, lines), sep="\n", file=sys.stderr if args.json else sys.stdout)
     if args.json:

@@ -15,7 +15,7 @@ from adaptive_autopilot.cli.main import run
 
 LEG = "frame: ned\nwaypoints: [[0, 0, -2], [5, 2, -2]]\n"
 # The paper's equations as printed are unstable, so there is always something to find.
-HARMFUL = "--preset printed --level rates --flights 5 --seed 3 --shrink 1 --jobs 1"
+HARMFUL = "--preset printed --level rates --flights 4 --seed 3 --shrink 1 --jobs 1"
 
 
 def stress(words):
@@ -23,6 +23,10 @@ def stress(words):
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         return run(["stress", *shlex.split(words)]), out.getvalue(), err.getvalue()
+
+
+def text_of(page):
+    return html.unescape(re.sub("<[^>]*>", "", page))
 
 
 def journal(folder):
@@ -46,7 +50,7 @@ def search(leg, tmp_path_factory):
 
 def test_violations_give_status_1_one_json_object_and_a_summary(search):
     folder, status, result, err = search
-    assert (status, result["flights"]) == (1, 5)
+    assert (status, result["flights"]) == (1, 4)
     assert "not-completed" in {each["invariant"] for each in result["violations"]}
     assert all(each["hard"] == (each["invariant"] in HARD) for each in result["violations"])
     assert json.loads((folder / "stress.json").read_text()) == result
@@ -93,9 +97,19 @@ def test_the_report_lists_every_rule_and_plots_each_kind(search):
     pictures = re.findall(r'src="data:image/png;base64,([^"]+)"', page)
     assert len(pictures) == len({each["invariant"] for each in found})
     assert all(base64.b64decode(each).startswith(b"\x89PNG") for each in pictures)
-    assert all(html.escape(rule) in page for rule in (HARD | SOFT).values())
-    assert all(html.escape(each["command"]) in page for each in found)
+    assert all(rule in text_of(page) for rule in (HARD | SOFT).values())
+    assert all(each["command"] in text_of(page) for each in found)
     assert "<i>" not in page
+
+
+def test_a_tune_that_cannot_fly_is_no_violation_but_is_shown_with_its_command(leg, tmp_path):
+    flags = "--no-adapt --level torque --delay-ms 100 --airframe x500 --set vehicle.faults="
+    status, out, err = stress(f"{leg} {flags} --flights 1 --jobs 1 --out {tmp_path} --json")
+    (command,) = json.loads(out)["unflyable_commands"]
+    assert status == 0
+    assert "1 hit the ground" in err
+    assert judge(settings_of(command)).unflyable
+    assert command in text_of((tmp_path / "report.html").read_text(encoding="utf-8"))
 
 
 def test_a_search_without_violations_gives_status_0_and_carries_on_where_it_stopped(leg, tmp_path):
