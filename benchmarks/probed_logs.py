@@ -7,6 +7,7 @@ frames, and `rounds` how near three rounds of fly, identify and load come to the
 from __future__ import annotations
 
 import argparse
+import re
 import tempfile
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -161,7 +162,7 @@ def show_safety(outcomes: list[Outcome]) -> None:
         better = int(np.sum(wobble < 0.98))
         row((name, len(own), *counts, better, f"{np.median(wobble):.2f}", f"{min(distances):.2f}"))
     print()
-    causes = Counter(each.reasons[0][:40] for each in outcomes if each.reasons)
+    causes = Counter(re.split(r"[\d;]", each.reasons[0])[0] for each in outcomes if each.reasons)
     for cause, count in causes.most_common():
         print(f"{count} got none: {cause}...")
     for each in outcomes:

@@ -27,7 +27,14 @@ def was_simulated(flight: Flight) -> bool:
 
 
 def knows_px4(settings: Settings) -> bool:
-    """Return whether a flight's gains are PX4's. On an aircraft, defaults may only be assumed."""
-    simulated = settings.number("filters.gyro_sample_hz") == SITL["filters.gyro_sample_hz"]
+    """Return whether a flight's settings are PX4's own, as they are in any simulation.
+
+    An aircraft's bag does not tell a value that PX4 had from a default that nothing replaced, and
+    it holds no notch filter.
+    """
+    return settings.number("filters.gyro_sample_hz") == SITL["filters.gyro_sample_hz"]
+
+
+def was_given_rate_gains(settings: Settings) -> bool:
     names = ("px4.alpha_p", *(f"gains.rate.{term}" for term in "pid"))
-    return simulated or any(settings.values[name] != SCHEMA[name].default for name in names)
+    return any(settings.values[name] != SCHEMA[name].default for name in names)

@@ -82,8 +82,8 @@ def _px4_tune(flight: Flight, settings: Settings, px4: Mapping[str, float] | Non
         if was_simulated(flight) or knows_px4(settings):
             return told
         raise UnknownGains(
-            "it was flown without PX4's parameters, so PX4's gains are unknown; pass them to "
-            "export, as they were in that flight, with --px4-params"
+            "a bag does not hold PX4's own gains and filters; pass its parameter file, or the "
+            "flight's ULog, with --px4-params"
         )
     given = to_settings(px4, "--px4-params", settings.text("px4.release"))
     tune = Tune(Settings(settings.values | given | {"px4.alpha_p": 1.0}), tuning_parameters(px4))

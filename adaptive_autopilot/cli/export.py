@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--px4-params",
         type=Path,
         metavar="FILE",
-        help="PX4's parameters, for a bag flown without them",
+        help="PX4's parameters as flown, or the flight's ULog; an aircraft's bag needs them",
     )
     add(
         "--flight",

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--px4-params",
         type=Path,
         metavar="FILE",
-        help="PX4's parameters, as flown, for a log that lacks them",
+        help="PX4's parameters as flown, for an aircraft's bag or a ULog that lacks them",
     )
     add("--overwrite", action="store_true", help="replace earlier results")
     add("--json", action="store_true", help="print one JSON object")
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     if not -1.0 <= args.sharpness <= 1.0:
         raise InputError(f"--sharpness is {args.sharpness:g}; it must be from -1 to 1")
     files = {key: args.out / name for key, name in _FILES.items()} if args.out else {}
-    check_targets(files.values(), args.logs, args.overwrite)
+    check_targets(files.values(), [*args.logs, *filter(None, [args.px4_params])], args.overwrite)
     try:
         found = identify(args.logs, flown_parameters(args.px4_params))
     except CannotTell as obstacle:

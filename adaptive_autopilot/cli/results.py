@@ -13,8 +13,8 @@ def check_targets(targets: Iterable[Path | None], logs: Sequence[Path], overwrit
     for target in targets:
         if target is None or not target.exists():
             continue
-        if target.is_file() and any(target.samefile(log) for log in logs):
-            raise InputError(f"{target}: is the log being read; choose another name")
+        if target.is_file() and any(log.exists() and target.samefile(log) for log in logs):
+            raise InputError(f"{target}: is being read; choose another name")
         if not overwrite and (target.is_file() or (target.is_dir() and any(target.iterdir()))):
             raise InputError(f"{target}: already exists; choose another name, or pass --overwrite")
 

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from synthetic_logs import on_axis, table
 
+from adaptive_autopilot.analysis.identification.tune import Tune
 from adaptive_autopilot.analysis.learned import write_learned_gains
-from adaptive_autopilot.analysis.px4_gains import px4_gains
+from adaptive_autopilot.analysis.px4_gains import UnknownGains, px4_gains
 from adaptive_autopilot.analysis.settling import unsafe, unsettled
 from adaptive_autopilot.parameters.files import read_parameter_file
+from adaptive_autopilot.parameters.settings import Settings
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 from adaptive_autopilot.px4.parameter_map import to_settings
 from adaptive_autopilot.settings.resolve import resolve
@@ -17,8 +19,12 @@ def totals(**values):
     return {f"{name.replace('_', '/')}/total": lambda t, v=v: v for name, v in values.items()}
 
 
-def changes(flight):
-    return {change.name: change for change in px4_gains(flight).changes}
+def changes(flight, px4=None):
+    return {change.name: change for change in px4_gains(flight, px4).changes}
+
+
+def detuned_px4():
+    return Tune.told(Settings(DETUNED)).flown()
 
 
 def test_the_file_read_back_as_px4_parameters_gives_the_totals(tmp_path):
@@ -63,9 +69,8 @@ def test_terms_that_px4_lacks_are_named():
 def test_alpha_p_never_detunes_the_inner_loops_that_a_real_px4_kept():
     settings = DETUNED | {"level": "position"}
     assert changes(table(settings=settings))["MC_ROLL_P"].after == pytest.approx(1.95)
-    assert all(
-        name.startswith("MPC_") for name in changes(table(settings=settings, simulated=False))
-    )
+    real = changes(table(settings=settings, simulated=False), detuned_px4())
+    assert {name.partition("_")[0] for name in real} == {"MPC"}
 
 
 def test_a_gain_that_breathes_has_settled_at_its_mean():
@@ -118,6 +123,12 @@ def test_the_learned_file_starts_the_next_flight_from_the_last_theta_in_the_air(
 
 def test_rate_gains_that_flew_only_through_the_link_rise_by_one_step():
     gains = totals(rate_p_x=0.135, attitude_p_x=5.95)
-    result = changes(table(gains=gains, settings=DETUNED, simulated=False))
+    result = changes(table(gains=gains, settings=DETUNED, simulated=False), detuned_px4())
     assert result["MC_ROLLRATE_P"].after == pytest.approx(1.5 * 0.045)
     assert result["MC_ROLL_P"].after == pytest.approx(1.95 + 1)
+
+
+def test_one_gain_that_an_aircraft_was_given_does_not_make_the_defaults_its_own():
+    flight = table(settings={"gains.rate.p": (0.08, 0.15, 0.2)}, simulated=False)
+    with pytest.raises(UnknownGains, match="--px4-params"):
+        px4_gains(flight)

@@ -56,9 +56,18 @@ def test_the_probing_flight_gives_the_model_gains_that_fly_and_a_twin(bag, tmp_p
         assert_within_two_deviations(result[name], gain, 0.059)
     assert result["hover_thrust"] == pytest.approx(frame.hover_command(), abs=0.01)
     assert result["drag"] == pytest.approx(0.25, abs=0.06)
-    margins = [each for loop in result["margins"]["designed"].values() for each in loop.values()]
-    assert len(margins) == 12
-    assert all(each["phase_deg"] >= 45 and each["gain_db"] >= 6 for each in margins)
+    flown, designed = (
+        [
+            min(each["phase_deg"] / 45, each["gain_db"] / 6, 1)
+            for loop in result["margins"][tune].values()
+            for each in loop.values()
+        ]
+        for tune in ("flown", "designed")
+    )
+    # One step need not cure a loop that flew with too little margin.
+    assert len(designed) == 12
+    assert np.all(np.array(designed) >= flown)
+    assert min(flown) < 0.7 < 0.9 < min(designed)
     assert (tmp_path / "report.html").read_text().count("<img") == 6
 
     fixed = {"adaptation.enabled": False, "vehicle.airframe": "x500_real"}
@@ -125,11 +134,29 @@ def test_an_aircrafts_bag_needs_px4s_own_gains(tmp_path, capsys):
     assert said(capsys, aircraft, "--px4-params", tmp_path / "px4.params")[0] == 0
 
 
+def test_an_aircrafts_bag_with_rate_gains_gives_a_model_but_no_defaults_as_flown(tmp_path, capsys):
+    told = {"gains.rate.p": (0.12, 0.15, 0.2)}
+    _, result = said(capsys, probed(tmp_path / "bag", {"filters.gyro_sample_hz": 2000.0}, **told))
+    effectiveness = load_airframe("x500_real").effectiveness()[0]
+    assert result["roll"]["effectiveness"] == pytest.approx(effectiveness, rel=0.15)
+    assert result["parameters"] == result["flown"] == {}
+    assert "--px4-params" in result["unchanged"]["attitude"]["roll"]
+
+
 @pytest.mark.parametrize("words", [["missing.ulg"], ["text.ulg"], ["text.ulg", "--sharpness", "2"]])
 def test_bad_input_is_no_refusal(tmp_path, monkeypatch, words):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "text.ulg").write_text("hello")
     assert run(["identify", *words]) == 2
+
+
+def test_the_parameters_that_were_given_are_not_overwritten(bag, tmp_path):
+    given = tmp_path / "restore.params"
+    given.write_text("MC_ROLLRATE_P 0.15\n")
+    words = ["--px4-params", str(given), "--out", str(tmp_path), "--overwrite"]
+    assert run(["identify", str(bag), *words]) == 2
+    assert run(["identify", "missing.ulg", *words]) == 2
+    assert given.read_text() == "MC_ROLLRATE_P 0.15\n"
 
 
 def test_px4s_autotune_log_gives_the_sih_quadrotor(samples, capsys):

@@ -92,6 +92,13 @@ def test_a_resonance_that_nothing_probed_holds_the_step_back(said, hover):
     assert "Held back, rate (roll" in result["printed"]
 
 
+def test_a_faint_peak_that_roll_and_pitch_both_show_is_not_put_down_to_chance():
+    outcome = trial(drawn_hover(291))
+    assert true_margins(outcome.hover, {"MC_ROLLRATE_K": 1.5})[1] < 0.3
+    assert outcome.gains["MC_ROLLRATE_P"] > 0.15
+    assert not outcome.unsafe()
+
+
 def test_a_loop_on_the_edge_of_oscillation_gets_no_gains(said):
     result = said(Hover((120, 120, 25), mode=(14.0, 1.0, 0.011)))
     assert "lower" in result["unchanged"]["rate"]["roll"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ from ...parameters.values import coerce
 from ...px4 import cdr
 from ...px4.parameter_map import to_settings
 from ...px4.wire import PREFIX
-from ..flown_settings import knows_px4
+from ..flown_settings import knows_px4, was_given_rate_gains
 from .evidence import (
     CHANNELS,
     STEP_S,
@@ -58,6 +59,12 @@ def bag_evidence(path: Path, px4: Mapping[str, float] | None) -> list[Evidence]:
         tune = Tune(Settings(values | given | {"px4.alpha_p": 1.0}), tuning_parameters(px4))
     elif knows_px4(settings):
         tune = Tune.told(settings)
+    elif was_given_rate_gains(settings):
+        obstacle = (
+            "a bag does not hold PX4's own gains and filters; pass its parameter file, or the "
+            "flight's ULog, with --px4-params"
+        )
+        tune = replace(Tune.told(settings), obstacle=obstacle)
     else:
         raise CannotTell(
             f"{path} was flown without PX4's parameters, and its rate gains scale the result; "

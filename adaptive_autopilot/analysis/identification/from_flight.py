@@ -13,7 +13,7 @@ from ..px4_parameters import Export
 from .designed import designed_parameters
 from .estimate import WORST_SD
 from .evidence import faded
-from .gyro_spectrum import GyroSpectrum, Rest, spectrum_of
+from .gyro_spectrum import GyroSpectrum, Rest, cross_checked, spectrum_of
 from .in_flight import last_gain
 from .knowledge import Knowledge
 from .step import next_step
@@ -63,7 +63,5 @@ def _spectra(flight: Flight) -> list[GyroSpectrum | None]:
     if probe is not None:
         quiet = np.interp(time_s, probe.time_s, np.abs(probe.values).sum(axis=1)) < 1e-4
     weight, nothing = faded(quiet, step_s), np.zeros(len(time_s))
-    return [
-        spectrum_of([Rest(np.gradient(rates, step_s), nothing, weight)], step_s, 1.0 / step_s)
-        for rates in gyro.values.T
-    ]
+    rests = (Rest(np.gradient(rates, step_s), nothing, weight) for rates in gyro.values.T)
+    return cross_checked([spectrum_of([each], step_s, 1.0 / step_s) for each in rests])

@@ -9,7 +9,7 @@ taken for the same, which errs on the safe side.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,13 @@ class GyroSpectrum:
     width_hz: Array
     """Over which each frequency's power is averaged."""
     seconds: float
+    confirmed: Array | float = 0.0
+    """The power, over the floor's, that the other of roll and pitch shows too."""
+
+    @property
+    def power(self) -> Array:
+        """Over the floor's."""
+        return (self.density / self.floor) ** 2
 
     def peak_at(self, hertz: Array) -> Array:
         """Return how many times above its floor the spectrum may really be.
@@ -55,7 +62,7 @@ class GyroSpectrum:
         frequencies, any peak may be an alias of one there.
         """
         scatter = 1.0 / np.sqrt(self.seconds * self.width_hz)
-        power = (self.density / self.floor) ** 2 / (1.0 + _CHANCE * scatter)
+        power = np.maximum(self.power / (1.0 + _CHANCE * scatter), self.confirmed)
         seen, broad = maximum_filter1d(power, 3), uniform_filter1d(power, _ALIAS_BINS).max()
         excess = np.maximum(np.interp(hertz, self.hertz, seen, right=0.0) - 1.0, 0.0)
         excess[hertz > self.hertz[-1]] = _FOLDS * max(broad - 1.0, 0.0)
@@ -91,7 +98,16 @@ def gyro_spectra(
                 rests[n].append(Rest(*parts, each.channels[n].weight, list(filter(np.ptp, others))))
     sample_hz = min(each.channels[0].sample_hz for each in evidence)
     filtered_by = None if evidence[0].linked else evidence[0].tune
-    return [spectrum_of(each, STEP_S, sample_hz, filtered_by) for each in rests]
+    return cross_checked([spectrum_of(each, STEP_S, sample_hz, filtered_by) for each in rests])
+
+
+def cross_checked(spectra: list[GyroSpectrum | None]) -> list[GyroSpectrum | None]:
+    """Roll and pitch scatter independently, so a peak that both show is not put down to chance."""
+    roll, pitch, yaw = spectra
+    if roll is None or pitch is None:
+        return spectra
+    both = np.minimum(roll.power, pitch.power)
+    return [replace(roll, confirmed=both), replace(pitch, confirmed=both), yaw]
 
 
 def spectrum_of(
