@@ -20,7 +20,8 @@ NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
 COMPILED = ("control/*", "messages", "missions", "loops", "supervisor", "sim")
 # But these run once in a flight, or spend their time in numpy.
 NOT_COMPILED = re.compile(
-    r"/(__init__|design/\w+|maths/search|tuner/(ledger|limits|planner|verification|words)"
+    r"/(__init__|design/(?!margins)\w+|maths/search"
+    r"|tuner/(ledger|limits|planner|verification|words)"
     r"|loops/model_report|missions/(placement|projection|simulation)"
     r"|sim/(population|recording))\.py$"
 )

@@ -117,4 +117,5 @@ class Compensation:
         loop = LoopModel(position.gains(0), velocity.gains(0), velocity.gains(1), damping, lags)
         error, learn = sub(reference.position, step.state.position), velocity.learning
         learn = learn and not saturated
-        return add(known, self.learned.update(reference, self._model.jerk, error, loop, learn, dt))
+        model = self._model
+        return add(known, self.learned.update(model.reference, model.jerk, error, loop, learn, dt))

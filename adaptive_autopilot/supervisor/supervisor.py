@@ -44,7 +44,7 @@ _SETTLE_S: Final = 1.0  # of heartbeats before asking for offboard
 # From contact to the next spool-up. PX4 disarms 2 s after it detects the landing, and a vehicle
 # that it has disarmed is never armed again.
 _STOPOVER_S: Final = 1.0
-_ENDINGS: Final = frozenset((Phase.LANDING, Phase.TOUCHDOWN, Phase.RELEASED))
+_ENDINGS: Final = frozenset((Phase.LANDING, Phase.TOUCHDOWN, Phase.YIELDING, Phase.RELEASED))
 
 
 class Supervisor(NodeLogic):
@@ -188,7 +188,8 @@ class Supervisor(NodeLogic):
                 Trigger.DISARMED, Event("mission-complete") if self.flight.completed else None
             )
         elif status.nav_state != NAV_OFFBOARD and self.phase in IN_COMMAND:
-            mode, self.flight.completed = f"PX4 is now in mode {status.nav_state}", False
+            mode = f"PX4 is now in mode {status.nav_state}"
+            self.flight.completed = self.flight.completed and self.phase is Phase.YIELDING
             if status.failsafe:
                 event = Event("px4-failsafe", mode, "error")
             elif self.phase is Phase.YIELDING:
@@ -455,7 +456,8 @@ class Supervisor(NodeLogic):
             self._ground = ThrustCut(state, self.known.upward_thrust)
             self.flight.touched_at = self._now
         elif phase is Phase.HOLDING or phase is Phase.YIELDING:
-            self.flight.completed = False
+            # A mission that has touched down was flown, whoever stops the motors.
+            self.flight.completed = self.flight.completed and before is Phase.TOUCHDOWN
             takeover = self._takeover = self._takeover or Takeover(
                 self.guard, self._settings, self._now
             )

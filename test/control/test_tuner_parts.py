@@ -142,7 +142,7 @@ def verified(true, model, gains, doubt=0.02):
 
 def test_gains_with_margins_on_the_modelled_aircraft_pass():
     found = verified(aircraft(), aircraft(), times(OWNERS, 1.0))
-    assert not found.objection()
+    assert not found.objection(peak_before=1.5)
     assert 1.0 < found.peak < MAX_PEAK
 
 

@@ -50,6 +50,7 @@ _WINDOW_S = 4.0
 _SUSTAINED_WINDOWS = 4  # which overlap by half, and have little weight at their ends
 _TONE_BINS = 3  # the width of one tone under a Hann window
 _NEARLY_UNSTABLE = 4.0  # a sensitivity peak that guarantees only 2.5 dB and 14°
+_FLOWN_M = 0.5
 _HELD_S = 8.0  # longer than any hold that ends by itself
 _NO_FAULTS: dict[str, Value] = {"vehicle.faults": "", "vehicle.flights": 1}
 _PX4_ALONE: dict[str, Value] = {
@@ -125,7 +126,9 @@ def _fly(settings: Settings, changes: Mapping[str, Value]) -> list[Monitor]:
 
 
 def _completed(flight: Monitor) -> bool:
-    return bool(flight.trace.summary()["completed"])
+    """A vehicle that only skids along the ground can run out its mission's time."""
+    has_flown = max(flight.heights[1::2], default=0.0) > _FLOWN_M
+    return has_flown and bool(flight.trace.summary()["completed"])
 
 
 def _cannot_fly(settings: Settings) -> bool:
@@ -155,7 +158,7 @@ def _sensitivity_peak(settings: Settings) -> float:
 
 def _against_twin(flight: Monitor, twin: Monitor) -> dict[str, str]:
     own, fixed = flight.trace.summary(), twin.trace.summary()
-    if not fixed["completed"]:
+    if not _completed(twin):
         return {}
     if not own["completed"]:
         errors = (each["name"] for each in own["events"] if each["severity"] == "error")

@@ -30,6 +30,9 @@ class VelocityLoop:
         self.integral = ZERO  # K_I ∫ z_v dt, m/s²
         self.error = self.fixed = self.adaptive = ZERO
         self.acceleration = ZERO  # the demand before limits, m/s²
+        self.unwinds_as_px4 = True
+        """PX4 unwinds whenever less than the hover thrust is asked for, and not only at a limit.
+        Unless the hover thrust follows the load, the vehicle then stands off in wind."""
         self._velocity = Differentiator(0.0, tuning.velocity_derivative_hz)
 
     def update(
@@ -61,7 +64,8 @@ class VelocityLoop:
         missing = sub(self.acceleration, produced)
         if (missing[2] - GRAVITY) * down > 1e-9:
             down = 0.0
-        if horizontal_norm(self.acceleration) > horizontal_norm(produced):
+        is_limited = self.unwinds_as_px4 or self.thrust_model.saturated
+        if is_limited and horizontal_norm(self.acceleration) > horizontal_norm(produced):
             unwind = 2.0 / gains.p[0]
             north -= unwind * missing[0]
             east -= unwind * missing[1]

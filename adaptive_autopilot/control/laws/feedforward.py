@@ -28,12 +28,14 @@ _NOISE_S: Final = 0.15
 _NOISE_MEMORY_S: Final = 3.0
 _SMOOTH: Final = 0.4  # the share of the jerk's power that is that fast in a planned trajectory
 _ROUGH: Final = 0.6
+_NOISY_LAG_S: Final = 0.5
 
 
 class Jerk:
     """The reference's jerk. It fades out if it is mostly noise, which a lead would amplify."""
 
     def __init__(self) -> None:
+        self.trust = 1.0
         self._slope = Slope()
         self._slow = ZERO
         self._power = self._fast_power = 0.0
@@ -45,12 +47,15 @@ class Jerk:
         self._power += (dot(jerk, jerk) - self._power) * share
         self._fast_power += (dot(fast, fast) - self._fast_power) * share
         roughness = self._fast_power / (self._power + 1.0)
-        return scale(jerk, clamp((_ROUGH - roughness) / (_ROUGH - _SMOOTH), 0.0, 1.0))
+        self.trust = clamp((_ROUGH - roughness) / (_ROUGH - _SMOOTH), 0.0, 1.0)
+        return scale(jerk, self.trust)
 
 
 class ModelFeedforward:
     def __init__(self) -> None:
         self.jerk = ZERO
+        self.reference = Reference(ZERO)
+        """The one that was given, smoothed if it is noisy."""
         self._jerk = Jerk()
         self._lead = ZERO
 
@@ -76,6 +81,8 @@ class ModelFeedforward:
         now, air = reference.acceleration, (drag, drag, 0.0)
         if preview is None:
             self.jerk = self._jerk.update(now, stamp_us, dt)
+            reference = self._smoothed(reference, dt)
+            now = reference.acceleration
             due = add(now, mul(lead, self.jerk))
         else:
             self.jerk = scale(sub(preview.near, now), 1.0 / preview.step_s)
@@ -84,10 +91,22 @@ class ModelFeedforward:
                 _ahead(now, preview, lead, 1),
                 _ahead(now, preview, lead, 2),
             )
+        self.reference = reference
         needed = add(mul(air, add(reference.velocity, mul(lead, now))), sub(due, now))
         # PX4 tilts as if thrust were the weight; in a climb it is more.
         extra = clamp(now[2] / (GRAVITY - min(now[2], 0.5 * GRAVITY)), -0.5, 0.5)
         return add(needed, mul(add(damping, (extra, extra, 0.0)), now))
+
+    def _smoothed(self, reference: Reference, dt: float) -> Reference:
+        lag_s, last = _NOISY_LAG_S * (1.0 - self._jerk.trust), self.reference
+        if lag_s == 0.0 or dt <= 0.0:
+            return reference
+        share = dt / (lag_s + dt)
+        return Reference(
+            reference.position,
+            add_scaled(last.velocity, sub(reference.velocity, last.velocity), share),
+            add_scaled(last.acceleration, sub(reference.acceleration, last.acceleration), share),
+        )
 
 
 def _ahead(now: Vec3, preview: Preview, lead: Vec3, axis: int) -> float:

@@ -17,8 +17,15 @@ class OscillationDetector:
         self._longest = 0.5 * period_s
         self._side = 0.0
         self._since = 0.0
-        self._peak = self._last_peak = self._peak_before = 0.0
+        self._peak = self._last_peak = self._peak_before = self._growth = 0.0
         self._swings = 0
+
+    def growth(self) -> float:
+        """Return the last peak over the one a period before it."""
+        return self._growth
+
+    def size(self) -> float:
+        return self._last_peak
 
     def update(self, error: float, dt: float) -> bool:
         """Return True at each swing that continues an oscillation which is not dying out."""
@@ -31,6 +38,7 @@ class OscillationDetector:
             return False
         self._swings = self._swings + 1 if self._since < self._longest else 0
         sustained = self._swings >= self._needed and self._peak > _DYING * self._peak_before
+        self._growth = self._peak / max(self._peak_before, self._amplitude)
         self._peak_before, self._last_peak, self._peak = self._last_peak, self._peak, size
         self._side, self._since = error, 0.0
         return sustained

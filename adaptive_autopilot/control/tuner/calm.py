@@ -19,6 +19,8 @@ _SWAYING: Final = 0.2
 _YAW_RINGING: Final = 0.2
 _BOUNCING: Final = 0.3
 _VIOLENT: Final = 0.5  # rad/s, to either side
+_DIVERGING: Final = 1.5  # rad/s; below this an aircraft can swing for a whole flight
+_GROWING: Final = 1.1  # in one period
 _LONGEST_SWING_S: Final = 4.0
 _RAPID_S: Final = 0.5
 _FOLLOWING: Final = 1.5  # following a manoeuvre closely takes this much of its own power
@@ -68,7 +70,7 @@ class HighPass:
 
 
 class Unrest:
-    """`is_slow` tells a sway, such as a slung load's, from a loop that rings. A violent one is
+    """`is_slow` tells a sway, such as a slung load's, from a loop that rings. A diverging one is
     about to lose the aircraft, and a rapid one comes from the rate loop.
     """
 
@@ -76,7 +78,7 @@ class Unrest:
         self.channels = channels
         self.is_slow = is_slow
         self.words = words
-        self.is_violent = self.is_rapid = False
+        self.is_diverging = self.is_rapid = False
 
 
 class CalmWatch:
@@ -142,7 +144,9 @@ class CalmWatch:
                 self._rapid_s = _BASELINE_S
             if self._swings[axis].update(beyond, dt):
                 found = Unrest([ROLL, PITCH], False, f"{CHANNEL_NAMES[axis]} swings violently")
-                found.is_violent, found.is_rapid = True, self._rapid_s > 0.0
+                swings = self._swings[axis]
+                found.is_diverging = swings.size() > _DIVERGING and swings.growth() > _GROWING
+                found.is_rapid = self._rapid_s > 0.0
         return found
 
     def restart(self) -> None:

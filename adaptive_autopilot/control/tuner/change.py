@@ -6,7 +6,7 @@ import math
 from typing import Final
 
 from ..identification.model import Aircraft
-from ..maths.vectors import ZERO, Vec3, add_scaled, sub
+from ..maths.vectors import ZERO, Vec3, add_scaled, dot, sub
 from .motion import Motion
 
 _THRUST_CHANGE: Final = 0.08  # as a share; a battery takes minutes to lose this much
@@ -16,6 +16,26 @@ _SAMPLE_CHANGE: Final = 1.4
 _TRIM_S: Final = 0.7
 _USUAL_TRIM_S: Final = 8.0
 _SETTLING_TRIM_S: Final = 0.5
+_WANDER_S: Final = 3.0
+_NEWS: Final = 4.0  # standard deviations
+
+
+class Scatter:
+    """How far a signal usually wanders, as it does in gusts or under a swinging load."""
+
+    def __init__(self) -> None:
+        self._mean = ZERO
+        self._time = self._recent = self._variance = 0.0
+
+    def update(self, sample: Vec3, dt: float) -> float:
+        """Return the distance beyond which a move is news. It lags, so that a step is."""
+        self._time += dt
+        away = sub(sample, self._mean)
+        self._mean = add_scaled(self._mean, away, dt / min(self._time, _WANDER_S))
+        if self._time > dt:
+            self._recent += (dot(away, away) - self._recent) * dt / _WANDER_S
+        self._variance += (self._recent - self._variance) * dt / min(self._time, _USUAL_TRIM_S)
+        return _NEWS * math.sqrt(self._variance)
 
 
 class ChangeDetector:
@@ -26,6 +46,7 @@ class ChangeDetector:
         self._on_board_p = on_board_p
         self._trim = self._usual_trim = ZERO
         self._sample_s = 0.0
+        self._trim_scatter, self._hover_scatter = Scatter(), Scatter()
 
     def update(
         self, aircraft: Aircraft, motion: Motion, torque: Vec3, settling: bool, dt: float
@@ -43,14 +64,16 @@ class ChangeDetector:
         moved = sub(self._trim, self._usual_trim)
         memory_s = _SETTLING_TRIM_S if settling else _USUAL_TRIM_S
         self._usual_trim = add_scaled(self._usual_trim, moved, dt / memory_s)
+        hover = motion.hover_thrust(aircraft.thrust.effectiveness)
+        trim_doubt = self._trim_scatter.update(self._trim, dt)
+        hover_doubt = self._hover_scatter.update((hover / aircraft.hover_thrust, 0.0, 0.0), dt)
         if settling:
             self._sample_s = motion.sample_s
             return ""
-        hover = motion.hover_thrust(aircraft.thrust.effectiveness)
-        if abs(hover / aircraft.hover_thrust - 1.0) > _THRUST_CHANGE:
+        if abs(hover / aircraft.hover_thrust - 1.0) > max(_THRUST_CHANGE, hover_doubt):
             return f"its hover thrust went from {aircraft.hover_thrust:.2f} to {hover:.2f}"
         allowed = _TRIM_CHANGE + _MANOEUVRE_RAD_S2 / aircraft.roll.effectiveness
-        if math.hypot(moved[0], moved[1]) > allowed:
+        if math.hypot(moved[0], moved[1]) > max(allowed, trim_doubt):
             return "it needs another torque to stay level"
         if motion.sample_s > _SAMPLE_CHANGE * self._sample_s > 0.0:
             return f"its odometry slowed to {1.0 / motion.sample_s:.0f} Hz"

@@ -243,7 +243,7 @@ class Tuner:
             if ledger.is_above_owners(channels):
                 ledger.retreat(channels, unrest.is_slow or self.state is TunerState.ROLLING_BACK)
             else:
-                if unrest.is_violent and ledger.cut(self._loops_to_cut(unrest), channels):
+                if unrest.is_diverging and ledger.cut(self._loops_to_cut(unrest), channels):
                     self._roll_back(f"{unrest.words} on its own gains, so they are lowered", False)
                 return
         ledger.cap(channels)

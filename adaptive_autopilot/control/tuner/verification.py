@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Final
 
 import numpy as np
@@ -14,6 +13,7 @@ from ..identification.model import Aircraft
 from ..identification.probe import Measurement
 
 MAX_PEAK: Final = 2.0
+_POOR_PEAK: Final = 3.0
 _CONFIDENCE: Final = 2.0  # standard deviations
 _CLEAR: Final = 0.3  # a response whose standard deviation is a larger share of it tells nothing
 _SHARP: Final = 0.1  # a sensitivity is reported only where it is known to within this share
@@ -63,17 +63,22 @@ class Verification:
     def disagrees(self) -> bool:
         return self.mismatch > _MISMATCH
 
-    def objection(self, peak_before: float = math.inf) -> str:
+    def objection(self, peak_before: float | None = None) -> str:
         """Return why the gains or the model cannot be trusted, or nothing.
 
-        A step away from gains that were predicted to have `peak_before` need only be better.
+        A step away from gains that were predicted to have `peak_before` need only be better. If
+        they were nearly unstable, only evidence against the step sends it back to them.
         """
         name = CHANNEL_NAMES[self.channel]
-        if self.certain_peak > max(MAX_PEAK, peak_before):
+        if peak_before is not None and self.certain_peak > max(MAX_PEAK, peak_before):
             peak = max(self.peak, self.certain_peak)
             return f"{name} has too little margin: its sensitivity peak is {peak:.1f}"
         if self.disagrees():
             return f"{name} responds at least {self.mismatch:.0%} differently from the model"
-        if self.channel <= PITCH and self.clear < _LEAST_CLEAR:
+        if (
+            self.channel <= PITCH
+            and self.clear < _LEAST_CLEAR
+            and (peak_before or 0.0) < _POOR_PEAK
+        ):
             return f"the response of {name} could not be measured"
         return ""
