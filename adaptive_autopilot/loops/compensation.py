@@ -110,10 +110,9 @@ class Compensation:
         known = self._model.update(
             reference, guidance.preview, guidance.stamp_us, lags, drag, damping, dt
         )
-        if not learning.rcac:
+        if not learning.rcac or design is None:  # its retrospective filter comes from the model
             return known
-        tilt_lag = lags[0] or 1.0 / max(self.tuning.attitude.gains.p[0], 0.1)
-        lags = (tilt_lag, tilt_lag, lags[2] or _VERTICAL_LAG_S)
+        lags = (lags[0], lags[1], lags[2] or _VERTICAL_LAG_S)
         loop = LoopModel(position.gains(0), velocity.gains(0), velocity.gains(1), damping, lags)
         error, learn = sub(reference.position, step.state.position), velocity.learning
         learn = learn and not saturated

@@ -99,6 +99,10 @@ class Channel:
         self._wanted = wanted
         self._most = most
 
+    def strengthen(self, factor: float) -> None:
+        self._wanted *= factor
+        self._most *= math.sqrt(factor)
+
     def advance(self, time_s: float, share: float, dt: float) -> None:
         self.value = 0.0
         for tone in self.tones:

@@ -20,7 +20,8 @@ from .verification import Verification
 _FADE_S: Final = 1.0
 _STEEPEST: Final = math.cos(math.radians(35.0))  # beyond this the motors have little to spare
 _STEEPEST_IN_HOVER: Final = math.cos(math.radians(15.0))
-_STRENGTH: Final = 0.6
+_GENTLE_STRENGTH: Final = 0.45  # about 0.08 rad/s RMS of roll and pitch rate
+_FULL_STRENGTH: Final = 1.0
 _PROBING_FLIGHT_STRENGTH: Final = 2.0
 _NO_PROBE = (0.0, 0.0, 0.0, 0.0)
 
@@ -39,6 +40,7 @@ class ModelLearner:
         self._velocity_noise = noise
         self._gyro_noise = GyroNoise()
         self._fading_s = math.inf
+        self._strength = _GENTLE_STRENGTH
 
     def hover_thrust(self) -> float:
         known = self.planner
@@ -46,10 +48,19 @@ class ModelLearner:
 
     def start(self, gains: GainSet) -> None:
         rate = gains.loops["rate"]
-        strength = _PROBING_FLIGHT_STRENGTH if self.tuning.learning.probing_flight else _STRENGTH
+        strength = self._strength
+        if self.tuning.learning.probing_flight:
+            strength = _PROBING_FLIGHT_STRENGTH
         self.probing = Probing((rate[0].p, rate[1].p, rate[2].p), self.hover_thrust(), strength)
         self.is_fresh = False
         self._fading_s = math.inf
+
+    def strengthen(self) -> bool:
+        """Probe at full strength for the rest of the flight. Return False if it did already."""
+        before, self._strength = self._strength, _FULL_STRENGTH
+        for channel in self.probing.channels if self.probing is not None else []:
+            channel.strengthen(_FULL_STRENGTH / before)
+        return before < _FULL_STRENGTH
 
     def fade_out(self) -> None:
         self._fading_s = min(self._fading_s, _FADE_S)

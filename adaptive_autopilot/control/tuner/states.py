@@ -23,6 +23,8 @@ class Trigger(Enum):
     """There are better gains within one step, and they have margins."""
     NO_STEP = auto()
     RAMP_ENDED = auto()
+    UNCLEAR = auto()
+    """The test told too little."""
     HARM = auto()
     """The step failed its test, or the aircraft oscillates."""
     AIRCRAFT_CHANGED = auto()
@@ -40,7 +42,7 @@ TRANSITIONS: Final[dict[TunerState, dict[Trigger, TunerState]]] = {
     _S.WAITING: {_T.AIRBORNE: _S.IDENTIFYING},
     _S.IDENTIFYING: {**_BUSY, **_DECIDES},
     _S.STEPPING: {**_BUSY, _T.RAMP_ENDED: _S.VERIFYING},
-    _S.VERIFYING: {**_BUSY, **_DECIDES},
+    _S.VERIFYING: {**_BUSY, **_DECIDES, _T.UNCLEAR: _S.VERIFYING},
     _S.HOLDING: {**_ALWAYS, _T.TRY_AGAIN: _S.IDENTIFYING},
     _S.ROLLING_BACK: {**_BUSY, _T.TRY_AGAIN: _S.IDENTIFYING, _T.NO_STEP: _S.HOLDING},
 }

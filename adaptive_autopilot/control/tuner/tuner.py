@@ -31,6 +31,7 @@ from .words import Notice, aircraft_in_words, peaks_in_words, step_in_words
 _ALL: Final = [ROLL, PITCH, YAW, THRUST]
 _MODELLED: Final = frozenset((TunerState.STEPPING, TunerState.VERIFYING, TunerState.HOLDING))
 _ENOUGH_S: Final = 5.9  # two windows, whose difference tells how far to trust them
+_GENTLE_S: Final = 7.9  # after which a probe that gave no model is made stronger
 _LONGEST_S: Final = 24.0  # while there is no usable model
 _PROBING_FLIGHT_S: Final = 32.0
 _RETRY_S: Final = 30.0
@@ -151,6 +152,8 @@ class Tuner:
         elif self._time > _LONGEST_S:
             self._fire(Trigger.NO_STEP, "not-identified", "the gains stay as they are", "warning")
             self._retry_s = _RETRY_S
+        elif self._time > _GENTLE_S:
+            learner.strengthen()
 
     def _test_stored(self, stored: Aircraft) -> Iterator[None]:
         """A stored model that predicts the first windows spares the wait for a precise one."""
@@ -191,13 +194,18 @@ class Tuner:
     def _verify(self) -> Iterator[None]:
         planner, failed, objections = self.learner.planner, list[int](), list[str]()
         assert planner is not None
+        only_unclear = True
         for channel in _ALL:
             found = self.learner.verify(channel, planner.aircraft, self.gains)
             self.measured_peaks[channel] = found.peak
             if objection := found.objection(planner.loops[channel].peak(self.ledger.verified)):
                 failed += [ROLL, PITCH] if channel <= PITCH else [channel]
                 objections.append(objection)
+                only_unclear = only_unclear and found.is_unclear()
             yield
+        if failed and only_unclear and self.learner.strengthen():
+            self._fire(Trigger.UNCLEAR, "verifying", "again, with a stronger probe")
+            return
         self.ledger.settle(self.gains, failed)
         if failed:
             self._roll_back("; ".join(objections))

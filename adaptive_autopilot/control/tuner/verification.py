@@ -63,6 +63,11 @@ class Verification:
     def disagrees(self) -> bool:
         return self.mismatch > _MISMATCH
 
+    def is_unclear(self) -> bool:
+        """Whether it shows too little to speak for the gains, and nothing against them."""
+        is_vague = self.channel <= PITCH and self.clear < _LEAST_CLEAR
+        return is_vague and self.certain_peak <= MAX_PEAK and not self.disagrees()
+
     def objection(self, peak_before: float | None = None) -> str:
         """Return why the gains or the model cannot be trusted, or nothing.
 
@@ -75,10 +80,6 @@ class Verification:
             return f"{name} has too little margin: its sensitivity peak is {peak:.1f}"
         if self.disagrees():
             return f"{name} responds at least {self.mismatch:.0%} differently from the model"
-        if (
-            self.channel <= PITCH
-            and self.clear < _LEAST_CLEAR
-            and (peak_before or 0.0) < _POOR_PEAK
-        ):
+        if self.is_unclear() and (peak_before or 0.0) < _POOR_PEAK:
             return f"the response of {name} could not be measured"
         return ""
