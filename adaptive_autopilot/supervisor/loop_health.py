@@ -15,6 +15,8 @@ class LoopHealth:
     def __init__(self, name: str, timeout_s: float) -> None:
         self.name = name
         self.is_sound = True
+        self.is_alone = False  # it has gone without guidance for long enough to give up
+        self._patience_us = 1e6 * SUPERVISOR_PATIENCE * timeout_s
         self._answers = Watchdog(timeout_s)
         self._follows = Watchdog(SUPERVISOR_PATIENCE * timeout_s)
         self._followed_us = -1
@@ -22,6 +24,7 @@ class LoopHealth:
     def on_output(self, output: PositionOutput | AttitudeOutput) -> None:
         self._answers.on_answer()
         self.is_sound = is_sound(output)
+        self.is_alone = output.step.stamp_us - output.step.guidance.stamp_us >= self._patience_us
         if output.step.guidance.stamp_us != self._followed_us:
             self._followed_us = output.step.guidance.stamp_us
             self._follows.on_answer()

@@ -70,6 +70,10 @@ class Readiness:
                 return f"{loop.name}-loop", detail
         return None
 
+    def loops_gave_up(self) -> bool:
+        """Whether the loops have lost the supervisor, and so may have asked PX4 to take over."""
+        return self._position_loop.is_alone or self._attitude_loop.is_alone
+
     def obstacle(self, now: float) -> str:
         """Return why a flight cannot begin, or nothing."""
         if self.status is _UNKNOWN:

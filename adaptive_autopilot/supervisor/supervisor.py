@@ -12,6 +12,8 @@ from ..messages import (
     ALOFT,
     IN_COMMAND,
     LOOPS_COMMAND,
+    NAV_HOLD,
+    NAV_LAND,
     NAV_OFFBOARD,
     Adaptation,
     CommandAck,
@@ -192,11 +194,16 @@ class Supervisor(NodeLogic):
             self.flight.completed = self.flight.completed and self.phase is Phase.YIELDING
             if status.failsafe:
                 event = Event("px4-failsafe", mode, "error")
-            elif self.phase is Phase.YIELDING:
+            elif self.phase is Phase.YIELDING or self._loops_yielded(status.nav_state):
                 event = Event("handed-over", mode)
             else:
                 event = self._switched(status.nav_state) or Event("pilot-takeover", mode, "warning")
             self._fire(Trigger.AUTHORITY_LOST, event)
+
+    def _loops_yielded(self, nav_state: int) -> bool:
+        """After a stall of this node, a change of mode may be a loop's and not the user's."""
+        asked = nav_state in (NAV_LAND, NAV_HOLD)
+        return asked and self.phase in LOOPS_COMMAND and self.known.loops_gave_up()
 
     def _on_odometry(self, odometry: Odometry, now: float) -> None:
         guard = self.guard

@@ -115,6 +115,15 @@ def test_a_stall_before_lift_off_ends_the_flight():
     assert "lift-off" not in flight.events
 
 
+@pytest.mark.parametrize("level", ["rates", "position"])
+@pytest.mark.parametrize("length", [0.33, 0.36, 0.39])
+def test_a_landing_that_the_loops_asked_for_is_not_taken_for_the_users(length, level):
+    values = {"mission__source": "external", "vehicle__setpoints": "circle", "level": level}
+    (flight,) = watched(preset="robust", vehicle__faults=f"mission-stalls@6+{length}", **values)
+    assert {"mission-dies", "handed-over"} <= set(names(flight))
+    assert not {"mission-complete", "pilot-takeover"} & set(names(flight))
+
+
 @pytest.mark.parametrize("skew_ms", [-20, 20])
 @pytest.mark.parametrize("fault", STALLS)
 def test_no_stall_near_a_timeout_splits_the_nodes(fault, skew_ms):
