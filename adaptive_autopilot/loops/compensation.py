@@ -10,11 +10,22 @@ from ..control.laws.feedforward import ModelFeedforward
 from ..control.laws.learned_feedforward import TERMS, LearnedFeedforward, LoopModel
 from ..control.laws.observer import DisturbanceObserver, VelocityBias
 from ..control.laws.term import LawTerm
-from ..control.maths.vectors import GRAVITY, ZERO, Vec3, add, clamp, clamp_each, scale, sub
-from ..control.tuner.limits import owners_gains
+from ..control.maths.vectors import (
+    GRAVITY,
+    ZERO,
+    Vec3,
+    add,
+    add_scaled,
+    clamp,
+    clamp_each,
+    mul,
+    scale,
+    sub,
+)
 from ..messages import OuterDesign, Phase, Step
 
 _EASE_S: Final = 0.3
+_IDLE_RAD_S: Final = 1.0
 _VERTICAL_LAG_S: Final = 0.1  # that is assumed of the motors while there is no model
 
 
@@ -28,7 +39,6 @@ class Compensation:
         self.cancelling = ZERO
         self.slope = 1.0  # for the thrust model
         self._model = ModelFeedforward()
-        self._slow_observer = owners_gains(tuning).observer[0]
         self._held = ZERO  # the part of the disturbance that the velocity integrator carries
         self._lift = 0.0  # the thrust slope that the observer last used
 
@@ -67,7 +77,7 @@ class Compensation:
         design, observes = self.design, self.tuning.learning.disturbance
         if observes:
             self.velocity_bias.update(step.state, dt)
-        motors, speed = None, (self._slow_observer, self._slow_observer, 0.0)
+        motors, speed = None, ZERO
         if design is not None:
             speed = (design.disturbance[0], design.disturbance[0], design.disturbance[1])
             motors = design.motors if design.motors.effectiveness > 0.0 else None
@@ -79,9 +89,13 @@ class Compensation:
             moved = self.observer.change_model(self._lift, lift, hover)
             self._held = add(self._held, (0.0, 0.0, moved))
         self._lift = lift
+        # Where it is off it still follows, so that it can take over without a bump.
+        idle = (float(speed[0] == 0.0), float(speed[1] == 0.0), float(speed[2] == 0.0))
+        before, speed = self.observer.value, add_scaled(speed, idle, _IDLE_RAD_S)
         self.observer.update(
             step.state, reference.velocity, thrust, hover, motors, speed, term.learning, dt
         )
+        self._held = add(self._held, mul(idle, sub(self.observer.value, before)))
         slope = 1.0
         if motors is not None and term.applied:
             slope = clamp(motors.effectiveness * hover / GRAVITY, 0.7, 3.0)

@@ -45,6 +45,7 @@ _LIFT_OFF_EXCESS: Final = 1.15  # the ramp's thrust over hover thrust, by the ti
 # A vehicle that leans at lift-off has left the ground on one side only, and needs more thrust yet.
 _LEANING_RAD: Final = math.radians(12.0)
 _LEANING_EXCESS: Final = 0.92
+_RIGHTING_S: Final = 1.5
 _BLEND_S: Final = 0.5  # from the pilot's thrust vector to the loop's
 
 
@@ -72,7 +73,7 @@ class PositionController(Controller):
         self._hover = HoverEstimator(tuning.hover_thrust)
         self._motion = Differentiator(0.0, 2.0)
         self._thrust = self._inherited = ZERO
-        self._blend = 0.0
+        self._blend = self._righting_s = 0.0
         self._phase = Phase.WAITING
         self._compensation = Compensation(tuning)
         self._ahead = self._bias = ZERO
@@ -140,6 +141,9 @@ class PositionController(Controller):
         self._thrust = velocity.update(
             state.velocity, setpoint, self._ahead, reference.velocity, dt
         )
+        if self._righting_s > 0.0:
+            self._righting_s -= dt
+            self._thrust = self._despite_lean(self._thrust, state)
         if self._blend > 0.0:
             self._blend = max(self._blend - dt / _BLEND_S, 0.0)
             north, east, _ = add_scaled(
@@ -191,6 +195,11 @@ class PositionController(Controller):
         )
         return add_scaled(add(plain, compensation.cancelling), ahead, term.share)
 
+    def _despite_lean(self, thrust: Vec3, state: State) -> Vec3:
+        """Just off the ground there is no height to lose while the attitude loop catches up."""
+        upward = norm(thrust) * max(body_down(state.attitude)[2], 0.6)
+        return within_limits(scale(thrust, max(-thrust[2] / upward, 1.0)), self.tuning.limits)
+
     def _resting_thrust(self, step: Step) -> Vec3:
         """Out of command, offer the thrust that keeps the present attitude and height."""
         if step.guidance.phase in LOOPS_COMMAND:
@@ -206,6 +215,7 @@ class PositionController(Controller):
                 leans = tilt_of(state.attitude) > _LEANING_RAD
                 hover = -self._thrust[2] / (_LEANING_EXCESS if leans else _LIFT_OFF_EXCESS)
                 self._hover = HoverEstimator(clamp(hover, 0.1, 0.9))
+                self._righting_s = _RIGHTING_S if leans else 0.0
         elif before is not Phase.TOUCHDOWN:
             # From the pilot: the tilt that is not accelerating the vehicle leans on the wind.
             self._hover = HoverEstimator(self._hover.value)

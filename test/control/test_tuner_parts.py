@@ -8,7 +8,15 @@ import pytest
 from tuned import aircraft, tuning
 
 from adaptive_autopilot.control.cascade.signals import Reference, State
-from adaptive_autopilot.control.design.gain_set import LOOPS, PITCH, ROLL, THRUST, YAW, scaled
+from adaptive_autopilot.control.design.gain_set import (
+    LOOPS,
+    PITCH,
+    ROLL,
+    THRUST,
+    YAW,
+    fixed_gains,
+    scaled,
+)
 from adaptive_autopilot.control.design.sensitivity import CommandLoop, rate_paths
 from adaptive_autopilot.control.design.step_limit import MAX_STEP
 from adaptive_autopilot.control.identification.probe import HARMONICS, PERIOD_S, Measurement
@@ -16,7 +24,7 @@ from adaptive_autopilot.control.maths.vectors import GRAVITY, ZERO
 from adaptive_autopilot.control.tuner.calm import CalmWatch
 from adaptive_autopilot.control.tuner.change import ChangeDetector
 from adaptive_autopilot.control.tuner.ledger import GainLedger
-from adaptive_autopilot.control.tuner.limits import StepLimits, owners_gains
+from adaptive_autopilot.control.tuner.limits import StepLimits
 from adaptive_autopilot.control.tuner.motion import Motion
 from adaptive_autopilot.control.tuner.planner import Planner
 from adaptive_autopilot.control.tuner.states import TRANSITIONS, Trigger, TunerState
@@ -25,7 +33,7 @@ from adaptive_autopilot.control.tuner.verification import MAX_PEAK, Verification
 DT = 0.01
 LEVEL = (1.0, 0.0, 0.0, 0.0)
 HOVER = State(ZERO, ZERO, LEVEL, ZERO)
-OWNERS = owners_gains(tuning())
+OWNERS = fixed_gains(tuning())
 
 
 def times(gains, factor):
@@ -74,6 +82,14 @@ def test_a_retreat_goes_back_one_step_at_a_time_and_never_raises_a_gain():
     assert p(ledger.verified) == pytest.approx(0.7 * p(OWNERS))
 
 
+def test_a_retreat_keeps_the_vertical_loop_as_strong_as_the_owners():
+    ledger = GainLedger(OWNERS)
+    ledger.linear_lift = 17.5
+    ledger.settle(times(OWNERS.for_lift(35.0, 17.5), 1.4), [])
+    ledger.retreat([THRUST], False)
+    assert p(ledger.verified, "velocity", 2) / ledger.verified.lift == pytest.approx(4.0 / 17.5)
+
+
 def test_the_emergency_cut_has_a_floor():
     ledger = GainLedger(OWNERS)
     cuts = [ledger.cut(("attitude",), [ROLL, PITCH]) for _ in range(6)]
@@ -90,7 +106,7 @@ def test_nothing_is_taken_from_px4s_own_rate_loop():
         assert p(limits.low, "rate") == pytest.approx(lowest)
 
 
-def test_a_loop_that_may_not_adapt_keeps_the_owners_gains():
+def test_a_loop_that_may_not_adapt_keeps_the_fixed_gains():
     own = tuning(adaptation__attitude__enabled=False)
     limits = StepLimits(OWNERS, None, aircraft(), own, "rates")
     assert limits.low.loops["attitude"] == limits.high.loops["attitude"] == OWNERS.loops["attitude"]
@@ -99,7 +115,7 @@ def test_a_loop_that_may_not_adapt_keeps_the_owners_gains():
 def planned(frame, own, flown=None, ceiling=None):
     planner = Planner(frame, own, "rates")
     list(planner.prepare())
-    list(planner.plan(flown or owners_gains(own), ceiling))
+    list(planner.plan(flown or fixed_gains(own), ceiling))
     return planner
 
 
@@ -108,7 +124,7 @@ def test_a_step_is_limited_and_has_margins_or_better_ones_than_before(seed):
     chance = np.random.RandomState(seed)
     frame = aircraft(chance.uniform(60, 500), chance.uniform(0.02, 0.1), chance.uniform(0, 0.1))
     own = tuning(alpha_p=chance.uniform(0.3, 1.2))
-    before, planner = owners_gains(own), planned(frame, own)
+    before, planner = fixed_gains(own), planned(frame, own)
     after = planner.candidate
     for loop in LOOPS:
         assert 0.999 / MAX_STEP <= p(after, loop) / p(before, loop) <= 1.001 * MAX_STEP
@@ -118,7 +134,7 @@ def test_a_step_is_limited_and_has_margins_or_better_ones_than_before(seed):
 
 def test_the_steps_end_and_stay_under_the_ceiling():
     own = tuning(alpha_p=0.3)
-    gains = owners_gains(own)
+    gains = fixed_gains(own)
     ceiling = replace(times(gains, 2.0), observer=(math.inf, math.inf))
     for _ in range(10):
         planner = planned(aircraft(), own, gains, ceiling)

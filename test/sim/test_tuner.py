@@ -72,7 +72,7 @@ def test_a_step_on_an_aircraft_that_is_not_the_model_is_taken_back_without_a_bum
 def test_a_step_that_is_interrupted_is_not_kept():
     flight = hovering()
     until(flight, TunerState.VERIFYING)
-    flight.supervisor.freeze_adaptation(True)
+    flight.supervisor.freeze_adaptation()
     flight.run(1.0)
     assert flight.gains("total")["velocity/p/x"] == pytest.approx(1.8, rel=0.01)
 

@@ -35,6 +35,19 @@ class GainSet:
         }
         return replace(self, loops=loops)
 
+    def for_lift(self, lift: float, linear_lift: float) -> GainSet:
+        """Return the same vertical loop, as gains on another thrust slope.
+
+        `linear_lift` is what a `lift` of 0 stands for: gravity over the hover thrust.
+        """
+        factor = (lift or linear_lift) / (self.lift or linear_lift)
+
+        def converted(loop: str, axis: int, own: Pid) -> Pid:
+            vertical = loop == "velocity" and axis == 2
+            return Pid(factor * own.p, factor * own.i, factor * own.d) if vertical else own
+
+        return replace(self.changed(converted), lift=lift)
+
 
 def fixed_gains(tuning: Tuning) -> GainSet:
     """Return the owner's gains."""

@@ -8,9 +8,11 @@ from typing import Final
 
 from ..design.gain_set import ROLL, THRUST, GainSet, channels_of, scaled
 from ..identification.model import Pid
+from ..maths.vectors import GRAVITY
 
 _EMERGENCY_CUT: Final = 0.7
 _DEEPEST_CUT: Final = 0.3
+_CLEARLY_LESS: Final = 0.999  # converting gains rounds them
 
 
 class GainLedger:
@@ -19,17 +21,20 @@ class GainLedger:
     def __init__(self, owners: GainSet) -> None:
         self.owners = self.verified = owners
         self.ceiling: GainSet | None = None
+        self.linear_lift = 2.0 * GRAVITY
+        """Gravity over the hover thrust, to compare vertical gains across thrust models."""
         self._earlier: list[GainSet] = []
 
     def settle(self, candidate: GainSet, failed: list[int]) -> None:
         """Keep a tested step, but for the channels that `failed`. They may try half of it."""
         before = self.verified
+        comparable = before.for_lift(candidate.lift, self.linear_lift)
 
         def kept(loop: str, axis: int, gains: Pid) -> Pid:
             return before.loops[loop][axis] if channels_of(loop, axis)[0] in failed else gains
 
         def halfway(loop: str, axis: int, gains: Pid) -> Pid:
-            known = before.loops[loop][axis]
+            known = comparable.loops[loop][axis]
             return Pid(math.sqrt(gains.p * known.p), 0.5 * (gains.i + known.i), known.d, gains.ff)
 
         if failed:
@@ -45,23 +50,22 @@ class GainLedger:
         self.verified = GainSet(candidate.changed(kept).loops, observer, vertical.lift)
 
     def is_above_owners(self, channels: list[int]) -> bool:
-        return _lesser(self.verified, self.owners, channels) != self.verified
+        return self._lesser(self.verified, self.owners, channels) != self.verified
 
     def retreat(self, channels: list[int], all_the_way: bool) -> None:
         """Go back to the gains before these. A gain that had to be lowered is not raised again."""
         before = self.verified
         for earlier in [self.owners] if all_the_way else [*reversed(self._earlier), self.owners]:
-            self.verified = _lesser(before, earlier, channels)
+            self.verified = self._lesser(before, earlier, channels)
             if self.verified != before:
                 break
 
-    def slow_the_observer(self) -> bool:
-        """Return False if it was as slow as with the owner's gains already."""
+    def stop_the_observer(self) -> bool:
+        """Stop its horizontal part, which can pump a slung load. Return False if that was off."""
         level, vertical = self.verified.observer
-        is_faster = level > self.owners.observer[0]
-        if is_faster:
-            self.verified = replace(self.verified, observer=(self.owners.observer[0], vertical))
-        return is_faster
+        if level > 0.0:
+            self.verified = replace(self.verified, observer=(0.0, vertical))
+        return level > 0.0
 
     def cut(self, loops: tuple[str, ...], channels: list[int]) -> bool:
         """Lower these loops together, when the owner's gains ring. Return False at the floor."""
@@ -86,23 +90,27 @@ class GainLedger:
         no_ceiling = GainSet(
             {loop: [unbounded] * 3 for loop in limit.loops}, (math.inf, math.inf), limit.lift
         )
-        self.ceiling = _lesser(self.ceiling or no_ceiling, limit, channels)
+        self.ceiling = self._lesser(self.ceiling or no_ceiling, limit, channels)
 
+    def _lesser(self, gains: GainSet, other: GainSet, channels: list[int]) -> GainSet:
+        """Return `gains`, with the other set's wherever they are lower in these channels."""
+        other = other.for_lift(gains.lift, self.linear_lift)
 
-def _lesser(gains: GainSet, other: GainSet, channels: list[int]) -> GainSet:
-    """Return `gains`, with the other set's wherever they are lower in these channels."""
+        def lesser(loop: str, axis: int, own: Pid) -> Pid:
+            theirs = other.loops[loop][axis]
+            if channels_of(loop, axis)[0] not in channels:
+                return own
+            if theirs.p < _CLEARLY_LESS * own.p:
+                return Pid(theirs.p, min(theirs.i, own.i), min(theirs.d, own.d), own.ff)
+            return (
+                replace(own, d=min(own.d, theirs.d))
+                if loop == "rate" and theirs.p == own.p
+                else own
+            )
 
-    def lesser(loop: str, axis: int, own: Pid) -> Pid:
-        theirs = other.loops[loop][axis]
-        if channels_of(loop, axis)[0] not in channels:
-            return own
-        if theirs.p < own.p:
-            return Pid(theirs.p, min(theirs.i, own.i), min(theirs.d, own.d), own.ff)
-        return replace(own, d=min(own.d, theirs.d)) if loop == "rate" and theirs.p == own.p else own
-
-    level, vertical = gains.observer
-    observer = (
-        min(level, other.observer[0]) if ROLL in channels else level,
-        min(vertical, other.observer[1]) if THRUST in channels else vertical,
-    )
-    return replace(gains.changed(lesser), observer=observer)
+        level, vertical = gains.observer
+        observer = (
+            min(level, other.observer[0]) if ROLL in channels else level,
+            min(vertical, other.observer[1]) if THRUST in channels else vertical,
+        )
+        return replace(gains.changed(lesser), observer=observer)

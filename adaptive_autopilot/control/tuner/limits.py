@@ -22,13 +22,6 @@ _MOST_P: Final = {
 }
 _MOST_VELOCITY_D: Final = 0.4  # D works against the feedforward, and passes noise on
 _MOST_OBSERVER: Final = 12.0
-_SLOW_OBSERVER: Final = 0.4  # of the owner's velocity gain
-
-
-def owners_gains(tuning: Tuning) -> GainSet:
-    """Return the fixed gains, with an observer so slow that it only helps their integrator."""
-    slow = _SLOW_OBSERVER * min(tuning.velocity.gains.p[0], 2.0)
-    return replace(fixed_gains(tuning), observer=(slow, 0.0))
 
 
 class StepLimits:
@@ -48,7 +41,7 @@ class StepLimits:
         self._laws = {loop: own.law for loop, own in zip(LOOPS, each, strict=True)}
         self._owners, self._ceiling, self._aircraft = fixed_gains(tuning), ceiling, aircraft
         self._tuning, self._level = tuning, level
-        self.low = replace(flown.changed(self._lowest), observer=owners_gains(tuning).observer)
+        self.low = replace(flown.changed(self._lowest), observer=(0.0, 0.0))
         high, most = flown.changed(self._highest), ceiling.observer if ceiling else (math.inf,) * 2
         # Horizontally the observer closes no loop around a rigid body, so it may rise faster.
         level_speed = max(MAX_STEP * flown.observer[0], 2.0 * high.loops["velocity"][0].p)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, Final
 
 import numpy as np
@@ -55,7 +54,9 @@ class Planner:
             yield
 
     def plan(self, flown: GainSet, ceiling: GainSet | None) -> Iterator[None]:
-        gains = _for_thrust_model(flown, self.aircraft)
+        lift, linear_lift = self.aircraft.thrust.effectiveness, GRAVITY / self.aircraft.hover_thrust
+        gains = flown.for_lift(lift, linear_lift)
+        ceiling = ceiling and ceiling.for_lift(lift, linear_lift)
         limits = StepLimits(gains, ceiling, self.aircraft, self._tuning, self._level)
         self.lacks_margins, changed = False, False
         for group in _GROUPS:
@@ -82,18 +83,6 @@ class Planner:
 
     def gyro_noise(self, axis: int) -> tuple[float, float]:
         return filtered_noise(self.aircraft.gyro_noise[axis], self._paths[axis])
-
-
-def _for_thrust_model(gains: GainSet, aircraft: Aircraft) -> GainSet:
-    """Return the same vertical loop, as gains on the identified thrust curve."""
-    lift = aircraft.thrust.effectiveness
-    factor = lift / (gains.lift or GRAVITY / aircraft.hover_thrust)
-
-    def converted(loop: str, axis: int, own: Pid) -> Pid:
-        vertical = loop == "velocity" and axis == 2
-        return Pid(factor * own.p, factor * own.i, factor * own.d) if vertical else own
-
-    return replace(gains.changed(converted), lift=lift)
 
 
 class _Problem:

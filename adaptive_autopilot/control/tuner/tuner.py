@@ -13,19 +13,19 @@ from typing import Final
 
 from ..cascade.signals import Reference, State
 from ..cascade.tuning import Tuning
-from ..design.gain_set import PITCH, ROLL, THRUST, YAW, GainSet
+from ..design.gain_set import PITCH, ROLL, THRUST, YAW, GainSet, fixed_gains
 from ..identification.model import Aircraft
 from ..identification.noise import VelocityNoise
 from ..identification.probe import PERIOD_S
 from ..laws.auto import RAMP_S
-from ..maths.vectors import Vec3, Vec4
+from ..maths.vectors import GRAVITY, Vec3, Vec4
 from .calm import CalmWatch, Unrest
 from .change import ChangeDetector
 from .learner import ModelLearner
 from .ledger import GainLedger
-from .limits import owners_gains
 from .motion import Motion
 from .states import TRANSITIONS, Trigger, TunerState
+from .verification import POOR_PEAK
 from .words import Notice, aircraft_in_words, peaks_in_words, step_in_words
 
 _ALL: Final = [ROLL, PITCH, YAW, THRUST]
@@ -47,7 +47,7 @@ class Tuner:
         self.state = TunerState.WAITING
         self.motion = Motion()
         self.learner = ModelLearner(tuning, level, self.motion, noise)
-        self.ledger = GainLedger(owners_gains(tuning))
+        self.ledger = GainLedger(fixed_gains(tuning))
         self.gains: GainSet = self.ledger.verified
         self.notices: list[Notice] = []
         self.measured_peaks = [0.0] * 4  # of the sensitivity in the last test; 0 is unknown
@@ -61,12 +61,14 @@ class Tuner:
         self._retry_s = math.inf
         self._steps = self._harms = 0
         self._has_decided = False
+        self._leaves_ringing = False  # the gains before the last step lack margins
+        self._swinging_s = 0.0  # counts down from the last unrest on the owner's gains
 
     def retune(self, tuning: Tuning) -> None:
         """What was verified beside other fixed gains is verified no longer."""
         self._tuning = self.learner.tuning = tuning
-        if owners_gains(tuning) != self.ledger.owners:
-            self.ledger = GainLedger(owners_gains(tuning))
+        if fixed_gains(tuning) != self.ledger.owners:
+            self.ledger = GainLedger(fixed_gains(tuning))
             self.gains = self.ledger.verified
             self._fire(Trigger.AIRCRAFT_CHANGED, "aircraft-changed", "its fixed gains were changed")
 
@@ -180,9 +182,11 @@ class Tuner:
     def _plan(self) -> Iterator[None]:
         planner, ledger = self.learner.planner, self.ledger
         assert planner is not None
+        ledger.linear_lift = GRAVITY / planner.aircraft.hover_thrust
         yield from planner.plan(ledger.verified, ledger.ceiling)
         if planner.candidate is not None and self._steps < _MOST_STEPS:
             self._steps += 1
+            self._leaves_ringing = planner.loops[PITCH].peak(ledger.verified) > POOR_PEAK
             self._fire(Trigger.STEP, "gain-step", step_in_words(ledger.verified, planner.candidate))
             self.gains = planner.candidate
         elif planner.lacks_margins:
@@ -222,17 +226,26 @@ class Tuner:
         learner, is_owners = self.learner, self.gains is self.ledger.owners
         rates, probe = self.motion.rates, learner.probe_power()
         unrest = self._calm.update(state, rates, reference, stamp_us, probe, is_owners, dt)
-        if self.state is TunerState.ROLLING_BACK and self._time < RAMP_S:
+        # The ringing that a step is meant to end takes time to die away, and is not its fault.
+        is_remedy = self._leaves_ringing and self._is_on_trial()
+        if not is_remedy:
+            self._swinging_s -= dt
+        if (self.state is TunerState.ROLLING_BACK and self._time < RAMP_S) or (
+            is_remedy and self._swinging_s > 0.0
+        ):
             self._calm.restart()
         elif unrest is not None:
             self._on_unrest(unrest)
         if learner.planner is not None and self._may_probe():
-            settling = self.state not in _MODELLED or not learner.is_fresh
+            settling = self.state not in _MODELLED or not learner.is_fresh or is_remedy
             change = self._change.update(
                 learner.planner.aircraft, self.motion, torque, settling, dt
             )
             if change:
                 self._on_change(change)
+
+    def _is_on_trial(self) -> bool:
+        return self.state is TunerState.STEPPING or self.state is TunerState.VERIFYING
 
     def _on_change(self, change: str) -> None:
         """The observer is what catches a load, so it stays."""
@@ -245,13 +258,14 @@ class Tuner:
     def _on_unrest(self, unrest: Unrest) -> None:
         """Take the mildest remedy that is left: the observer, the step, the steps before it."""
         ledger, channels = self.ledger, unrest.channels
-        on_trial = self.state is TunerState.STEPPING or self.state is TunerState.VERIFYING
         self._calm.restart()
-        if not ((unrest.is_slow and ledger.slow_the_observer()) or on_trial):
+        if not ((unrest.is_slow and ledger.stop_the_observer()) or self._is_on_trial()):
             if ledger.is_above_owners(channels):
                 ledger.retreat(channels, unrest.is_slow or self.state is TunerState.ROLLING_BACK)
             else:
-                if unrest.is_diverging and ledger.cut(self._loops_to_cut(unrest), channels):
+                self._swinging_s = PERIOD_S
+                is_urgent = unrest.is_diverging and self.state is not TunerState.ROLLING_BACK
+                if is_urgent and ledger.cut(self._loops_to_cut(unrest), channels):
                     self._roll_back(f"{unrest.words} on its own gains, so they are lowered", False)
                 return
         ledger.cap(channels)

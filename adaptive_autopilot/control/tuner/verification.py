@@ -13,7 +13,8 @@ from ..identification.model import Aircraft
 from ..identification.probe import Measurement
 
 MAX_PEAK: Final = 2.0
-_POOR_PEAK: Final = 3.0
+POOR_PEAK: Final = 3.0
+"""Gains with a higher peak ring, so they are no safe place to return to."""
 _CONFIDENCE: Final = 2.0  # standard deviations
 _CLEAR: Final = 0.3  # a response whose standard deviation is a larger share of it tells nothing
 _SHARP: Final = 0.1  # a sensitivity is reported only where it is known to within this share
@@ -80,6 +81,6 @@ class Verification:
             return f"{name} has too little margin: its sensitivity peak is {peak:.1f}"
         if self.disagrees():
             return f"{name} responds at least {self.mismatch:.0%} differently from the model"
-        if self.is_unclear() and (peak_before or 0.0) < _POOR_PEAK:
+        if self.is_unclear() and (peak_before or 0.0) < POOR_PEAK:
             return f"the response of {name} could not be measured"
         return ""
