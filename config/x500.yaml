@@ -6,7 +6,7 @@
     preset: auto
     level: rates  # fly `position` first
     alpha_p: 1.0
-    hover_thrust: 0.5  # PX4's MPC_THR_HOVER; px4_params:=FILE sets it, and the gains, for you
+    hover_thrust: 0.5  # PX4's MPC_THR_HOVER; px4_params:= replaces it with the true value
     mission:
       source: hover
       speed_m_s: 2.0

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from ..errors import InputError
@@ -37,12 +38,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def findings_for(settings: Settings, args: argparse.Namespace) -> list[Finding]:
+def findings_for(
+    settings: Settings, layers: Sequence[Mapping[str, object]], args: argparse.Namespace
+) -> list[Finding]:
     from ..launching.graph import normal_namespace
     from ..px4.msgs_package import require_ros
-    from ..px4.parameter_files import read_px4_parameters
+    from ..settings.on_board import OnBoard
 
-    findings = review(read_px4_parameters(args.px4_params), settings) if args.px4_params else []
+    px4 = next((layer.px4 for layer in layers if isinstance(layer, OnBoard)), None)
+    findings = review(px4, settings) if px4 else []
     if vars(args).get("offline"):
         return findings
     if not 0.0 <= args.wait <= 3600.0:
@@ -64,12 +68,16 @@ def show(findings: list[Finding], to_stderr: bool) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..settings.layers import Layer
     from ..settings.resolve import resolve
 
     if args.offline and not args.px4_params:
         raise InputError("--offline has nothing to check without --px4-params FILE")
-    findings = findings_for(resolve(*layers_from(args, real_px4=True)), args)
+    layers = layers_from(args, real_px4=True)
+    findings = findings_for(resolve(*layers), layers, args)
     ready = show(findings, args.json)
     if args.json:
-        print(json.dumps({"ready": ready, "findings": [asdict(finding) for finding in findings]}))
+        warnings = [text for each in layers if isinstance(each, Layer) for text in each.warnings]
+        found = [asdict(finding) for finding in findings]
+        print(json.dumps({"ready": ready, "findings": found, "warnings": warnings}))
     return 0 if ready else 1

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import shlex
-import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -66,8 +65,9 @@ def add_parameter_options(parser: argparse.ArgumentParser, *flags: str) -> None:
     add(
         "--px4-params",
         type=Path,
-        metavar="FILE",
-        help="PX4's parameters, from QGroundControl or a ULog",
+        metavar="FILE|LINK",
+        help="PX4's parameters: a QGroundControl dump, a ULog, or the vehicle's own over MAVLink "
+        "at serial:DEVICE[:BAUD], udpin:ADDRESS:PORT or udpout:ADDRESS:PORT",
     )
     add(
         "--set",
@@ -161,8 +161,7 @@ def _as_text(value: Value) -> str:
 
 def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mapping[str, object]]:
     """Return the user's files and flags, to be resolved in this order."""
-    from ..settings.sources import user_layers
-    from ..settings.stand_in import suit_vehicle
+    from ..settings.sources import announced, user_layers
     from ..sim.faults import parse_faults
     from ..sim.scenarios import parse_disturbances
 
@@ -172,11 +171,7 @@ def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mappin
 
         flags |= installed_release()
     layers = user_layers(args.px4_params, args.params, flags)
-    if args.px4_params and not real_px4:
-        layers, notices = suit_vehicle(layers)
-        for notice in notices:
-            print(notice, file=sys.stderr)
     for layer in layers:
         parse_faults(str(layer.get("vehicle.faults", "")))
         parse_disturbances(str(layer.get("vehicle.disturbances", "")))
-    return layers
+    return announced(layers, real_px4)

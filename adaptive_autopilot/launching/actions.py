@@ -27,10 +27,10 @@ from ..nodes.launcher import PID_VARIABLE
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
 from ..px4.msgs_package import installed_release, load_px4_msgs
+from ..settings.layers import Layer
 from ..settings.overrides import Overrides, check_level, with_overrides
 from ..settings.resolve import resolve
-from ..settings.sources import nodes_mission, user_layers
-from ..settings.stand_in import suit_vehicle
+from ..settings.sources import announced, nodes_mission, user_layers
 from .graph import PACKAGE, VEHICLE_NODE, YIELD_S, normal_namespace, prepare, user_hint
 
 Arguments = Mapping[str, str]
@@ -59,7 +59,7 @@ def setting(*names: str) -> dict[str, tuple[str, str]]:
 _COMMON = {
     **setting("mission", "preset", "level", "alpha_p", "adapt", "duration", "system_id"),
     "params": ("", "Parameter files, separated by colons; later ones win."),
-    "px4_params": ("", "PX4's parameters, from QGroundControl or a ULog."),
+    "px4_params": ("", "PX4's parameters: a file, or a MAVLink link such as serial:/dev/ttyACM0."),
     "namespace": ("", "The vehicle's namespace."),
     "out": ("", "The flight's folder; by default a new one in ./flights."),
 }
@@ -91,11 +91,9 @@ def launch_settings(
     flags |= installed_release() if real_px4 else {}
     files = list(filter(None, arguments["params"].split(":")))
     layers = user_layers(arguments["px4_params"], files, flags)
-    if arguments["px4_params"] and not real_px4:
-        layers, notices = suit_vehicle(layers)
-        for notice in notices:
-            print(notice)
-    return resolve(base, *layers)
+    if not real_px4:
+        return resolve(base, *announced(layers, real_px4))
+    return resolve(*announced([Layer("the launch file's defaults", base), *layers], real_px4))
 
 
 def node_actions(

@@ -238,3 +238,4 @@ _RULES: dict[str, Callable[[float, _Px4, Settings], _Verdict]] = {
     "UXRCE_DDS_CFG": _bridge_port,
     "UXRCE_DDS_SYNCT": _time_sync,
 }
+REVIEWED = frozenset(_RULES)

@@ -48,10 +48,10 @@ def read_px4_parameters(path: str | Path) -> dict[str, float]:
         values = read_script(Path(path), text) if is_script(text) else _read_listing(path, text)
     if not values:
         raise InputError(f"{path} holds no PX4 parameters; save them again from QGroundControl")
-    return {name: _as_typed(value) for name, value in values.items()}
+    return {name: as_typed(value) for name, value in values.items()}
 
 
-def _as_typed(value: float) -> float:
+def as_typed(value: float) -> float:
     """PX4 stores float32, so 0.12 comes back as 0.119999997; return the 0.12."""
     return value if value.is_integer() else float(str(np.float32(value)))
 

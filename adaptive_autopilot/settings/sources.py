@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,46 +16,47 @@ from ..missions.simulation import for_simulation
 from ..parameters.files import read_parameter_file, write_parameter_file
 from ..parameters.schema import DEFAULT_RELEASE, Value
 from ..parameters.settings import Settings
-from ..px4.parameter_files import read_px4_parameters
-from ..px4.parameter_map import to_settings
-from ..px4.vehicle_kinds import FIXED_WING, HOVERING, vehicle_kind, with_article
 from ..sim.faults import STALLS, parse_faults
 from ..sim.setpoints import Setpoints
+from ..text.terminal import printable
 from .flown_files import copies_in, copy_into, users_files
+from .layers import Layer, origins
+from .on_board import OnBoard
+from .stand_in import suit_vehicle
 
 
 def user_layers(
     px4_params: Path | str | None, params: Sequence[Path | str], flags: Mapping[str, object]
-) -> list[Mapping[str, object]]:
-    layers = [*map(_read_with_copies, params), flags]
+) -> list[Layer]:
+    """PX4's parameters come first, if there are any, and no file keeps a value that they decide."""
+    files, given = [*map(_read_with_copies, params)], Layer("the command line", flags)
     if not px4_params:
-        return layers
-    release = [DEFAULT_RELEASE, *(each["px4.release"] for each in layers if "px4.release" in each)]
-    px4 = read_px4_parameters(Path(px4_params))
-    _check_hovers(px4, px4_params)
-    values = to_settings(px4, str(px4_params), str(release[-1]))
-    if not values:
-        raise InputError(
-            f"{px4_params}: holds no multicopter gain or limit; save all of PX4's parameters"
-        )
-    return [values, *layers]
+        return [*files, given]
+    releases = [each["px4.release"] for each in (*files, given) if "px4.release" in each]
+    on_board = OnBoard(str(px4_params), str([DEFAULT_RELEASE, *releases][-1]))
+    for file in files:
+        on_board.overrule(file)
+    on_board.compare(given)
+    return [on_board, *files, given]
 
 
-def _read_with_copies(path: Path | str) -> dict[str, Value]:
+def announced(layers: Sequence[Layer], real_px4: bool) -> list[Mapping[str, object]]:
+    """Say where the values come from, and return the layers to fly."""
+    flown: list[Mapping[str, object]] = list(layers)
+    has_px4 = any(isinstance(layer, OnBoard) for layer in layers)
+    lines = origins(layers) if has_px4 or real_px4 else []
+    lines += [f"warning: {text}" for layer in layers for text in layer.warnings]
+    if has_px4 and not real_px4:
+        flown, notices = suit_vehicle(layers)
+        lines += notices
+    for line in lines:
+        print(printable(line), file=sys.stderr)
+    return flown
+
+
+def _read_with_copies(path: Path | str) -> Layer:
     values = read_parameter_file(path)
-    return values | copies_in(Path(path).parent, values)
-
-
-def _check_hovers(px4: Mapping[str, float], source: Path | str) -> None:
-    kind = vehicle_kind(px4.get("MAV_TYPE"))
-    families = {name.partition("_")[0] for name in px4}
-    if kind is None and "FW" in families and not families & {"MC", "MPC"}:
-        kind = FIXED_WING
-    if kind is not None and kind not in HOVERING:
-        raise InputError(
-            f"{source}: is from {with_article(kind)}, so it has no multicopter gains that were "
-            "flown; give a multicopter's parameters"
-        )
+    return Layer(str(path), values | copies_in(Path(path).parent, values))
 
 
 def with_absolute_paths(values: Mapping[str, Value]) -> dict[str, Value]:
