@@ -1,6 +1,7 @@
 """The tuner in whole flights: what it verifies, what it rejects, and what it takes back."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from simulated import ERROR, RATE, Flight, summary
@@ -46,7 +47,7 @@ def test_gains_rise_one_limited_step_at_a_time_and_each_is_tested_before_the_nex
     for _ in range(450):
         flight.run(0.1)
         flown.append(tuner_of(flight).gains.loops["velocity"][0].p)
-    assert max(b / a for a, b in zip(flown, flown[1:], strict=False)) <= 1.001 * MAX_STEP
+    assert max(b / a for a, b in pairwise(flown)) <= 1.001 * MAX_STEP
     assert flown[-1] > 5.0 * flown[0]
     order = [name for name in flight.events if name in ("gain-step", "gains-verified")]
     assert order == ["gain-step", "gains-verified"] * (len(order) // 2)
