@@ -34,6 +34,7 @@ _REACH, _LEAST_REACH_HZ = 0.3, 2.5  # of the surroundings, to each side
 _MISFIT = 0.15  # of the response that the model explains
 _LEAST_PEAK = 1.15
 _CHANCE = 1.0  # so many standard deviations of a peak are put down to scatter
+_REAL_ALONE, _REAL_ON_BOTH = 5.0, 2.0  # standard deviations, on one axis or on roll and pitch
 _FOLDS = 3.0  # so many bands of noise fold onto an alias, and hide it
 _ALIAS_BINS = 7  # a resonance that fast is about so wide
 
@@ -63,6 +64,11 @@ class GyroSpectrum:
         """
         scatter = 1.0 / np.sqrt(self.seconds * self.width_hz)
         power = np.maximum(self.power / (1.0 + _CHANCE * scatter), self.confirmed)
+        # Scatter may as well have lowered a peak that is beyond doubt.
+        real = (self.power > 1.0 + _REAL_ALONE * scatter) | (
+            self.confirmed > 1.0 + _REAL_ON_BOTH * scatter
+        )
+        power = np.where(real, self.power * (1.0 + _CHANCE * scatter), power)
         seen, broad = maximum_filter1d(power, 3), uniform_filter1d(power, _ALIAS_BINS).max()
         excess = np.maximum(np.interp(hertz, self.hertz, seen, right=0.0) - 1.0, 0.0)
         excess[hertz > self.hertz[-1]] = _FOLDS * max(broad - 1.0, 0.0)
