@@ -2,12 +2,14 @@
 PYTHONPATH=test python benchmarks/identify_rounds.py DIR
 
 It needs what the tests of real PX4 need. Each round flies the mission `identify` on SIH once, and
-identifies from PX4's ULog. A flight that is already in DIR is not flown again.
+identifies from PX4's ULog. A completed flight in DIR is not flown again.
 """
 
 from __future__ import annotations
 
 import argparse
+import shutil
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -61,12 +63,18 @@ def true_design(found: Identified, frame: str) -> Gains:
 
 
 def flown(folder: Path, physics: dict[str, float], gains: dict[str, float]) -> Path:
-    if not folder.exists():
+    if not (folder / "completed").exists():
+        shutil.rmtree(folder / "flight", ignore_errors=True)
         variables = {f"PX4_PARAM_{k}": v for k, v in (physics | {"SDLOG_PROFILE": 25}).items()}
         tune = params_file(folder / "flown.params", gains)
         arguments = ("simulator:=sih", f"px4_params:={tune}", "mission:=identify", "adapt:=false")
         with Launch(folder, *arguments, **variables) as launch:
-            launch.process.wait(150)  # it never ends if the simulated sensors stop
+            # On a busy machine PX4's simulated sensors may stop, and then the flight never ends.
+            while launch.process.poll() is None and "position-invalid" not in launch.printed:
+                time.sleep(1.0)
+            if launch.process.poll() != 0:
+                raise SystemExit(f"The flight in {folder} failed; run this again to repeat it.")
+        (folder / "completed").touch()
     return max(folder.glob("flight/px4/log/*/*.ulg"))
 
 

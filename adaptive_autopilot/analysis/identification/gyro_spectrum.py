@@ -26,7 +26,7 @@ from .tune import Complex, Tune, laplace
 _WINDOW_S = 3.0
 _SMOOTHING = 0.03  # of the frequency
 # A peak is taken to be as narrow as this damping ratio makes it, at this frequency or above.
-_LEAST_DAMPING, _SHARPEST_AT_HZ = 0.015, 10.0
+_LEAST_DAMPING, _SHARPEST_AT_HZ = 0.01, 15.0
 _FEWEST_S = 6.0
 _WINDOWS_A_PROBE = 3  # with fewer, taking a probe out would take much of the noise too
 _RESOLVED = 0.45  # of the sampling rate
