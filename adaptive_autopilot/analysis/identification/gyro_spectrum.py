@@ -34,7 +34,7 @@ _REACH, _LEAST_REACH_HZ = 0.3, 2.5  # of the surroundings, to each side
 _MISFIT = 0.15  # of the response that the model explains
 _LEAST_PEAK = 1.15
 _CHANCE = 1.0  # so many standard deviations of a peak are put down to scatter
-_REAL_ALONE, _REAL_ON_BOTH = 5.0, 2.0  # standard deviations, on one axis or on roll and pitch
+_REAL_ALONE, _REAL_ON_BOTH = 5.0, 3.0  # standard deviations, on one axis or on roll and pitch
 _FOLDS = 3.0  # so many bands of noise fold onto an alias, and hide it
 _ALIAS_BINS = 7  # a resonance that fast is about so wide
 
