@@ -25,6 +25,7 @@ _OMEGA: Final = np.geomspace(0.08, 200.0, 90)
 _WIDTHS: Final = np.gradient(_OMEGA)
 _BAND: Final = 3j * _OMEGA / ((1j * _OMEGA + 0.15) * (1j * _OMEGA + 3.0))  # 0.15 to 3 rad/s
 _ESTIMATE_ERROR_S: Final = 0.3  # in m/s, for each m/s² of disturbance
+_TRIM: Final = 0.02  # of normalised torque, for each m/s² of disturbance
 _BETWEEN_NODES_S: Final = 0.01  # the attitude loop follows the thrust vector of the sample before
 
 
@@ -95,6 +96,7 @@ class CommandLoop:
             ).T
             self._on_board = 1.0 + feedback * body
             self.plant = self.plant * forward / self._on_board
+        self._turned_by_torque = body / (self._on_board * s)
 
     def controller(self, gains: GainSet) -> Response:
         """Return C: the command against a unit of the plant's output."""
@@ -140,6 +142,9 @@ class CommandLoop:
         moved = _BAND * outer / (s * (s + self._aircraft.drag))
         # A wrong feedforward enters before the attitude loop, and a gust after it.
         error = _mean_square(moved * tilting) + _mean_square(moved * (1.0 - observer * tilting))
+        # An off-centre load or a weak rotor tilts it, unless the inner loops are stiff.
+        tilted = GRAVITY * _TRIM * self._turned_by_torque / nested[1]
+        error = error + _mean_square(moved * tilted)
         alone, asked = self._translation(gains)
         # An error of the velocity estimate holds the vehicle off by that error over position P.
         error = error + _mean_square(moved * tilting * alone) * _ESTIMATE_ERROR_S**2
