@@ -11,6 +11,7 @@ import argparse
 import json
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,12 +26,15 @@ from adaptive_autopilot.analysis.identification.estimate import identify
 from adaptive_autopilot.analysis.identification.evidence import CannotTell
 from adaptive_autopilot.analysis.px4_parameters import GAIN_PARAMETERS
 from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.control.tuner.words import EVENTS
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.logs.tracking import tracking_figures
 from adaptive_autopilot.missions.files.reader import load_mission
+from adaptive_autopilot.parameters.files import write_parameter_file
 from adaptive_autopilot.parameters.schema import TERMS
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.resolve import resolve
+from adaptive_autopilot.sim.population import stored_model
 from adaptive_autopilot.sim.recording import record
 from adaptive_autopilot.sim.trace import simulate
 
@@ -254,6 +258,20 @@ def adaptation(folder: Path, name: str, vehicle: Vehicle) -> None:
     row(map(cell, (fixed, *(launched(folder / f"auto-{n}", vehicle, gains) for n in range(3)))))
 
 
+def tuner(folder: Path, name: str, vehicle: Vehicle) -> None:
+    """From detuned gains where PX4's defaults fly the vehicle, and with a racer's stored model."""
+    gains, stored = start_gains(folder, vehicle), folder / "racer.yaml"
+    folder.mkdir(parents=True, exist_ok=True)
+    write_parameter_file(stored, stored_model(resolve({"vehicle.stored_model": "racer"})))
+    start = () if gains else ("alpha_p:=0.3",)
+    header(f"{name} {' '.join(start)}", "flight", "result", "the tuner's events")
+    flights = {"auto": (), "wrong model": (f"params:={stored}",), "fixed": ("adapt:=false",)}
+    for label, extra in flights.items():
+        result = launched(folder / "tuner" / label.split()[0], vehicle, gains, *start, *extra)
+        told = Counter(event for event in event_names(result) if event in EVENTS)
+        row((label, cell(result), ", ".join(f"{n} × {event}" for event, n in told.items())))
+
+
 def real_onset(folder: Path, airframe: str, loop: str) -> float:
     """Raise a roll gain in PX4's own hover, and return the factor at which it rings."""
     parameter, default = _RAISED[loop]
@@ -333,15 +351,16 @@ def fairness(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="DIR")
-    parser.add_argument("--only", choices=("fairness", "designs", "adaptation"), action="append")
+    parts = {each.__name__: each for each in (designs, adaptation, tuner)}
+    parser.add_argument("--only", choices=("fairness", *parts), action="append")
     parser.add_argument("--vehicle", choices=VEHICLES, action="append")
     args = parser.parse_args()
     folder = args.folder.resolve()
-    for part in args.only or ("fairness", "designs", "adaptation"):
+    for part in args.only or ("fairness", *parts):
         if part == "fairness":
             fairness(folder)
         for name in args.vehicle or VEHICLES if part != "fairness" else ():
-            (designs if part == "designs" else adaptation)(folder / name, name, VEHICLES[name])
+            parts[part](folder / name, name, VEHICLES[name])
 
 
 if __name__ == "__main__":
