@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import signal
 import sys
 import time
 from collections import Counter
@@ -146,6 +147,9 @@ def launched(folder: Path, vehicle: Vehicle, gains: Path | None, *arguments: str
 
     def fly(place: Path) -> dict[str, Any]:
         with Launch(place, *own, **variables) as launch:
+            while launch.process.poll() is None and "position-invalid" not in launch.printed:
+                time.sleep(1)
+            launch.process.send_signal(signal.SIGINT)  # without its sensors PX4 never lands
             return launch.result() | {"folder": str(launch.folder)}
 
     return attempted(folder, fly)
