@@ -99,7 +99,7 @@ class Channel:
         self._wanted = wanted
         self._most = most
 
-    def strengthen(self, factor: float) -> None:
+    def rescale(self, factor: float) -> None:
         self._wanted *= factor
         self._most *= math.sqrt(factor)
 

@@ -55,12 +55,12 @@ class ModelLearner:
         self.is_fresh = False
         self._fading_s = math.inf
 
-    def strengthen(self) -> bool:
-        """Probe at full strength for the rest of the flight. Return False if it did already."""
-        before, self._strength = self._strength, _FULL_STRENGTH
+    def set_strength(self, is_full: bool) -> bool:
+        """Return False if it probed that strongly already."""
+        before, self._strength = self._strength, _FULL_STRENGTH if is_full else _GENTLE_STRENGTH
         for channel in self.probing.channels if self.probing is not None else []:
-            channel.strengthen(_FULL_STRENGTH / before)
-        return before < _FULL_STRENGTH
+            channel.rescale(self._strength / before)
+        return before != self._strength
 
     def fade_out(self) -> None:
         self._fading_s = min(self._fading_s, _FADE_S)

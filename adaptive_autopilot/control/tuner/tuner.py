@@ -150,12 +150,13 @@ class Tuner:
             yield from learner.fit()
         if learner.is_fresh and (self._has_decided or self._time > _ENOUGH_S):
             self._announce_model()
+            learner.set_strength(False)
             yield from self._plan()
         elif self._time > _LONGEST_S:
             self._fire(Trigger.NO_STEP, "not-identified", "the gains stay as they are", "warning")
             self._retry_s = _RETRY_S
         elif self._time > _GENTLE_S:
-            learner.strengthen()
+            learner.set_strength(True)
 
     def _test_stored(self, stored: Aircraft) -> Iterator[None]:
         """A stored model that predicts the first windows spares the wait for a precise one."""
@@ -207,7 +208,7 @@ class Tuner:
                 objections.append(objection)
                 only_unclear = only_unclear and found.is_unclear()
             yield
-        if failed and only_unclear and self.learner.strengthen():
+        if failed and only_unclear and self.learner.set_strength(True):
             self._fire(Trigger.UNCLEAR, "verifying", "again, with a stronger probe")
             return
         self.ledger.settle(self.gains, failed)
