@@ -1,9 +1,12 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
-from adaptive_autopilot.launching.isolation import isolated_environment
+if int(pytest.__version__.partition(".")[0]) < 7:  # Ubuntu 22.04's lacks the option `pythonpath`
+    _ROOT = Path(__file__).parents[1]
+    sys.path[:0] = [str(_ROOT / folder) for folder in (".", "test", "benchmarks")]
 
 
 @pytest.fixture(scope="session")
@@ -26,6 +29,8 @@ def px4_msgs():
 @pytest.fixture
 def domain(px4_msgs, monkeypatch):
     """One isolated domain for this process and all that it starts."""
+    from adaptive_autopilot.launching.isolation import isolated_environment
+
     for name, value in isolated_environment().items():
         monkeypatch.setenv(name, value)
     return int(os.environ["ROS_DOMAIN_ID"])

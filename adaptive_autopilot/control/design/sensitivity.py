@@ -11,6 +11,7 @@ import math
 from typing import Any, Final, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..cascade.tuning import Tuning
 from ..identification.model import Aircraft, Pid, RatePath
@@ -19,7 +20,7 @@ from ..maths.vectors import GRAVITY
 from .gain_set import LOOPS, THRUST, YAW, GainSet
 from .margins import Loop, Margins
 
-Response: TypeAlias = np.ndarray[Any, np.dtype[np.complex128]]
+Response: TypeAlias = NDArray[np.complex128]
 
 _OMEGA: Final = np.geomspace(0.08, 200.0, 90)
 _WIDTHS: Final = np.gradient(_OMEGA)
