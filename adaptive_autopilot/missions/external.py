@@ -19,8 +19,9 @@ def external_mission(settings: Settings) -> Mission:
             f"external.takeoff_height_m is {height:g}, which safety.max_height_m does not allow; "
             "lower the first or raise the second"
         )
-    if settings.text("external.world_frame") == settings.text("external.body_frame"):
-        raise InputError("external.world_frame and external.body_frame are the same; rename one")
+    for frame in ("external.world_frame", "external.odom_frame"):
+        if settings.text(frame) == settings.text("external.body_frame"):
+            raise InputError(f"{frame} and external.body_frame are the same; rename one")
     source = settings.text("external.geofence")
     if not source:
         return Mission(EXTERNAL, (), external=True)

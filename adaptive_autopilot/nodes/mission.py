@@ -109,8 +109,7 @@ class MissionShell(Shell):
 
     def _serve_user(self, topics: UserTopics, odometry: RosOdometry, wall: float) -> None:
         supervisor = self._supervisor
-        if supervisor.guard.reset_counter >= 0:
-            odometry.show(supervisor.guard.state, self.now())
+        odometry.show(supervisor.guard, self.now())
         if wall >= self._poll_due:
             self._poll_due = wall + POLL_S
             topics.poll()

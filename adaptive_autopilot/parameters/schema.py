@@ -112,9 +112,12 @@ _MISSION = (
 )
 _EXTERNAL = (
     P("external.timeout_s", 1.0, "s", "Hand the vehicle over when your node has been silent this long.", 0.1, 600),
+    P("external.hold_s", 60.0, "s", "After a `cmd_vel` of zero, hold position this long for the next message, and then hand the vehicle over.", 0, 3600),
+    P("external.follow_goals", False, "", "Fly straight at each `goal_pose`. Leave it off with Nav2, whose planner reads that topic."),
     P("external.takeoff_height_m", 2.0, "m", "Where `start` climbs to, when your node names no height.", 0.5, 100),
     P("external.geofence", "", "", "A QGroundControl `.plan` whose geofence applies. Its route is not flown."),
     P("external.world_frame", "map", "", "The name of PX4's local frame, as ENU, in ROS's types and in tf."),
+    P("external.odom_frame", "odom", "", "The name of the tf frame in which the vehicle never jumps. If it equals `external.world_frame`, tf holds only that frame and the body's."),
     P("external.body_frame", "base_link", "", "The name of the body's frame, as FLU."),
 )
 _SAFETY = (

@@ -25,6 +25,8 @@ class UserInput:
         self.fault: Event | None = None  # for the supervisor to take
         self._settings = settings
         self._timeout = settings.number("external.timeout_s")
+        self._hold_s = max(settings.number("external.hold_s"), self._timeout)
+        self._follows_goals = settings.flag("external.follow_goals")
         self._beat_at = self._wrong_level_at = -math.inf
         self._run = 0  # of messages in the stream
         self._quiet_until: dict[str, float] = {}
@@ -36,7 +38,12 @@ class UserInput:
         request, last = request_from(message, yaw, self._settings), self.request
         gap = math.inf if last is None else now - last.heard_at
         rival = last is not None and last.source != request.source
-        if request.wrong_frame:
+        if request.source == GOAL and not self._follows_goals:
+            detail = (
+                f"{GOAL} is left to your planner; set external.follow_goals to fly straight at it"
+            )
+            self.warn(Event("external-refused", detail), now, outbox)
+        elif request.wrong_frame:
             self.warn(Event("external-refused", request.wrong_frame), now, outbox)
         elif last is not None and rival and self._run > 1 and gap < life_of(last.interval):
             detail = f"{request.source} is ignored while {last.source} is streaming"
@@ -81,6 +88,9 @@ class UserInput:
         if request is None or now - request.begins_at - request.times[-1] <= self._timeout:
             return ""
         last = request.points[-1]
+        if request.source == TWIST and not is_moving(last) and last.yaw_rate == 0.0:
+            held = now - request.heard_at <= self._hold_s  # teleoperation falls silent at rest
+            return "" if held else f"no {TWIST} for {self._hold_s:g} s"
         if request.source == SETPOINT:  # PX4 keeps a setpoint for as long as the heartbeat lasts
             stands = beats and not is_moving(last)
         else:

@@ -40,7 +40,8 @@ def test_a_node_flies_it_with_ros_types_and_the_bag_holds_them_inert(tmp_path, u
         user.node.destroy_publisher(publisher)
         return odometry
 
-    with Flying(tmp_path, "external", "--set", "external.timeout_s=30") as flight:
+    chosen = ("--set=external.timeout_s=30", "--set=external.follow_goals=true")
+    with Flying(tmp_path, "external", *chosen) as flight:
         flight.wait_for("ready")
         forgetful = user.node.create_publisher(
             px4_msgs.TrajectorySetpoint, "/fmu/in/trajectory_setpoint", 1
@@ -66,8 +67,9 @@ def test_a_node_flies_it_with_ros_types_and_the_bag_holds_them_inert(tmp_path, u
         point.transforms[0].translation.z = 3.0
         path = MultiDOFJointTrajectory(header=goal.header, points=[point])
         send(path, f"{OURS}/in/trajectory", lambda seen: seen.pose.pose.position.z > 2.0)
-        (tf,) = user.hear(load_tf2_msgs().TFMessage, "/tf").transforms
-        assert (tf.header.frame_id, tf.child_frame_id) == ("map", "base_link")
+        odom, tf = user.hear(load_tf2_msgs().TFMessage, "/tf").transforms
+        assert (odom.header.frame_id, odom.child_frame_id) == ("map", "odom")
+        assert (tf.header.frame_id, tf.child_frame_id) == ("odom", "base_link")
         assert tf.transform.translation.z > 2.0
         assert abs(tf.transform.rotation.z) == pytest.approx(math.sqrt(0.5), abs=0.1)
 

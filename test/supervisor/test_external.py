@@ -238,7 +238,7 @@ def test_the_services_override_the_node():
 
 
 def test_a_goal_from_rviz_starts_a_simulated_flight_keeps_its_height_and_stands():
-    flight = Flown()
+    flight = Flown(external__follow_goals=True)
     flight.say(m.UserPose("map", (4.0, 1.0, 0.0), FACING_EAST, goal=True))
     flight.run(until=Phase.MISSION)
     places = flight.stream(8.0)
@@ -246,6 +246,26 @@ def test_a_goal_from_rviz_starts_a_simulated_flight_keeps_its_height_and_stands(
     assert places[-1] == pytest.approx((1.0, 4.0, -2.0), abs=0.2)
     assert yaw_of(flight.body.attitude) == pytest.approx(math.pi / 2, abs=0.1)
     assert flight.supervisor.phase is Phase.MISSION
+
+
+def test_a_goal_is_left_to_the_planner_unless_following_is_chosen():
+    flight = Flown().started()
+    flight.say(m.UserPose("map", (4.0, 1.0, 0.0), FACING_EAST, goal=True))
+    assert flight.stream(3.0)[-1] == pytest.approx((0.0, 0.0, -2.0), abs=0.2)
+    assert "external.follow_goals" in flight.event("external-refused").detail
+
+
+def test_a_zero_twist_holds_position_for_its_time_and_the_next_twist_is_flown():
+    flight = Flown(external__hold_s=6.0).started()
+    stop = m.UserTwist("", ZERO, 0.0)
+    flight.say(stop)
+    assert flight.stream(5.0)[-1] == pytest.approx((0.0, 0.0, -2.0), abs=0.2)
+    assert flight.stream(2.0, m.UserTwist("", (1.0, 0.0, 0.0), 0.0))[-1][0] > 0.8
+    flight.say(stop)
+    flight.stream(5.5)
+    assert flight.supervisor.phase is Phase.MISSION
+    flight.stream(1.0)
+    assert flight.event("external-silent").detail == "no cmd_vel for 6 s"
 
 
 def test_a_goal_does_not_wait_long_for_a_flight():
