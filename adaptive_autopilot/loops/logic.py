@@ -143,7 +143,9 @@ class LoopLogic(NodeLogic):
         guard, was = self._guard, old.reference
         position, yaw = add(was.position, guard.jump), was.yaw + guard.yaw_jump
         reference = Reference(position, was.velocity, was.acceleration, yaw, was.yaw_rate)
-        return self._with_phase(old.phase, reference)
+        moved = self._with_phase(old.phase, reference)
+        moved.adaptation = old.adaptation  # freezing it for one sample would end a probe
+        return moved
 
     def _own_guidance(self) -> Guidance:
         """Stop nearby, with adaptation frozen, for the moment that PX4 needs to take over."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Final
 
 from ..control.maths.vectors import norm
@@ -34,7 +35,8 @@ class LinkMonitor:
         elif verdict == CLOCK_JUMP:
             self._say("clock-jump", "PX4's stamps jumped; that step is not integrated", now, outbox)
         elif verdict == RESET:
-            detail = f"the reference moves with it, by {norm(guard.jump):.2f} m"
+            turn = abs(math.degrees(guard.yaw_jump))
+            detail = f"the reference moves with it, by {norm(guard.jump):.2f} m and {turn:.1f}°"
             outbox.append(Event("estimator-reset", detail, "warning"))
 
     def _close_window(self, now: float, outbox: list[Message]) -> None:
