@@ -23,11 +23,11 @@ from ..parameters.settings import Settings
 from ..px4.wire import PREFIX
 from ..settings.overrides import check_level
 from .bus import Bus, best_effort
-from .launcher import Launcher, is_isolated, tell_launcher
+from .launcher import PIPE_VARIABLE, Launcher, is_isolated, tell_launcher
 from .ros_parameters import declare, on_change
 
 CLOCK_TOPIC = f"{PREFIX}/clock"
-_HANDOVER_S = 3.0  # `ros2 launch` follows SIGINT with SIGTERM after 5 s
+_HANDOVER_S = 3.0
 _EVENT_READ_S = 1.0
 
 
@@ -113,6 +113,9 @@ class Shell:
     def spin(self, launcher: Launcher) -> int:
         executor = make_executor()
         executor.add_node(self.node)
+        # rclpy inspects every module for a process's first log line, which would stall a loop.
+        if PIPE_VARIABLE not in os.environ:
+            self.node.get_logger().info("started")
         # The flight path makes no reference cycles. With all that start-up made frozen, a
         # collection has next to nothing to look at.
         gc.collect()

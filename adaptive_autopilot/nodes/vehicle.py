@@ -51,6 +51,7 @@ class VehicleShell(Shell):
         self._answered: dict[type[m.Message], int] = {}
         self._awaited: tuple[type[m.Message], ...] = ()
         self._patience_s = dict.fromkeys(_ANSWERS, _ANSWER_TIMEOUT_S)
+        self._all_heard = False
         self._stamp_us = 0
         self._due = self._asked_at = time.monotonic()
         self._idle_since: float | None = None
@@ -59,7 +60,7 @@ class VehicleShell(Shell):
             (m.Odometry, m.Status, m.LocalFrame, m.LandDetected, m.CommandAck, m.Truth)
         )
         for kind in _INPUTS:
-            self.bus.subscribe(kind, lambda message: self._vehicle.receive(message, 0.0), 10)
+            self.bus.subscribe(kind, self._on_input, 10)
         for answer in _ANSWERS if self._lockstep else _ANSWERS[:1]:
             self.bus.subscribe(answer, partial(self._on_answer, answer))
         self.allow_changes()
@@ -80,6 +81,13 @@ class VehicleShell(Shell):
         if self._vehicle.autopilot.commander.nav_state == m.NAV_OFFBOARD:
             self._offboard_at = wall
         return wall - max(self._offboard_at, self.interrupted_at or 0.0) > 0.5
+
+    def _on_input(self, message: m.Message) -> None:
+        """DDS may connect a node to the others first. Lockstep cannot wait for one that it has not
+        heard, so until then no command is taken, and the supervisor repeats its own.
+        """
+        if self._all_heard or not (self._lockstep and isinstance(message, m.Command)):
+            self._vehicle.receive(message, 0.0)
 
     def _waiting(self, wall: float) -> bool:
         late = [
@@ -127,6 +135,7 @@ class VehicleShell(Shell):
         elif isinstance(message, m.PositionOutput | m.AttitudeOutput):
             self._answered[kind] = message.step.stamp_us
         if self._lockstep and len(self._answered) == len(_ANSWERS):
+            self._all_heard = True
             self._step_s = STEP_S / self.settings.number("vehicle.speed")
 
 

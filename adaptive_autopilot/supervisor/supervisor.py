@@ -79,7 +79,7 @@ class Supervisor(NodeLogic):
         self._ground: SpoolUp | ContactDetector | ThrustCut | None = None
         self._takeover: Takeover | None = None
         self._epoch = 0
-        self._beat_due = self._now = 0.0
+        self._beat_due = self._answered_at = self._now = 0.0
 
     @property
     def completed(self) -> bool:
@@ -228,6 +228,7 @@ class Supervisor(NodeLogic):
             elif silence is not None:
                 self._on_silence(silence[0], silence[1], now)
             elif verdict >= GOOD:
+                self._answered_at = now
                 self._fly(verdict, now)
         elif self.phase is Phase.HOLDING and self.flight.stall is not None:
             self._await_loops(self.flight.stall, now)
@@ -251,6 +252,7 @@ class Supervisor(NodeLogic):
             and status.nav_state == NAV_OFFBOARD
             and self._authority.held(now)
         ):
+            self._answered_at = now
             self._fire(
                 Trigger.ENGAGED_ON_GROUND if on_ground else Trigger.ENGAGED_IN_AIR, Event("engaged")
             )
@@ -346,10 +348,12 @@ class Supervisor(NodeLogic):
         return self.phase is Phase.LANDING
 
     def _on_silence(self, node: str, detail: str, now: float) -> None:
-        """Near the ground there is no room to wait for a loop."""
+        """Near the ground there is no room to wait for a loop, but arming can wait for one."""
         flight = self.flight
         if self.phase not in ALOFT:
-            self._fire(Trigger.FAULT, Event(f"{node}-dies", detail, "error"))
+            unarmed = self.phase is Phase.GROUND and not self.known.status.armed
+            if not (unarmed and now - self._answered_at < DEAD_AFTER_S):
+                self._fire(Trigger.FAULT, Event(f"{node}-dies", detail, "error"))
         elif not flight.stalls.allows(now):
             detail += ", more often than safety.max_stalls allows"
             self._fire(Trigger.FAULT, Event(f"{node}-dies", detail, "error"))
