@@ -27,6 +27,7 @@ from adaptive_autopilot.launching.sitl import (
     px4_process,
     users_parameters,
 )
+from adaptive_autopilot.px4.mavlink_links import is_link
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 from adaptive_autopilot.px4.parameter_map import TUNING
 from adaptive_autopilot.settings.overrides import px4_sitl
@@ -45,6 +46,8 @@ _AIRFRAMES = {"gazebo": "x500", "sih": "sih"}
 def _actions(arguments: Arguments) -> list[Any]:
     if arguments["simulator"] not in _AIRFRAMES:
         raise InputError(f"simulator is {arguments['simulator']!r}; choose gazebo or sih")
+    if is_link(arguments["px4_params"]):
+        raise InputError("this launch starts a PX4 of its own, so px4_params must be a file")
     build = px4_build(arguments["px4_build"])
     settings = launch_settings({**arguments, "airframe": _AIRFRAMES[arguments["simulator"]]}, {})
     # These nodes arm what they find, so they must not find an aircraft on the network.

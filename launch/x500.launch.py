@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from adaptive_autopilot.errors import InputError
+from launch.actions import LogInfo
+
 from adaptive_autopilot.launching.actions import (
     Arguments,
     delayed_stop,
@@ -12,6 +13,7 @@ from adaptive_autopilot.launching.actions import (
     node_actions,
     setting,
 )
+from adaptive_autopilot.launching.agent import after_exit, agent_command
 from adaptive_autopilot.parameters.files import read_parameter_file
 from adaptive_autopilot.settings.overrides import real_px4
 
@@ -26,15 +28,12 @@ _ARGUMENTS = {
 
 
 def _actions(arguments: Arguments) -> list[Any]:
-    transports = {
-        "serial": ["serial", "--dev", arguments["device"], "-b", arguments["baud"]],
-        "udp": ["udp4", "-p", arguments["port"]],
-        "none": [],
-    }
-    if arguments["link"] not in transports:
-        raise InputError(f"link is {arguments['link']!r}; choose serial, udp or none")
-    transport = transports[arguments["link"]]
-    agent = [delayed_stop([arguments["agent"], *transport], "agent")] if transport else []
+    def ended(event: Any, context: Any) -> list[Any]:
+        return [] if context.is_shutdown else [LogInfo(msg=after_exit(arguments, event.returncode))]
+
+    command = agent_command(arguments)
+    again = {"respawn": True, "respawn_delay": 2.0, "on_exit": ended}
+    agent = [delayed_stop(command, "agent", **again)] if command else []
     cautious = read_parameter_file(Path(__file__).parents[1] / "config" / "x500.yaml")
     settings = launch_settings(arguments, cautious)
     return [

@@ -92,6 +92,21 @@ class Network:
             )
         return self._processes[-1]
 
+    def processes(self):
+        """Return the command line of every process in this network, but for its holder."""
+        holder = self._processes[0].pid
+        ours, found = os.readlink(f"/proc/{holder}/ns/net"), {}
+        for entry in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(OSError):
+                if os.readlink(entry / "ns" / "net") == ours and int(entry.name) != holder:
+                    found[int(entry.name)] = (entry / "cmdline").read_text().replace("\0", " ")
+        return found
+
+    def kill(self, words):
+        lines = self.processes().items()
+        (pid,) = [pid for pid, line in lines if words in line and "delayed_stop" not in line]
+        os.kill(pid, signal.SIGKILL)
+
 
 def ulog_in(folder):
     from pyulog import ULog
@@ -170,20 +185,6 @@ class Launch(Network):
             assert self.process.poll() is None, f"ended before {words}:\n{self.printed}"
             assert time.monotonic() < deadline, f"no {words}:\n{self.printed}"
             time.sleep(0.1)
-
-    def processes(self):
-        """Return the command line of every process in this network, but for its holder."""
-        holder = self._processes[0].pid
-        ours, found = os.readlink(f"/proc/{holder}/ns/net"), {}
-        for entry in Path("/proc").glob("[0-9]*"):
-            with contextlib.suppress(OSError):
-                if os.readlink(entry / "ns" / "net") == ours and int(entry.name) != holder:
-                    found[int(entry.name)] = (entry / "cmdline").read_text().replace("\0", " ")
-        return found
-
-    def kill(self, words):
-        (pid,) = [pid for pid, line in self.processes().items() if words in line]
-        os.kill(pid, signal.SIGKILL)
 
     def pause(self, paused):
         request = ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]

@@ -124,7 +124,7 @@ def fit_ranges(changes: dict[str, Change], px4: Mapping[str, float], clamp: bool
             change.remarks.append(f"flew {change.after:.3g}; PX4's limit is {allowed:g}")
             change.after = allowed
         else:
-            change.remarks.append(f"beyond PX4's usual {allowed:g}, so QGroundControl will ask")
+            change.remarks.append(f"beyond PX4's usual {allowed:g}; check it before you load it")
 
 
 def _rate_factor(name: str, changes: dict[str, Change], flown: float) -> Change:

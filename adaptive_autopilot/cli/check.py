@@ -1,5 +1,6 @@
-"""Tell whether this link and vehicle are ready to fly. It sends nothing to PX4.
+"""Tell whether this link and vehicle are ready to fly.
 
+To time the link it asks PX4 to run its pre-arm checks, which changes nothing on the vehicle.
 With --px4-params it also reviews PX4's failsafe parameters.
 """
 
@@ -40,7 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def findings_for(
     settings: Settings, layers: Sequence[Mapping[str, object]], args: argparse.Namespace
-) -> list[Finding]:
+) -> tuple[list[Finding], dict[str, float]]:
+    """Return the figures of the round trip too, if it was measured."""
     from ..launching.graph import normal_namespace
     from ..px4.msgs_package import require_ros
     from ..settings.on_board import OnBoard
@@ -48,13 +50,15 @@ def findings_for(
     px4 = next((layer.px4 for layer in layers if isinstance(layer, OnBoard)), None)
     findings = review(px4, settings) if px4 else []
     if vars(args).get("offline"):
-        return findings
+        return findings, {}
     if not 0.0 <= args.wait <= 3600.0:
         raise InputError(f"--wait is {args.wait:g}; it must be from 0 to 3600")
     require_ros()
     from ..nodes.link_check import check_link
 
-    return check_link(settings, normal_namespace(args.namespace), args.wait) + findings
+    timed = not settings.flag("px4.simulated_time")
+    link, figures = check_link(settings, normal_namespace(args.namespace), args.wait, timed)
+    return link + findings, figures
 
 
 def show(findings: list[Finding], to_stderr: bool) -> bool:
@@ -63,7 +67,7 @@ def show(findings: list[Finding], to_stderr: bool) -> bool:
     for finding in findings:
         print(f"{finding.severity:<8}{finding.name}: {finding.cause}", file=stream)
         if finding.mend:
-            print(f"{'':<8}mend: {finding.mend}", file=stream)
+            print(f"{'':<8}fix: {finding.mend}", file=stream)
     return all(finding.severity != "error" for finding in findings)
 
 
@@ -74,10 +78,11 @@ def run(args: argparse.Namespace) -> int:
     if args.offline and not args.px4_params:
         raise InputError("--offline has nothing to check without --px4-params FILE")
     layers = layers_from(args, real_px4=True)
-    findings = findings_for(resolve(*layers), layers, args)
+    findings, round_trip = findings_for(resolve(*layers), layers, args)
     ready = show(findings, args.json)
     if args.json:
         warnings = [text for each in layers if isinstance(each, Layer) for text in each.warnings]
         found = [asdict(finding) for finding in findings]
-        print(json.dumps({"ready": ready, "findings": found, "warnings": warnings}))
+        more = {"warnings": warnings, "round_trip": round_trip or None}
+        print(json.dumps({"ready": ready, "findings": found, **more}))
     return 0 if ready else 1

@@ -82,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
     if not built_in:
         from .check import findings_for
 
-        findings = findings_for(flown, layers, args)
+        findings, _ = findings_for(flown, layers, args)
         if not show(findings, to_stderr=True):
             if args.json:
                 errors = (f"{f.cause}; {f.mend}" for f in findings if f.severity == "error")

@@ -14,9 +14,11 @@ from launch.actions import (
     ExecuteProcess,
     LogInfo,
     OpaqueFunction,
+    RegisterEventHandler,
     Shutdown,
     TimerAction,
 )
+from launch.event_handlers import OnProcessExit, OnProcessStart
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
@@ -34,6 +36,7 @@ from ..settings.sources import announced, nodes_mission, user_layers
 from .graph import PACKAGE, VEHICLE_NODE, YIELD_S, normal_namespace, prepare, user_hint
 
 Arguments = Mapping[str, str]
+_ENDING_S = "10"  # the hand-over alone may take most of launch's usual 5 s
 
 # Each of these launch arguments sets one parameter, unless it is left empty.
 _PARAMETERS = {
@@ -113,13 +116,9 @@ def node_actions(
     graph = prepare(settings, forced, folder, isolation, vehicle)
 
     unattended = flown.flag("mission.auto_start")
-    running = set(graph.nodes)
 
     def on_exit(name: str) -> Callable[[Any, Any], list[Any]]:
         def react(event: Any, context: Any) -> list[Any]:
-            running.discard(name)
-            if unattended and not running:
-                _conclude(folder)
             if context.is_shutdown:
                 return []
             end = Shutdown(reason=f"{name} ended")
@@ -142,6 +141,7 @@ def node_actions(
             ros_arguments=list(graph.ros_arguments),
             additional_env=graph.environment,
             output="screen",
+            sigterm_timeout=_ENDING_S,
             on_exit=on_exit(name),
         )
         for name in graph.nodes
@@ -152,15 +152,29 @@ def node_actions(
         hints.append(f"To see this flight from another terminal: source {folder / 'domain.sh'}")
     if is_external(flown):
         hints.append(user_hint(folder, namespace))
-    return folder, [*(LogInfo(msg=hint) for hint in hints), *nodes]
+    ending = _report_at_the_end(folder) if unattended else []
+    return folder, [*(LogInfo(msg=hint) for hint in hints), *ending, *nodes]
 
 
-def _conclude(folder: Path) -> None:
-    """Write the report. An exception is the only way to make `ros2 launch` exit with 1."""
-    from ..analysis.outcome import conclude
+def _report_at_the_end(folder: Path) -> list[Any]:
+    """The report blocks launch's event loop. So it waits for the last process, which launch would
+    otherwise take for hung, and kill.
+    """
+    running = set()
 
-    if conclude(folder, as_json=False):
-        raise RuntimeError("the flight failed")
+    def on_start(event: Any, _: Any) -> None:
+        running.add(event.pid)
+
+    def on_exit(event: Any, _: Any) -> None:
+        running.discard(event.pid)
+        if not running:
+            from ..analysis.outcome import conclude
+
+            if conclude(folder, as_json=False):  # only an exception makes launch exit with 1
+                raise RuntimeError("the flight failed")
+
+    handlers = (OnProcessStart(on_start=on_start), OnProcessExit(on_exit=on_exit))
+    return [RegisterEventHandler(handler) for handler in handlers]
 
 
 def delayed_stop(command: Sequence[str], name: str, **options: Any) -> Any:
@@ -180,4 +194,5 @@ def delayed_stop(command: Sequence[str], name: str, **options: Any) -> Any:
         **options.get("additional_env", {}),
         PID_VARIABLE: str(os.getpid()),
     }
+    options.setdefault("sigterm_timeout", _ENDING_S)
     return ExecuteProcess(cmd=[*wrapper, *command[1:]], name=name, output="screen", **options)

@@ -1,4 +1,4 @@
-"""Runs a command, and keeps it alive for a moment after an interrupt.
+"""Runs a command, keeps it alive for a moment after an interrupt, and ends all that it started.
 
 `ros2 launch` interrupts everything at once, but the hand-over needs the agent, and in SITL PX4.
 """
@@ -11,9 +11,10 @@ import sys
 import time
 
 from ..nodes.launcher import Launcher
-from .processes import adopt_orphans, command_lines, start, stop
+from .processes import adopt_orphans, command_lines, kill_children, start, stop
 
 _GRACE_S = 3.0
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def _gazebo_servers() -> int:
@@ -22,23 +23,38 @@ def _gazebo_servers() -> int:
     return sum("sim" in each and "-s" in each for each in words)
 
 
-def main() -> None:
-    launcher, ends_at = Launcher(), [float("inf")]
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: ends_at.append(time.monotonic() + _GRACE_S))
+def _keep(command: list[str], parent: int, interrupts: list[float]) -> int:
+    """Run in a session of its own, which a SIGKILL for the launch's processes does not reach."""
+    os.setsid()
     adopt_orphans()
     # With SIGPIPE ignored it survives the end of the launcher that reads its output.
-    child, servers = start(sys.argv[1:], restore_signals=False), 0
-    while child.poll() is None and time.monotonic() < min(ends_at):
+    child, servers = start(command, restore_signals=False), 0
+    while child.poll() is None and not (interrupts and time.monotonic() > interrupts[0] + _GRACE_S):
         time.sleep(0.1)
-        if launcher.has_gone():
-            ends_at.append(time.monotonic() + _GRACE_S)
+        if os.getppid() != parent:
+            interrupts.append(time.monotonic())
         before, servers = servers, _gazebo_servers()
         if servers < before:
             break
-    status = child.poll()
+    status = child.poll() or 0
     stop([child], 1.0)
-    sys.exit(status or 0)
+    kill_children()
+    return status if status >= 0 else 128 - status
+
+
+def main() -> None:
+    launcher, parent = Launcher(), os.getpid()
+    interrupts: list[float] = []
+    for number in _SIGNALS:
+        signal.signal(number, lambda *_: interrupts.append(time.monotonic()))
+    keeper = os.fork()
+    if keeper == 0:
+        os._exit(_keep(sys.argv[1:], parent, interrupts))  # while signals are still handled
+    while not (ended := os.waitpid(keeper, os.WNOHANG))[0]:
+        if interrupts or launcher.has_gone():
+            os.kill(keeper, signal.SIGTERM)
+        time.sleep(0.1)
+    sys.exit(abs(os.waitstatus_to_exitcode(ended[1])))
 
 
 if __name__ == "__main__":

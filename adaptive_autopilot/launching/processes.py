@@ -46,8 +46,22 @@ def adopt_orphans() -> None:
 def command_lines(parent: int) -> list[str]:
     """Return the command line of each living child."""
     lines = []
-    with contextlib.suppress(OSError):
-        for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
-            with contextlib.suppress(OSError):
-                lines.append(Path(f"/proc/{child}/cmdline").read_bytes().replace(b"\0", b" "))
+    for child in _children(parent):
+        with contextlib.suppress(OSError):
+            lines.append(Path(f"/proc/{child}/cmdline").read_bytes().replace(b"\0", b" "))
     return [line.decode(errors="replace") for line in lines if line]
+
+
+def kill_children() -> None:
+    """After `adopt_orphans`, this ends every descendant: each one's children become ours."""
+    while children := _children(os.getpid()):
+        for child in children:
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+
+
+def _children(parent: int) -> list[int]:
+    try:
+        return [*map(int, Path(f"/proc/{parent}/task/{parent}/children").read_text().split())]
+    except OSError:
+        return []

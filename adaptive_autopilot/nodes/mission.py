@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 from collections.abc import Callable
 from functools import partial
@@ -20,7 +21,7 @@ from ..settings.sources import nodes_mission
 from ..supervisor.external import supervisor_for
 from ..supervisor.unattended import Unattended
 from .health import diagnostic, health
-from .launcher import is_isolated, tell_launcher
+from .launcher import PID_VARIABLE, is_isolated, tell_launcher
 from .probe import DISCOVERY_S, WINDOW_S, Probe
 from .ros_odometry import RosOdometry
 from .shell import Shell, run
@@ -39,9 +40,9 @@ class MissionShell(Shell):
         mission = nodes_mission(self.settings, simulated=is_isolated())
         supervisor = self._supervisor = supervisor_for(mission, self.settings)
         supervisor.objection = "the pre-flight check has not run yet"
-        self._probe = Probe(
-            self.node, self.bus, self.settings, ("mission", "position_loop", "attitude_loop")
-        )
+        own = ("mission", "position_loop", "attitude_loop")
+        timed = self.bus.clock is None and not is_isolated()
+        self._probe = Probe(self.node, self.bus, self.settings, own, timed)
         self._check_due = time.monotonic() + (1.0 if is_isolated() else DISCOVERY_S)
         self._quiet_until = time.monotonic() + WINDOW_S  # while DDS finds its peers
         self._began = time.monotonic()
@@ -49,12 +50,13 @@ class MissionShell(Shell):
         by_itself = self.bus.clock is not None and self.settings.flag("mission.auto_start")
         self._unattended = Unattended() if by_itself else None
         self._announced = ""
+        self._recorder_seen = PID_VARIABLE not in os.environ  # by hand, there may be none
         self._health_due = 0.0
         self._diagnostics = self.node.create_publisher(DiagnosticArray, "/diagnostics", 1)
         self.bus.advertise((m.Guidance, m.Heartbeat, m.TrajectorySetpoint, m.Command))
         for kind in (m.PositionOutput, m.AttitudeOutput, m.LandDetected):
             self.bus.subscribe(kind, self._take)
-        self.bus.subscribe(m.CommandAck, self._take, 10)
+        self.bus.subscribe(m.CommandAck, self._take_ack, 10)
         for watched in WATCHED:
             self.bus.subscribe_raw(watched, partial(self._take_watched, watched), 1)
         self._user: tuple[UserTopics, RosOdometry] | None = None
@@ -85,6 +87,8 @@ class MissionShell(Shell):
         elif wall >= self._check_due:
             self._check_due = wall + WINDOW_S
             self._check()
+        elif supervisor.phase not in IN_COMMAND:
+            self._probe.tick()
         self._flush()
         if self._user is not None:
             self._serve_user(*self._user, wall)
@@ -98,6 +102,10 @@ class MissionShell(Shell):
     def _take(self, message: m.Message) -> None:
         self._supervisor.receive(message, self.now())
         self._flush()
+
+    def _take_ack(self, ack: m.Message) -> None:
+        self._probe.take_ack(ack)
+        self._take(ack)
 
     def _take_watched(self, kind: type[m.Message], data: bytes) -> None:
         message = self._probe.take(kind, data)
@@ -134,12 +142,27 @@ class MissionShell(Shell):
             # A simulated link may be as bad as the user likes.
             objects = last.severity == "error" and not (last.name == "link" and is_isolated())
             supervisor.objection = f"{last.cause}; {last.mend}" if objects else ""
-            if not objects:
+            if not objects and self._awaits_recorder():
+                supervisor.objection = "the recorder has not started yet"
+            elif not objects and self._probe.is_timing:
+                supervisor.objection = "the link's delay is being measured"
+            elif not objects and last.name == "delay":
+                severity = "info" if last.severity == "ok" else "warning"
+                self._say_once("measured", m.Event("link-delay", last.cause, severity))
+            elif not objects:
                 self._announced = ""
             elif self._booting() and last.name in BOOTING:
                 self._say_once("booting", m.Event("waiting", "for PX4 to start"))
             elif time.monotonic() > self._quiet_until:
                 self._say_once(last.name, m.Event("not-ready", supervisor.objection, "warning"))
+
+    def _awaits_recorder(self) -> bool:
+        """It starts last. Once it has been seen, nothing waits for it again."""
+        if not self._recorder_seen:
+            topic = self.node.resolve_topic_name(self.bus.channels[m.Guidance].topic)
+            readers = self.node.get_subscriptions_info_by_topic(topic)
+            self._recorder_seen = any(each.node_name == "recorder" for each in readers)
+        return not self._recorder_seen
 
     def _booting(self) -> bool:
         unready = self.bus.clock is not None and self._supervisor.phase is m.Phase.WAITING

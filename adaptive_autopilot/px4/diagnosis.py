@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,13 +12,18 @@ from .. import messages as m
 from ..control.cascade.signals import is_usable
 from ..parameters.settings import Settings
 from .findings import Finding
+from .local_agent import LocalAgent, no_topics
+from .round_trips import RoundTrips, judge
 from .wire import INPUTS, Channel
 
 # The slowest odometry (Hz) and longest interval (s, 99th percentile) that each level can fly on.
 LINK_NEEDS = {"torque": (80.0, 0.025), "rates": (45.0, 0.05), "position": (10.0, 0.2)}
+_LONGEST_GAP_S = 0.4
+_FASTER = "use a faster link (921600 baud or Ethernet)"
 WATCHED = (m.Odometry, m.Status, m.LocalFrame)
 _MATCHING_MSGS = "install the px4_msgs branch of your PX4 release, or without one set px4.release"
-BOOTING = ("agent", "topics", "level", "position", "link")
+_SILENT_LINK = "check that the agent still runs, that PX4 has power, and that the cable is in"
+BOOTING = ("agent", "connection", "time sync", "topics", "level", "position", "link")
 """The findings that a healthy PX4 passes through while it starts."""
 
 
@@ -34,6 +40,10 @@ class Observation:
     latest: dict[type[m.Message], m.Message] = field(default_factory=dict)
     arrivals_s: list[float] = field(default_factory=list)
     """Of odometry."""
+    agent: LocalAgent | None = None
+    domain: int = 0
+    trips: RoundTrips | None = None
+    """Once they have been measured."""
 
 
 def diagnose(
@@ -73,7 +83,7 @@ def _findings(
             f"and start it with {remaps(seen.namespace)}"
         )
         yield Finding("offboard", "error", cause, mend)
-    yield _link(seen.arrivals_s, settings.text("level"))
+    yield from _link(seen, settings.text("level"))
 
 
 def remaps(namespace: str) -> str:
@@ -93,13 +103,7 @@ def _bridge(seen: Observation) -> Finding:
         found = ", ".join(sorted(space or "/" for space in spaces))
         cause = f"PX4 publishes in the namespace {found}, not in {seen.namespace or '/'}"
         return Finding("namespace", "error", cause, "pass that as the namespace")
-    mend = (
-        "start MicroXRCEAgent, check `uxrce_dds_client status` on PX4, and make ROS_DOMAIN_ID "
-        "equal to UXRCE_DDS_DOM_ID"
-    )
-    return Finding(
-        "agent", "error", "no PX4 topics: no agent is running, or PX4 has not reached it", mend
-    )
+    return no_topics(seen.agent, seen.domain)
 
 
 def _messages(
@@ -132,7 +136,7 @@ def _messages(
         return Finding("topics", "error", f"PX4 does not publish {silent[0]} yet", mend)
     if not seen.sizes:
         cause = "PX4's topics exist, but nothing arrives"
-        return Finding("agent", "error", cause, "check that PX4 runs and its link is up")
+        return Finding("agent", "error", cause, _SILENT_LINK)
     mend = f"wait for PX4 to start; if this lasts, {_MATCHING_MSGS}"
     return Finding("topics", "error", f"nothing has arrived on {silent[0]} yet", mend)
 
@@ -148,19 +152,26 @@ def _level(seen: Observation, table: Mapping[type[m.Message], Channel], level: s
     return Finding("level", "ok", f"PX4 listens on every topic of level {level}", "")
 
 
-def _link(arrivals_s: Sequence[float], level: str) -> Finding:
-    intervals = sorted(later - earlier for earlier, later in pairwise(arrivals_s))
+def _link(seen: Observation, level: str) -> Iterator[Finding]:
+    intervals = sorted(later - earlier for earlier, later in pairwise(seen.arrivals_s))
     rate = len(intervals) / sum(intervals) if any(intervals) else 0.0
-    longest = intervals[int(0.99 * (len(intervals) - 1))] if intervals else 0.0
-    fits = [name for name, (hz, s) in LINK_NEEDS.items() if rate >= hz and longest <= s]
+    longest = intervals[math.ceil(0.99 * len(intervals)) - 1] if intervals else 0.0
+    fast_enough = [name for name, (hz, s) in LINK_NEEDS.items() if rate >= hz and longest <= s]
+    fits = [name for name in fast_enough if seen.trips is None or name in seen.trips.fit_levels()]
+    best = next((name for name in ("rates", "position") if name in fits), "")
     measured = f"odometry comes at {rate:.0f} Hz, 99% within {longest * 1e3:.0f} ms"
-    best = "rates" if "rates" in fits else "position"
-    if level in fits:
-        return Finding("link", "ok", f"{measured}; level {best} is recommended", "")
-    hz, seconds = LINK_NEEDS[level]
-    cause = f"{measured}, and level {level} needs {hz:.0f} Hz and {seconds * 1e3:.0f} ms"
-    mend = "use a faster link (921600 baud or Ethernet)" + (f", or level {best}" if fits else "")
-    return Finding("link", "error", cause, mend)
+    if intervals and intervals[-1] > _LONGEST_GAP_S:
+        cause = f"{measured}, and stopped for {intervals[-1]:.1f} s, which would end any flight"
+        yield Finding("link", "error", cause, _FASTER)
+    elif level not in fast_enough:
+        hz, seconds = LINK_NEEDS[level]
+        cause = f"{measured}, and level {level} needs {hz:.0f} Hz and {seconds * 1e3:.0f} ms"
+        yield Finding("link", "error", cause, _FASTER + f", or level {best}" * bool(best))
+    elif seen.trips is None:
+        yield Finding("link", "ok", f"{measured}; level {best} is recommended", "")
+    else:
+        yield Finding("link", "ok", measured, "")
+        yield judge(seen.trips, level, best)
 
 
 def _unversioned(topic: str) -> str:

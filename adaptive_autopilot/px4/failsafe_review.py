@@ -15,6 +15,9 @@ _ADVISED_LOSS_S = 0.5
 _NO_STICKS = 4  # COM_RC_IN_MODE
 _TERMINATION_OFF = 121212  # CBRK_FLIGHTTERM
 _MOTORS_STOP = (5, 6)  # NAV_RCL_ACT and NAV_DLL_ACT
+_ETHERNET = 1000  # UXRCE_DDS_CFG
+_PORT_SPEEDS: dict[float, str] = {100 + n: f"SER_TEL{n}_BAUD" for n in range(1, 5)}
+_ADVISED_BAUD = 921600
 _ESSENTIAL = ("COM_OF_LOSS_T", "COM_OBL_RC_ACT", "COM_RC_OVERRIDE", "MAV_SYS_ID")
 _SUCCESSORS = {"COM_RC_OVERRIDE": "MAN_OVERRIDE_SPD"}  # from 1.18
 
@@ -201,10 +204,17 @@ def _bridge_port(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if value == 0:
         mend = "choose the companion's port, unless a script starts the client or you use Zenoh"
         return "warning", "the DDS client does not start", mend
+    speed = _PORT_SPEEDS.get(value, "")
+    if px4.get(speed, _ADVISED_BAUD) < _ADVISED_BAUD:
+        effect = f"{speed} is {px4[speed]:.0f}, which is too slow for PX4's topics"
+        return "warning", effect, f"set {speed} to {_ADVISED_BAUD} or more"
     return _ok("the DDS client starts at boot")
 
 
 def _time_sync(value: float, px4: _Px4, settings: Settings) -> _Verdict:
+    if value and px4.get("UXRCE_DDS_CFG", 0) not in (0, _ETHERNET):
+        effect = "PX4 publishes nothing until time sync converges, which on serial it may never do"
+        return "warning", effect, "set it to 0, unless another node needs PX4's stamps in Unix time"
     if value:
         return _ok("stamps follow the companion's clock and may jump; 0 gives steady ones")
     return _ok("stamps are steady boot time")

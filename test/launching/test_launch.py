@@ -52,6 +52,7 @@ def test_the_sim_launch_file_flies_with_the_users_yaml(tmp_path):
     [
         ("sim", "alpha_p:=-1", "alpha_p is -1"),
         ("sitl", "px4_build:=/nowhere", "holds no bin/px4"),
+        ("sitl", "px4_params:=serial:/nowhere", "must be a file"),
         ("x500", "level:=torque", "safety.allow_torque"),
     ],
 )

@@ -147,6 +147,22 @@ def test_ending_fly_in_flight_hands_over_and_leaves_no_process(tmp_path, number)
     ]
 
 
+def test_start_up_waits_for_a_slow_loop_and_a_slower_recorder(tmp_path, short):
+    with Flying(tmp_path, short, *FAST) as flying:
+        while not {"recorder", "attitude_loop"} <= (nodes := flying.nodes()).keys():
+            assert flying.process.poll() is None, flying.printed
+            time.sleep(0.01)
+        for name in ("recorder", "attitude_loop"):
+            os.kill(nodes[name], signal.SIGSTOP)
+        for name in ("attitude_loop", "recorder"):
+            time.sleep(4.0)
+            printed = flying.printed
+            os.kill(nodes[name], signal.SIGCONT)
+        flying.wait_for("lift-off")
+    assert "ready" not in printed.splitlines()
+    assert "dies" not in flying.printed
+
+
 def test_a_killed_recorder_disturbs_nothing_and_its_bag_is_repaired(tmp_path, short):
     with Flying(tmp_path, short, "--speed", 3) as flying:
         flying.wait_for("landing")
@@ -242,6 +258,24 @@ def test_check_names_a_missing_agent_a_wrong_namespace_and_a_rival(tmp_path, dom
         flying.wait_for("ready")
         expect("namespace", "/uav")
         expect("offboard", "attitude_loop", "--namespace", "uav")
+
+
+def test_check_times_the_link_and_names_the_level_that_it_is_fit_for(domain):
+    module = [COMMAND[0], "-m", "adaptive_autopilot.nodes.vehicle"]
+    vehicle = processes.start(
+        [*module, "--ros-args", "-p", "vehicle.delay_ms:=90"], env=environment()
+    )
+    try:
+        for wait_s in (0, 30):  # on a busy machine the odometry may come too unevenly at first
+            checked = command("check", "--json", "--wait", wait_s)
+            result = json.loads(checked.stdout)
+            if result["round_trip"]:
+                break
+    finally:
+        processes.stop([vehicle], 5.0)
+    assert checked.returncode == 1
+    assert 0.085 < result["round_trip"]["delay_s"] < 0.2
+    assert "level position" in result["findings"][-1]["mend"]
 
 
 def test_fly_refuses_a_real_px4_that_fails_the_check(tmp_path, domain):

@@ -59,6 +59,11 @@ JITTERY = [step // 10 * 0.1 + step % 10 * 0.001 for step in range(200)]
         (replace(firmware(), subscribed=[]), "level", "offboard_control_mode"),
         (firmware(hz=22), "link", "or level position"),
         (replace(firmware(), arrivals_s=JITTERY), "link", "within 91 ms"),
+        (
+            replace(firmware(), arrivals_s=[*firmware().arrivals_s, 3.0]),
+            "link",
+            "stopped for 1.0 s",
+        ),
     ],
 )
 def test_each_problem_gets_its_cause_and_mend(seen, name, words):

@@ -84,3 +84,9 @@ def test_a_real_x500_is_told_what_to_change_and_only_the_1_13_vehicle_to_update(
     assert set(faults(x500)) >= {"COM_OF_LOSS_T", "COM_RC_OVERRIDE", "UXRCE_DDS_CFG"}
     assert faults(x500 | ADVISED | mends) == {}
     assert "COM_OBL_ACT" in faults(read_px4_parameters(samples / "params" / "race6_v1.13.params"))
+
+
+def test_time_sync_and_a_slow_port_are_faults_only_on_a_serial_link():
+    settings = ADVISED | {"UXRCE_DDS_SYNCT": 1, "SER_TEL2_BAUD": 115200}
+    assert faults(settings | {"UXRCE_DDS_CFG": 1000}) == {}
+    assert set(faults(settings | {"UXRCE_DDS_CFG": 102})) == {"UXRCE_DDS_CFG", "UXRCE_DDS_SYNCT"}
