@@ -173,7 +173,7 @@ def show_safety(outcomes: list[Outcome]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=("bending", "heavy", "rounds"))
-    parser.add_argument("--first", type=int, default=600, help="600 to 899 shaped no code")
+    parser.add_argument("--first", type=int, default=3000, help="it was developed on lower seeds")
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--jobs", type=int, default=-1)
     args = parser.parse_args()

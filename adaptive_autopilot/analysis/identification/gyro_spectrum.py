@@ -48,8 +48,8 @@ class GyroSpectrum:
     width_hz: Array
     """Over which each frequency's power is averaged."""
     seconds: float
-    confirmed: Array | float = 0.0
-    """The power, over the floor's, that the other of roll and pitch shows too."""
+    other_power: Array | float = 0.0
+    """For roll, the `power` of pitch, and the other way round."""
 
     @property
     def power(self) -> Array:
@@ -63,11 +63,10 @@ class GyroSpectrum:
         frequencies, any peak may be an alias of one there.
         """
         scatter = 1.0 / np.sqrt(self.seconds * self.width_hz)
-        power = np.maximum(self.power / (1.0 + _CHANCE * scatter), self.confirmed)
-        # Scatter may as well have lowered a peak that is beyond doubt.
-        real = (self.power > 1.0 + _REAL_ALONE * scatter) | (
-            self.confirmed > 1.0 + _REAL_ON_BOTH * scatter
-        )
+        both, either = (pick(self.power, self.other_power) for pick in (np.minimum, np.maximum))
+        power = np.maximum(self.power / (1.0 + _CHANCE * scatter), both)
+        # Where the frame shows a peak beyond doubt, scatter may as well have lowered this axis's.
+        real = (either > 1.0 + _REAL_ALONE * scatter) | (both > 1.0 + _REAL_ON_BOTH * scatter)
         power = np.where(real, self.power * (1.0 + _CHANCE * scatter), power)
         seen, broad = maximum_filter1d(power, 3), uniform_filter1d(power, _ALIAS_BINS).max()
         excess = np.maximum(np.interp(hertz, self.hertz, seen, right=0.0) - 1.0, 0.0)
@@ -108,12 +107,11 @@ def gyro_spectra(
 
 
 def cross_checked(spectra: list[GyroSpectrum | None]) -> list[GyroSpectrum | None]:
-    """Roll and pitch scatter independently, so a peak that both show is not put down to chance."""
+    """Roll and pitch scatter independently, so each helps to tell the other's peaks from chance."""
     roll, pitch, yaw = spectra
     if roll is None or pitch is None:
         return spectra
-    both = np.minimum(roll.power, pitch.power)
-    return [replace(roll, confirmed=both), replace(pitch, confirmed=both), yaw]
+    return [replace(roll, other_power=pitch.power), replace(pitch, other_power=roll.power), yaw]
 
 
 def spectrum_of(
