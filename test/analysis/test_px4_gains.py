@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy import signal
 from synthetic_logs import on_axis, table
 
+from adaptive_autopilot.analysis.identification.from_flight import flight_spectra
 from adaptive_autopilot.analysis.identification.tune import Tune
 from adaptive_autopilot.analysis.learned import write_learned_gains
 from adaptive_autopilot.analysis.px4_gains import UnknownGains, px4_gains
@@ -132,3 +134,18 @@ def test_one_gain_that_an_aircraft_was_given_does_not_make_the_defaults_its_own(
     flight = table(settings={"gains.rate.p": (0.08, 0.15, 0.2)}, simulated=False)
     with pytest.raises(UnknownGains, match="--px4-params"):
         px4_gains(flight)
+
+
+@pytest.mark.parametrize("hertz", [9.0, 22.0])
+def test_a_flight_that_is_probed_throughout_shows_a_resonance_and_not_the_probe(hertz):
+    def sines(time_s):
+        return sum(np.sin(2 * np.pi * each * time_s) for each in (5.25, 7.5, 10.5))
+
+    def rates(time_s):
+        noise = np.random.default_rng(0).normal(0, 0.05, (len(time_s), 3))
+        noise[:, 0] += 3 * signal.lfilter(*signal.iirpeak(hertz, 25, 100), noise[:, 0])
+        return noise + on_axis(0, sines)(time_s - 0.03) * 0.1
+
+    roll = flight_spectra(table(rates=rates, probe=on_axis(0, sines)))[0]
+    assert roll.peak_at(np.array([hertz])) > 3
+    assert roll.peak_at(np.array([5.25, 7.5, 10.5])).max() < 1.6

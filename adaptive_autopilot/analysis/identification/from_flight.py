@@ -5,25 +5,29 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy.fft import irfft, rfft, rfftfreq
 
 from ...control.identification.model import Aircraft, Pid
+from ...control.identification.probe import HARMONICS, PERIOD_S
 from ...logs.table import Flight
 from ..oscillation.spectra import even_gyro
 from ..px4_parameters import Export
 from .designed import designed_parameters
 from .estimate import WORST_SD
-from .evidence import faded
 from .gyro_spectrum import GyroSpectrum, Rest, cross_checked, spectrum_of
 from .in_flight import last_gain
 from .knowledge import Knowledge
 from .step import next_step
 from .tune import Gains, Tune
 
+_HIGHEST_SINE_HZ = 1.1 * max(map(max, HARMONICS)) / PERIOD_S
+
 
 def designed_in_flight(flight: Flight, aircraft: Aircraft, tune: Tune) -> Export:
     """The companion's own gains are not exported: they count on its feedforward and link."""
     # Drag damps, and its standard deviation is unknown.
-    known = Knowledge.of_model(replace(aircraft, drag=0.5 * aircraft.drag), tune, _spectra(flight))
+    cautious = replace(aircraft, drag=0.5 * aircraft.drag)
+    known = Knowledge.of_model(cautious, tune, flight_spectra(flight))
     if not aircraft.thrust.effectiveness_sd < WORST_SD * aircraft.thrust.effectiveness:
         known = replace(known, reasons=["", "", "", "thrust was hardly probed"])
     sharpness = tune.settings.number("adaptation.model.sharpness")
@@ -53,15 +57,19 @@ def _flown(flight: Flight, tune: Tune, share: float) -> Gains:
     }
 
 
-def _spectra(flight: Flight) -> list[GyroSpectrum | None]:
-    """Of the time without probing, whose sines would pass for resonances."""
+def flight_spectra(flight: Flight) -> list[GyroSpectrum | None]:
+    """The tuner may probe for most of a flight, and its sines would pass for resonances. So they
+    are taken out, and at their frequencies the motion counts as explained.
+    """
     gyro, probe = even_gyro(flight), flight.signal("probe")
     if gyro is None:
         return [None] * 3
     time_s, step_s = gyro.time_s, float(gyro.time_s[1] - gyro.time_s[0])
-    quiet = np.ones(len(time_s), bool)
-    if probe is not None:
-        quiet = np.interp(time_s, probe.time_s, np.abs(probe.values).sum(axis=1)) < 1e-4
-    weight, nothing = faded(quiet, step_s), np.zeros(len(time_s))
-    rests = (Rest(np.gradient(rates, step_s), nothing, weight) for rates in gyro.values.T)
+    columns = [] if probe is None else [np.interp(time_s, probe.time_s, z) for z in probe.values.T]
+    sines = list(filter(np.ptp, np.nan_to_num(columns)))
+    probed = rfftfreq(len(time_s), step_s) < _HIGHEST_SINE_HZ * bool(sines)
+    rests = (
+        Rest(each, irfft(rfft(each) * probed, len(each)), np.ones(len(each)), sines)
+        for each in np.gradient(gyro.values, step_s, axis=0).T
+    )
     return cross_checked([spectrum_of([each], step_s, 1.0 / step_s) for each in rests])

@@ -85,7 +85,7 @@ class Rest(NamedTuple):
     explained: Array
     weight: Array
     other_probes: Sequence[Array] = ()
-    """What probed the other axes. A frame that is not symmetric shows that on this one too."""
+    """Probes that `explained` leaves out. A frame that is not symmetric shows those of any axis."""
 
 
 def gyro_spectra(
