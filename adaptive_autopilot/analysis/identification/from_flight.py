@@ -68,8 +68,9 @@ def flight_spectra(flight: Flight) -> list[GyroSpectrum | None]:
     columns = [] if probe is None else [np.interp(time_s, probe.time_s, z) for z in probe.values.T]
     sines = list(filter(np.ptp, np.nan_to_num(columns)))
     probed = rfftfreq(len(time_s), step_s) < _HIGHEST_SINE_HZ * bool(sines)
+    turning = (np.gradient(rates, step_s) for rates in gyro.values.T)
     rests = (
         Rest(each, irfft(rfft(each) * probed, len(each)), np.ones(len(each)), sines)
-        for each in np.gradient(gyro.values, step_s, axis=0).T
+        for each in turning
     )
     return cross_checked([spectrum_of([each], step_s, 1.0 / step_s) for each in rests])
