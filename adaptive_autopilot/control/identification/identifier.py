@@ -44,7 +44,7 @@ class Probing:
         self._test_began, self.test_is_complete = self.time, False
         for channel in self.channels:
             for tone in channel.tones:
-                tone.test = Sums()
+                tone.test, tone.scatter_before_test = Sums(), tone.scatter()
 
     def discard_open_windows(self) -> None:
         if self.time > 0.0:

@@ -22,6 +22,7 @@ HARMONICS: Final = [
 """Of roll, pitch, yaw and thrust. They are far enough apart for a Hann window of one period."""
 _EASE_S: Final = 0.4
 _MOST_GROWTH: Final = 3.0
+_NOISIER: Final = 4.0  # times the variance, that a test may have over the windows before it
 _OVERLAP: Final = 1.33  # windows share their noise with their neighbours
 
 
@@ -52,6 +53,7 @@ class Tone:
         self.cos, self.sin = 0.0, 0.0
         self.windows = (Sums(), Sums())  # half a period apart
         self.test = Sums()  # a window that begins when a change of gains is complete
+        self.scatter_before_test = math.inf
         self.input = self.output = 0j  # of all the closed windows, each weighted by its probe
         self.weight = 0.0
         self.parts: list[tuple[complex, complex]] = []  # each window's share of the two
@@ -65,10 +67,16 @@ class Tone:
         """Return the response's: that of white `noise`, or more if the windows disagree, as they
         do in manoeuvres and behind a jittery link.
         """
-        count, response = len(self.parts), self.output / self.input
-        scatter = sum(abs(got - response * given) ** 2 for given, got in self.parts)
-        scatter *= count / (count - 1.0) if count > 1 else 0.0
-        return _OVERLAP * max(noise * self.weight, scatter) / abs(self.input) ** 2
+        return _OVERLAP * max(noise, self.scatter()) * self.weight / abs(self.input) ** 2
+
+    def scatter(self) -> float:
+        """Return the variance of one window's output, as the windows' disagreement shows it."""
+        count = len(self.parts)
+        if count < 2 or abs(self.input) == 0.0:
+            return 0.0
+        response = self.output / self.input
+        total = sum(abs(got - response * given) ** 2 for given, got in self.parts)
+        return total * count / ((count - 1.0) * self.weight)
 
     def advance(self, time_s: float, share: float, ease: float) -> float:
         angle = self.omega * time_s + self._phase
@@ -150,7 +158,11 @@ class Channel:
         ]
 
     def test_responses(self, density: float) -> list[Measurement]:
-        """Return what the test window shows. The other windows tell how noisy one window is."""
+        """Return what the test window shows. The other windows tell how noisy one window is.
+
+        If the aircraft has changed, its new windows disagree with the old ones. That must not pass
+        for noise, so the windows that overlap the test can raise the estimate only so far.
+        """
         found = []
         for tone in self.tones:
             given, got = complex(*tone.test.input), complex(*tone.test.output)
@@ -160,7 +172,9 @@ class Channel:
                 and abs(tone.input) > 0.0
                 and tone.omega * PERIOD_S > 1.5 * math.tau
             ):
-                noise = tone.variance(_window_noise(density)) * abs(tone.input) ** 2 / tone.weight
+                white = _window_noise(density)
+                most = _NOISIER * max(tone.scatter_before_test, white)
+                noise = _OVERLAP * clamp(tone.scatter(), white, most)
                 found.append(Measurement(tone.omega, got / given, noise / abs(given) ** 2))
         return found
 

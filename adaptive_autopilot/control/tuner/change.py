@@ -6,18 +6,19 @@ import math
 from typing import Final
 
 from ..identification.model import Aircraft
+from ..maths.filters import TwoLags
 from ..maths.vectors import ZERO, Vec3, add_scaled, dot, sub
 from .motion import Motion
 
 _THRUST_CHANGE: Final = 0.08  # as a share; a battery takes minutes to lose this much
-_TRIM_CHANGE: Final = 0.018  # of normalised torque
+_TRIM_CHANGE: Final = 0.012  # of normalised torque
 _MANOEUVRE_RAD_S2: Final = 2.0  # that the model may fail to account for
 _SAMPLE_CHANGE: Final = 1.4
-_TRIM_S: Final = 0.7
+_TRIM_RAD_S: Final = 2.0
 _USUAL_TRIM_S: Final = 8.0
 _SETTLING_TRIM_S: Final = 0.5
 _WANDER_S: Final = 3.0
-_NEWS: Final = 4.0  # standard deviations
+_NEWS: Final = 3.0  # standard deviations
 
 
 class Scatter:
@@ -45,7 +46,8 @@ class ChangeDetector:
         """`on_board_p` is the gain of PX4's own rate loop, or 0 if that does not run."""
         self._on_board_p = on_board_p
         self._trim = self._usual_trim = ZERO
-        self._sample_s = 0.0
+        self._smoothing = TwoLags()
+        self._sample_s = self._hover = 0.0
         self._trim_scatter, self._hover_scatter = Scatter(), Scatter()
 
     def update(
@@ -60,18 +62,19 @@ class ChangeDetector:
             turning[1] * (1.0 / aircraft.pitch.effectiveness + late),
             0.0,
         )
-        self._trim = add_scaled(self._trim, sub(sub(torque, used), self._trim), dt / (_TRIM_S + dt))
+        self._trim = self._smoothing.update(sub(torque, used), (_TRIM_RAD_S, _TRIM_RAD_S, 0.0), dt)
         moved = sub(self._trim, self._usual_trim)
         memory_s = _SETTLING_TRIM_S if settling else _USUAL_TRIM_S
         self._usual_trim = add_scaled(self._usual_trim, moved, dt / memory_s)
         hover = motion.hover_thrust(aircraft.thrust.effectiveness)
         trim_doubt = self._trim_scatter.update(self._trim, dt)
-        hover_doubt = self._hover_scatter.update((hover / aircraft.hover_thrust, 0.0, 0.0), dt)
+        hover_doubt = self._hover_scatter.update((hover, 0.0, 0.0), dt)
         if settling:
             self._sample_s = motion.sample_s
+            self._hover += (hover - self._hover) * (dt / _SETTLING_TRIM_S if self._hover else 1.0)
             return ""
-        if abs(hover / aircraft.hover_thrust - 1.0) > max(_THRUST_CHANGE, hover_doubt):
-            return f"its hover thrust went from {aircraft.hover_thrust:.2f} to {hover:.2f}"
+        if abs(hover - self._hover) > max(_THRUST_CHANGE * self._hover, hover_doubt):
+            return f"its hover thrust went from {self._hover:.2f} to {hover:.2f}"
         allowed = _TRIM_CHANGE + _MANOEUVRE_RAD_S2 / aircraft.roll.effectiveness
         if math.hypot(moved[0], moved[1]) > max(allowed, trim_doubt):
             return "it needs another torque to stay level"

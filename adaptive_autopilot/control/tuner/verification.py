@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 
@@ -19,7 +19,6 @@ _CONFIDENCE: Final = 2.0  # standard deviations
 _CLEAR: Final = 0.3  # a response whose standard deviation is a larger share of it tells nothing
 _SHARP: Final = 0.1  # a sensitivity is reported only where it is known to within this share
 _MISMATCH: Final = 0.35  # of the response; less than this costs a loop with a peak of 2 little
-_MISMATCHES: Final = 2  # frequencies; one alone may be a gust
 _LEAST_CLEAR: Final = 2
 
 
@@ -58,8 +57,7 @@ class Verification:
         self.peak = float((1.0 / distance[clear & (blur < _SHARP * distance)]).max(initial=0.0))
         self.certain_peak = float((1.0 / (distance + _CONFIDENCE * blur)).max(initial=0.0))
         size = np.maximum(np.abs(loop.plant), np.abs(plant))
-        misses = np.sort((np.abs(plant - loop.plant) - _CONFIDENCE * doubt) / size)
-        self.mismatch = float(misses[-_MISMATCHES]) if len(misses) >= _MISMATCHES else 0.0
+        self.mismatch = _mismatch(np.abs(plant - loop.plant) / size, doubt / size)
 
     def disagrees(self) -> bool:
         return self.mismatch > _MISMATCH
@@ -84,3 +82,21 @@ class Verification:
         if self.is_unclear() and (peak_before or 0.0) < POOR_PEAK:
             return f"the response of {name} could not be measured"
         return ""
+
+
+def _mismatch(misses: Any, doubts: Any) -> float:
+    """Return the share by which the response is surely off, at two frequencies or over a band.
+
+    One frequency alone may be a gust, so the worst is left out. A band reaches to the highest
+    frequency, since at the lowest a closed rate loop hides the aircraft.
+    """
+    if len(misses) < 2:
+        return 0.0
+    found = float(np.sort(misses - _CONFIDENCE * doubts)[-2])
+    weights = 1.0 / np.maximum(doubts, _SHARP) ** 2
+    squares = misses**2 * weights  # noise alone gives each a mean and a standard deviation of 1
+    for first in range(len(misses) - 2):
+        kept = first + np.argsort(squares[first:])[:-1]
+        excess = squares[kept].sum() - len(kept) - _CONFIDENCE * np.sqrt(len(kept))
+        found = max(found, float(np.sqrt(max(excess, 0.0) / weights[kept].sum())))
+    return found
