@@ -8,8 +8,10 @@ import json
 import pytest
 from simulated import settings_of
 
+from adaptive_autopilot.analysis.stress.draw import draw
 from adaptive_autopilot.analysis.stress.invariants import HARD, SOFT, judge
 from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.settings.resolve import resolve
 
 RACER = "--airframe racer --set vehicle.tune=cautious --scenario payload-drop --strength 4.3"
 HOLDS = "--set safety.after_handover=hold"
@@ -27,6 +29,10 @@ FIXED = [
     ("exception", "sim external --setpoints decaying"),
     # The nodes remembered the first flight.
     ("second-flight", f"sim --fault nan-state@30 {HOLDS} --set vehicle.flights=2"),
+    # The tuner trusted a model that the link or a slung load had made wrong.
+    ("oscillation", "sim --airframe x500_real --delay-ms 80"),
+    ("peak-error", "sim --airframe x500_real --delay-ms 100"),
+    ("body-rate", "sim --airframe x500_real --scenario slung-load --strength 3 --seed 41"),
     # A loop that was held up for a moment was taken for dead.
     ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
 ]
@@ -39,6 +45,23 @@ def test_a_fixed_case_keeps_its_invariant_and_every_hard_one(invariant, command)
     watched = {invariant, *HARD}
     assert {name: seen for name, seen in found.violations.items() if name in watched} == {}
     assert not found.unflyable
+
+
+DRAWN = {
+    "the owner's gains were cut for a swing that they would have survived": [(11, 169), (11, 273)],
+    "the velocity integrator unwound in wind after a load was dropped": [(11, 154)],
+    "a short stall at touchdown undid the mission": [(11, 198)],
+    "an observer that nothing had verified pumped a load or a weak tune": [(12, 238), (12, 858)],
+    "a step away from ringing gains was blamed for the ringing": [(12, 279)],
+    "it lost height while it leaned just after lift-off": [(12, 584)],
+    "it kept leaning into the wind on the ground": [(12, 859), (12, 877)],
+}
+
+
+@pytest.mark.parametrize(("seed", "flight"), [each for kind in DRAWN.values() for each in kind])
+def test_a_drawn_flight_that_was_fixed_keeps_every_hard_invariant(seed, flight):
+    found = judge(resolve(draw({}, seed, flight)))
+    assert {name: seen for name, seen in found.violations.items() if name in HARD} == {}
 
 
 def test_a_short_search_on_fixed_gains_finds_no_harm(tmp_path, capsys):
