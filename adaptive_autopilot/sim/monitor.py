@@ -35,6 +35,7 @@ from .trace import Trace
 _AIRBORNE_M: Final = 1.0  # lower down, touching the ground again is part of the take-off
 _DISAGREEMENT_S: Final = 0.6  # PX4 repeats its status every 0.5 s
 _TWO_SENDERS_S: Final = 0.1
+_LONGEST_SAMPLE_S: Final = 0.02
 _SHORT_STALL_S: Final = 0.25
 _FEW_STALLS: Final = 3
 _ROUNDING: Final = 1e-9
@@ -95,7 +96,8 @@ class Monitor:
         self._position, self._attitude = Follower(), Follower()
         self._phase = Phase.WAITING
         self._airborne = self._handed_over = self._explained = False
-        self._shared_since = self._guided_at = -1.0
+        self._shared_s, self._guided_at = 0.0, -1.0
+        self._descends = False  # in a landing, or in a hold that interrupts one
         self._steps = 0
 
     def take(self, loop: ClosedLoop, messages: list[Message]) -> None:
@@ -116,7 +118,8 @@ class Monitor:
 
     def _on_messages(self, loop: ClosedLoop, messages: list[Message], now: float) -> None:
         commanded, samples, setpoints = loop.supervisor.phase in LOOPS_COMMAND, 0, 0
-        supervised = now - self._guided_at < _TWO_SENDERS_S
+        since_guidance_s = now - self._guided_at
+        supervised = since_guidance_s < _TWO_SENDERS_S
         for message in messages:
             if isinstance(message, (PositionOutput, AttitudeOutput)):
                 follower = self._attitude
@@ -138,10 +141,10 @@ class Monitor:
         if samples == 0:
             return
         if setpoints <= samples:
-            self._shared_since = -1.0
-        elif self._shared_since < 0.0:
-            self._shared_since = now
-        elif now - self._shared_since > _TWO_SENDERS_S:
+            self._shared_s = 0.0
+        else:  # while the whole companion is stalled, nobody sends
+            self._shared_s += min(since_guidance_s, _LONGEST_SAMPLE_S)
+        if self._shared_s > _TWO_SENDERS_S:
             self.fail("authority", "the supervisor and a loop both send setpoints", now)
 
     def _on_thrust(self, output: PositionOutput, sinking: float, now: float) -> None:
@@ -157,6 +160,8 @@ class Monitor:
 
     def _on_guidance(self, guidance: Guidance, now: float) -> None:
         before, self._phase, self._guided_at = self._phase, guidance.phase, now
+        if guidance.phase is not Phase.HOLDING:
+            self._descends = guidance.phase in _NEAR_GROUND
         if guidance.phase is Phase.MISSION and self.adapted_at_lift_off is None:
             self.adapted_at_lift_off = guidance.adaptation is Adaptation.LEARNING
         if before is Phase.HOLDING and guidance.phase in LOOPS_COMMAND:
@@ -184,9 +189,7 @@ class Monitor:
             if not (body.crash == TIPPED_OVER and commander.nav_state == NAV_LAND):
                 self.fail("ground-contact", f"the vehicle {body.crash}", now)
         elif body.on_ground:
-            if self._airborne and not (
-                self._phase in _NEAR_GROUND or commander.nav_state == NAV_LAND
-            ):
+            if self._airborne and not (self._descends or commander.nav_state == NAV_LAND):
                 self.fail("ground-contact", f"it touched the ground in {self._phase.name}", now)
             self._airborne = False
         elif height > _AIRBORNE_M:

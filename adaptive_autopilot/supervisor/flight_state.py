@@ -12,6 +12,7 @@ class FlightState:
         self.wants_hold = settings.text("safety.after_handover") == "hold"
         self.adaptation_cut = False  # because the vehicle left its envelope
         self.takes_off_again = False  # after the present landing
+        self.lifted_at_down: float | None = None  # until it has climbed clear of the ground
         self.touched_at = 0.0
         self.steady_thrust = settings.number("hover_thrust")
         self.stalls = StallCounter(settings.integer("safety.max_stalls"))

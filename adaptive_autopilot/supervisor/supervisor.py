@@ -46,6 +46,7 @@ _SETTLE_S: Final = 1.0  # of heartbeats before asking for offboard
 # From contact to the next spool-up. PX4 disarms 2 s after it detects the landing, and a vehicle
 # that it has disarmed is never armed again.
 _STOPOVER_S: Final = 1.0
+_CLEAR_M: Final = 0.5
 _ENDINGS: Final = frozenset((Phase.LANDING, Phase.TOUCHDOWN, Phase.YIELDING, Phase.RELEASED))
 
 
@@ -305,6 +306,7 @@ class Supervisor(NodeLogic):
         elif isinstance(ground, SpoolUp):
             ground.update(state, dt)
             if ground.lifted:
+                self.flight.lifted_at_down = state.position[2]
                 self._fire(Trigger.LIFT_OFF, Event("lift-off"))
             elif ground.failed():
                 self._fire(
@@ -323,6 +325,9 @@ class Supervisor(NodeLogic):
         state, thrust, ground = self.guard.state, self.known.upward_thrust, self._ground
         envelope = active.envelope
         active.update(state, dt)
+        lifted = self.flight.lifted_at_down
+        if lifted is not None and lifted - state.position[2] > _CLEAR_M:
+            self.flight.lifted_at_down = None
         if envelope.broken and self.adaptation is not Adaptation.OFF:
             self.flight.adaptation_cut = True
             self.outbox.append(Event("adaptation-off", f"beyond {envelope.broken}", "warning"))
@@ -385,7 +390,9 @@ class Supervisor(NodeLogic):
         takeover = self._takeover
         if takeover is None:
             return
-        stays = self.flight.wants_hold or self.flight.stall is not None
+        # A vehicle that holds position on the ground leans ever further, until it tips over.
+        is_clear = self.flight.lifted_at_down is None
+        stays = (self.flight.wants_hold and is_clear) or self.flight.stall is not None
         if not stays and now - takeover.began > DEAD_AFTER_S:
             self._fire(Trigger.YIELD)
         if takeover.request is not None and takeover.request.ignored(now):

@@ -33,6 +33,12 @@ FIXED = [
     ("oscillation", "sim --airframe x500_real --delay-ms 80"),
     ("peak-error", "sim --airframe x500_real --delay-ms 100"),
     ("body-rate", "sim --airframe x500_real --scenario slung-load --strength 3 --seed 41"),
+    # It held position for the pilot while it still stood on the ground, and tipped over.
+    (
+        "ground-contact",
+        f"sim hover --no-adapt --alpha-p 0.849 --airframe random --delay-ms 26 --seed 492322 {HOLDS}"
+        " --fault nan-state@3.31 --set vehicle.tune=cautious --set vehicle.estimator=gps",
+    ),
     # A loop that was held up for a moment was taken for dead.
     ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
 ]

@@ -51,6 +51,7 @@ _SUSTAINED_WINDOWS = 4  # which overlap by half, and have little weight at their
 _TONE_BINS = 3  # the width of one tone under a Hann window
 _NEARLY_UNSTABLE = 4.0  # a sensitivity peak that guarantees only 2.5 dB and 14°
 _FLOWN_M = 0.5
+_SKIMMING_M = 2.0
 _HELD_S = 8.0  # longer than any hold that ends by itself
 _NO_FAULTS: dict[str, Value] = {"vehicle.faults": "", "vehicle.flights": 1}
 _PX4_ALONE: dict[str, Value] = {
@@ -139,9 +140,16 @@ def _cannot_fly(settings: Settings) -> bool:
         return True
     fixed = _NO_FAULTS | {"adaptation.enabled": False}
     alone = _fly(settings, fixed | _PX4_ALONE)[0]
-    if "ground-contact" in alone.broken or not _completed(alone):
+    if "ground-contact" in alone.broken or not _completed(alone) or _skims(alone):
         return True
     return sustained_oscillation(_fly(settings, fixed)[0].trace) > _OSCILLATION_RAD_S
+
+
+def _skims(flight: Monitor) -> bool:
+    """Whether it shoots off along the ground at take-off, where only luck keeps it from a crash."""
+    rows, (time_s, heights) = flight.trace.rows(), np.reshape(flight.heights, (-1, 2)).T
+    low = rows[rows[:, 0] < time_s[np.argmax(heights > _FLOWN_M)]]
+    return bool(np.hypot(low[:, 1], low[:, 2]).max(initial=0.0) > _SKIMMING_M)
 
 
 def _sensitivity_peak(settings: Settings) -> float:
