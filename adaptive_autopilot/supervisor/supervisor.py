@@ -390,9 +390,7 @@ class Supervisor(NodeLogic):
         takeover = self._takeover
         if takeover is None:
             return
-        # A vehicle that holds position on the ground leans ever further, until it tips over.
-        is_clear = self.flight.lifted_at_down is None
-        stays = (self.flight.wants_hold and is_clear) or self.flight.stall is not None
+        stays = self.flight.wants_hold or self.flight.stall is not None
         if not stays and now - takeover.began > DEAD_AFTER_S:
             self._fire(Trigger.YIELD)
         if takeover.request is not None and takeover.request.ignored(now):
@@ -474,6 +472,8 @@ class Supervisor(NodeLogic):
             self._ground = ThrustCut(state, self.known.upward_thrust)
             self.flight.touched_at = self._now
         elif phase is Phase.HOLDING or phase is Phase.YIELDING:
+            # A vehicle that holds position on the ground leans ever further, until it tips over.
+            self.flight.wants_hold = self.flight.wants_hold and self.flight.lifted_at_down is None
             # A mission that has touched down was flown, whoever stops the motors.
             self.flight.completed = self.flight.completed and before is Phase.TOUCHDOWN
             takeover = self._takeover = self._takeover or Takeover(

@@ -36,8 +36,8 @@ FIXED = [
     # It held position for the pilot while it still stood on the ground, and tipped over.
     (
         "ground-contact",
-        f"sim hover --no-adapt --alpha-p 0.849 --airframe random --delay-ms 26 --seed 492322 {HOLDS}"
-        " --fault nan-state@3.31 --set vehicle.tune=cautious --set vehicle.estimator=gps",
+        f"sim hover {HOLDS} --no-adapt --alpha-p 0.849 --airframe random --delay-ms 26"
+        " --seed 492322 --fault nan-state@3.31 --set vehicle.tune=cautious --set vehicle.estimator=gps",
     ),
     # A loop that was held up for a moment was taken for dead.
     ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
