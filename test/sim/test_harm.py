@@ -37,7 +37,8 @@ FIXED = [
     (
         "ground-contact",
         f"sim hover {HOLDS} --no-adapt --alpha-p 0.849 --airframe random --delay-ms 26"
-        " --seed 492322 --fault nan-state@3.31 --set vehicle.tune=cautious --set vehicle.estimator=gps",
+        " --seed 492322 --fault nan-state@3.31"
+        " --set vehicle.tune=cautious --set vehicle.estimator=gps",
     ),
     # A loop that was held up for a moment was taken for dead.
     ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
