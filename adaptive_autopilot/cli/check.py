@@ -45,19 +45,25 @@ def findings_for(
     """Return the figures of the round trip too, if it was measured."""
     from ..launching.graph import normal_namespace
     from ..px4.msgs_package import require_ros
+    from ..settings.layers import Layer
     from ..settings.on_board import OnBoard
+    from ..settings.sources import announced
 
+    offline = vars(args).get("offline")
+    namespace = "" if offline else normal_namespace(args.namespace)
+    if not offline:
+        if not 0.0 <= args.wait <= 3600.0:
+            raise InputError(f"--wait is {args.wait:g}; it must be from 0 to 3600")
+        require_ros()
+    announced([layer for layer in layers if isinstance(layer, Layer)], real_px4=True)
     px4 = next((layer.px4 for layer in layers if isinstance(layer, OnBoard)), None)
     findings = review(px4, settings) if px4 else []
-    if vars(args).get("offline"):
+    if offline:
         return findings, {}
-    if not 0.0 <= args.wait <= 3600.0:
-        raise InputError(f"--wait is {args.wait:g}; it must be from 0 to 3600")
-    require_ros()
     from ..nodes.link_check import check_link
 
     timed = not settings.flag("px4.simulated_time")
-    link, figures = check_link(settings, normal_namespace(args.namespace), args.wait, timed)
+    link, figures = check_link(settings, namespace, args.wait, timed)
     return link + findings, figures
 
 

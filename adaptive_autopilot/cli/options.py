@@ -160,7 +160,10 @@ def _as_text(value: Value) -> str:
 
 
 def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mapping[str, object]]:
-    """Return the user's files and flags, to be resolved in this order."""
+    """Return the user's files and flags, to be resolved in this order.
+
+    For a real PX4 the pre-flight check announces them, once all the input has been accepted.
+    """
     from ..settings.sources import announced, user_layers
     from ..sim.faults import parse_faults
     from ..sim.scenarios import parse_disturbances
@@ -174,4 +177,4 @@ def layers_from(args: argparse.Namespace, real_px4: bool = False) -> list[Mappin
     for layer in layers:
         parse_faults(str(layer.get("vehicle.faults", "")))
         parse_disturbances(str(layer.get("vehicle.disturbances", "")))
-    return announced(layers, real_px4)
+    return [*layers] if real_px4 else announced(layers, real_px4)

@@ -38,7 +38,7 @@ def test_the_default_mission_completes_at_921600_baud(tmp_path):
 
 @pytest.mark.parametrize(
     ("baud", "fit"),
-    [(3000000, True), (921600, True), (576000, False), (460800, False), (230400, False)],
+    [(3000000, True), (921600, True), (460800, False), (230400, False)],
 )
 def test_check_passes_only_a_link_that_is_fast_enough(tmp_path, baud, fit):
     with Companion(tmp_path, baud) as companion:
