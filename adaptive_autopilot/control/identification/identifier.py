@@ -35,16 +35,23 @@ class Probing:
         self.windows = 0  # that have been closed and kept
         self.value: Vec4 = (0.0, 0.0, 0.0, 0.0)
         self.test_is_complete = False  # the first test is the first window
+        self.test_windows = 1
         self._test_began = 0.0
         self._halves = 0
         self._discarded_until = -1
 
     def begin_test(self) -> None:
         """Open one more window, which holds nothing from before now."""
-        self._test_began, self.test_is_complete = self.time, False
+        self.test_windows = 0
+        self.extend_test()
         for channel in self.channels:
             for tone in channel.tones:
                 tone.test, tone.scatter_before_test = Sums(), tone.scatter()
+
+    def extend_test(self) -> None:
+        """Add another window to the test, which averages its noise down."""
+        self._test_began, self.test_is_complete = self.time, False
+        self.test_windows += 1
 
     def discard_open_windows(self) -> None:
         if self.time > 0.0:

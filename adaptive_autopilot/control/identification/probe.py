@@ -157,7 +157,7 @@ class Channel:
             if abs(tone.input) > 0.0 and abs(tone.output) > 0.0
         ]
 
-    def test_responses(self, density: float) -> list[Measurement]:
+    def test_responses(self, density: float, windows: int) -> list[Measurement]:
         """Return what the test window shows. The other windows tell how noisy one window is.
 
         If the aircraft has changed, its new windows disagree with the old ones. That must not pass
@@ -174,7 +174,7 @@ class Channel:
             ):
                 white = _window_noise(density)
                 most = _NOISIER * max(tone.scatter_before_test, white)
-                noise = _OVERLAP * clamp(tone.scatter(), white, most)
+                noise = windows * _OVERLAP * clamp(tone.scatter(), white, most)
                 found.append(Measurement(tone.omega, got / given, noise / abs(given) ** 2))
         return found
 

@@ -55,12 +55,10 @@ class ModelLearner:
         self.is_fresh = False
         self._fading_s = math.inf
 
-    def set_strength(self, is_full: bool) -> bool:
-        """Return False if it probed that strongly already."""
+    def set_strength(self, is_full: bool) -> None:
         before, self._strength = self._strength, _FULL_STRENGTH if is_full else _GENTLE_STRENGTH
         for channel in self.probing.channels if self.probing is not None else []:
             channel.rescale(self._strength / before)
-        return before != self._strength
 
     def fade_out(self) -> None:
         self._fading_s = min(self._fading_s, _FADE_S)
@@ -114,6 +112,8 @@ class ModelLearner:
         """Judge the test window that has just closed."""
         assert self.probing is not None
         noises = [*self._gyro_noise.density(), self._velocity_noise.density() + 0.01]
-        measured = self.probing.channels[channel].test_responses(noises[channel])
+        measured = self.probing.channels[channel].test_responses(
+            noises[channel], self.probing.test_windows
+        )
         sample_s = self._motion.sample_s
         return Verification(measured, channel, aircraft, gains, self.tuning, self._level, sample_s)

@@ -12,6 +12,7 @@ from ..maths.vectors import GRAVITY
 
 _EMERGENCY_CUT: Final = 0.7
 _DEEPEST_CUT: Final = 0.3
+_UNBOUNDED: Final = Pid(math.inf, math.inf, math.inf)
 _CLEARLY_LESS: Final = 0.999  # converting gains rounds them
 
 
@@ -81,14 +82,17 @@ class GainLedger:
             self.verified = after
         return is_lower
 
-    def cap(self, channels: list[int]) -> None:
-        """Let these channels rise no higher than they are now."""
-        self._lower_ceiling(self.verified, channels)
+    def cap(self, channels: list[int], spare_rate: bool) -> None:
+        """Let these channels rise no higher than they are now. More rate gain damps a slow sway."""
+
+        def limit(loop: str, axis: int, gains: Pid) -> Pid:
+            return _UNBOUNDED if spare_rate and loop == "rate" else gains
+
+        self._lower_ceiling(self.verified.changed(limit), channels)
 
     def _lower_ceiling(self, limit: GainSet, channels: list[int]) -> None:
-        unbounded = Pid(math.inf, math.inf, math.inf)
         no_ceiling = GainSet(
-            {loop: [unbounded] * 3 for loop in limit.loops}, (math.inf, math.inf), limit.lift
+            {loop: [_UNBOUNDED] * 3 for loop in limit.loops}, (math.inf, math.inf), limit.lift
         )
         self.ceiling = self._lesser(self.ceiling or no_ceiling, limit, channels)
 

@@ -22,6 +22,8 @@ _MOST_P: Final = {
 }
 _MOST_VELOCITY_D: Final = 0.4  # D works against the feedforward, and passes noise on
 _MOST_OBSERVER: Final = 12.0
+SLOWEST_INTEGRAL: Final = 0.15
+"""The velocity integrator's corner in rad/s. It must carry a load if the observer is stopped."""
 
 
 class StepLimits:
@@ -57,7 +59,8 @@ class StepLimits:
             return own
         if loop == "rate" and self._level == "rates":  # nothing is taken from PX4's own loop
             return Pid(max(flown.p / MAX_STEP, own.p), own.i, max(flown.d / MAX_STEP, own.d))
-        return Pid(flown.p / MAX_STEP, flown.i / MAX_STEP**3, flown.d / MAX_STEP)
+        least_i = min(SLOWEST_INTEGRAL * flown.p / MAX_STEP, own.i) if loop == "velocity" else 0.0
+        return Pid(flown.p / MAX_STEP, max(flown.i / MAX_STEP**3, least_i), flown.d / MAX_STEP)
 
     def _highest(self, loop: str, axis: int, flown: Pid) -> Pid:
         own, law, tuning = self._owners.loops[loop][axis], self._laws[loop], self._tuning

@@ -15,7 +15,7 @@ from ..design.sensitivity import ChannelGains, CommandLoop, rate_paths
 from ..identification.model import Aircraft, Pid
 from ..maths.search import BoxSearch
 from ..maths.vectors import GRAVITY
-from .limits import StepLimits
+from .limits import SLOWEST_INTEGRAL, StepLimits
 from .verification import MAX_PEAK
 
 _GROUPS: Final = [[ROLL, PITCH], [YAW], [THRUST]]  # of channels whose loops are independent
@@ -27,6 +27,7 @@ _RATE_NOISE: Final = 0.05  # rad/s RMS, on each axis, that the velocity estimate
 _RATE_INTEGRAL: Final = 0.1  # each integrator's corner, as a share of its loop's crossover
 _VELOCITY_INTEGRAL: Final = 0.06
 _CASCADE: Final = 0.8  # an outer gain over the one inside it; more would saturate the tilt
+_LEAST_CASCADE: Final = 0.28  # of position P; with less, an error would linger
 # The cost is the logarithm of the RMS error, so these are shares of that error.
 _WORTH_A_STEP: Final = 0.15
 _RATE_GAIN_COST: Final = 0.15  # of e times the rate gain, which could wake a resonance
@@ -121,6 +122,7 @@ class _Problem:
             over = over + 0.1 * _beyond(shaking, _RATE_NOISE * planner.noise_allowance())
             if channel != YAW:
                 over = over + _beyond(gains.position, _CASCADE * gains.velocity_p)
+                over = over + 0.1 * _beyond(_LEAST_CASCADE * gains.velocity_p, gains.position)
             if channel <= PITCH:
                 over = over + _beyond(gains.velocity_p, _CASCADE * gains.attitude)
             if channel != THRUST:
@@ -167,7 +169,8 @@ class _Problem:
             speed = np.minimum(k * gains.rate_p / (1.0 + k * gains.rate_d), 3.0 * gains.attitude)
             gains.rate_i = np.clip(_RATE_INTEGRAL * speed * gains.rate_p, low.rate_i, high.rate_i)
         if channel <= PITCH:
-            wanted = _VELOCITY_INTEGRAL * gains.velocity_p**2
+            corner = np.maximum(_VELOCITY_INTEGRAL * gains.velocity_p, SLOWEST_INTEGRAL)
+            wanted = corner * gains.velocity_p
             gains.velocity_i = np.clip(wanted, low.velocity_i, high.velocity_i)
         return gains
 

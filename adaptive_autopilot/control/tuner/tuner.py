@@ -36,6 +36,7 @@ _LONGEST_S: Final = 24.0  # while there is no usable model
 _PROBING_FLIGHT_S: Final = 32.0
 _RETRY_S: Final = 30.0
 _SETTLE_S: Final = 1.5  # after a rollback, so that its transient is not measured or judged
+_MOST_TEST_WINDOWS: Final = 3
 _MOST_STEPS: Final = 10  # in one interval of probing: enough for a twentieth of the right gains
 _MOST_RETRIES: Final = 2  # after harm, until the aircraft changes
 
@@ -208,8 +209,11 @@ class Tuner:
                 objections.append(objection)
                 only_unclear = only_unclear and found.is_unclear()
             yield
-        if failed and only_unclear and self.learner.set_strength(True):
-            self._fire(Trigger.UNCLEAR, "verifying", "again, with a stronger probe")
+        probing = self.learner.probing
+        assert probing is not None
+        if failed and only_unclear and probing.test_windows < _MOST_TEST_WINDOWS:
+            self.learner.set_strength(True)
+            self._fire(Trigger.UNCLEAR, "verifying", "for longer, since the response is noisy")
             return
         self.ledger.settle(self.gains, failed)
         if failed:
@@ -269,7 +273,7 @@ class Tuner:
                 if is_urgent and ledger.cut(self._loops_to_cut(unrest), channels):
                     self._roll_back(f"{unrest.words} on its own gains, so they are lowered", False)
                 return
-        ledger.cap(channels)
+        ledger.cap(channels, unrest.is_slow)
         self._roll_back(unrest.words)
 
     def _loops_to_cut(self, unrest: Unrest) -> tuple[str, ...]:
@@ -293,7 +297,9 @@ class Tuner:
             self.notices.append(Notice(name, detail, severity))
         probing = self.learner.probing
         if after is TunerState.VERIFYING:
-            if probing is not None:
+            if probing is not None and trigger is Trigger.UNCLEAR:
+                probing.extend_test()
+            elif probing is not None:
                 probing.begin_test()
         elif after is not TunerState.STEPPING:
             self.gains = self.ledger.verified
