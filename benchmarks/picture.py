@@ -1,19 +1,22 @@
-"""Draws the README's picture: python benchmarks/picture.py"""
+"""Draws the pictures of the README and of the tuner: python benchmarks/picture.py"""
 
 from __future__ import annotations
 
+import shutil
 import tempfile
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from adaptive_autopilot.analysis.plots.files import write_figures
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.recording import record
 
+_DOCS = Path(__file__).parents[1] / "docs"
 _FLIGHTS = {
     "detuned (α_p 0.3), fixed gains": ({"alpha_p": 0.3, "adaptation.enabled": False}, "#d55e00"),
     "stock gains": ({"adaptation.enabled": False}, "#999999"),
@@ -21,7 +24,7 @@ _FLIGHTS = {
 }
 
 
-def main() -> None:
+def tracking() -> None:
     figure, mission = Figure(figsize=(10, 3.6), constrained_layout=True), load_mission("default")
     track, error = figure.subplots(1, 2, gridspec_kw={"width_ratios": (1, 1.7)})
     for label, (values, colour) in _FLIGHTS.items():
@@ -47,8 +50,19 @@ def main() -> None:
     error.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncol=3, frameon=False, fontsize=9)
     for panel in (track, error):
         panel.spines[["top", "right"]].set_visible(False)
-    figure.savefig(Path(__file__).parents[1] / "docs" / "detuned_and_adaptive.png", dpi=110)
+    figure.savefig(_DOCS / "detuned_and_adaptive.png", dpi=110)
+
+
+def tuner() -> None:
+    """The report's own figure."""
+    values = {"vehicle.airframe": "x500_real", "vehicle.scenario": "payload-drop"}
+    values |= {"vehicle.onset_s": 30.0, "mission.duration_s": 60.0}
+    with tempfile.TemporaryDirectory() as folder:
+        record(load_mission("default"), simulated(resolve(values)), Path(folder) / "bag")
+        write_figures(read_flights(Path(folder) / "bag"), Path(folder), "png")
+        shutil.copy(Path(folder) / "tuner.png", _DOCS)
 
 
 if __name__ == "__main__":
-    main()
+    tracking()
+    tuner()

@@ -95,6 +95,14 @@ def test_compare_flies_fixed_and_adaptive_at_each_alpha(as_json, tmp_path):
     assert (tmp_path / result["report"]).stat().st_size > 100_000
 
 
+def test_compare_completes_the_papers_flights_and_marks_the_harder_case(as_json):
+    flights = as_json("compare", "short.yaml")["flights"]
+    papers = [flight for flight in flights if flight["link_ms"] == 0]
+    assert [flight["airframe"] for flight in papers] == ["jmavsim"] * 4 + ["x500_real"] * 6
+    assert all(flight["completed"] for flight in papers)
+    assert [flight["airframe"] for flight in flights[10:]] == ["x500"] * 2
+
+
 def test_check_reviews_parameters_without_ros(as_json, tmp_path):
     (tmp_path / "bad.params").write_text("1\t1\tCOM_OBL_RC_ACT\t7\t6\n1\t1\tMPC_XY_P\t0.95\t9\n")
     findings = as_json("check", "--offline", "--px4-params", "bad.params", status=1)["findings"]
