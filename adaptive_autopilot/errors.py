@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """Bad input. The message is one line: the source, the field, the value and the mend."""
+    """Bad input. The message is one line: the source, the field, the value and the fix."""

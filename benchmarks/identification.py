@@ -38,7 +38,7 @@ class Outcome:
     unchanged: list[str] = field(default_factory=list)
     """Why any loop kept its gains."""
     misses: dict[str, tuple[float, float]] = field(default_factory=dict)
-    """As a share of the truth, and in stated standard deviations."""
+    """As a fraction of the truth, and in stated standard deviations."""
     margins: tuple[float, float] = (math.nan, math.nan)
     probing: tuple[float, float, float] = (math.nan, math.nan, math.nan)
     """Seconds, metres from the start, and degrees of tilt."""

@@ -2,7 +2,7 @@
 PYTHONPATH=test python benchmarks/sitl.py DIR
 
 It needs what the tests of real PX4 need. A flight that is already in DIR is not flown again.
-One that a busy machine spoils is flown up to five times, and its cell lists every attempt.
+One that a busy machine invalidates is flown up to five times, and its cell lists every attempt.
 """
 
 from __future__ import annotations
@@ -121,9 +121,9 @@ def spoiled_by(result: dict[str, Any]) -> list[str]:
 
 
 def attempted(folder: Path, fly: Callable[[Path], dict[str, Any]]) -> dict[str, Any]:
-    """Return the first flight that is not spoiled, or else the last one.
+    """Return the first flight that is valid, or else the last one.
 
-    Its `attempts` holds what spoiled each flight up to it. Every result stays in `folder`.
+    Its `attempts` holds what invalidated each flight up to it. Every result stays in `folder`.
     """
     attempts = []
     for number in range(1, _ATTEMPTS + 1):
@@ -193,7 +193,7 @@ def cell(result: dict[str, Any] | None) -> str:
 
 
 def interruptions(result: dict[str, Any]) -> str:
-    """Name every spoiled attempt, and count the stalls that the flight shown rode out."""
+    """Name every invalid attempt, and count the stalls that the flight shown recovered from."""
     attempts = result.get("attempts", [])
     notes = [f"attempt {n}: {', '.join(signs)}" for n, signs in enumerate(attempts, 1) if signs]
     if notes:

@@ -37,7 +37,7 @@ DDS = {
     "ROS_DOMAIN_ID": "0",
 }
 # The gains of the loops that each level leaves on board, other than the attitude and rate loops
-# at the position level, which nothing could then mend.
+# at the position level, which nothing could then fix.
 _POSITION_GAINS = {
     "MPC_XY_P": 0.95,
     "MPC_Z_P": 1.0,
@@ -115,7 +115,7 @@ def ulog_in(folder):
 
 
 def imu_lost(log):
-    """Return the share of IMU samples that PX4 missed. A starved simulator judges no controller."""
+    """Return the fraction of IMU samples that PX4 missed. If many, the flight is invalid."""
     stamps = log.get_dataset("sensor_combined").data["timestamp"].astype(float)
     return 1.0 - (len(stamps) - 1) * np.median(np.diff(stamps)) / (stamps[-1] - stamps[0])
 

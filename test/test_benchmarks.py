@@ -1,4 +1,4 @@
-"""The benchmark on real PX4 may fly a spoiled flight again, but never without saying so."""
+"""The benchmark on real PX4 may repeat an invalid flight, but never without saying so."""
 
 from sitl import ERROR, RATE, attempted, cell
 

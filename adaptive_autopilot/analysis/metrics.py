@@ -17,7 +17,7 @@ from .vibration import vibration
 
 @remembered
 def summarise(flight: Flight) -> dict[str, Any]:
-    """Return plain values, with None for what the log cannot tell."""
+    """Return plain values, with None for what the log does not show."""
     tracked_s = flight.time_s[flight.tracked]
 
     found, shaking = oscillations(flight), vibration(flight)

@@ -20,11 +20,11 @@ from .settling import AXES, final_gains, has_counterpart
 
 __all__ = ["GAIN_PARAMETERS", "UnknownGains", "px4_gains"]
 
-_SAME = 0.01  # as a share
+_SAME = 0.01  # as a fraction
 
 
 class UnknownGains(InputError):
-    """The flight does not tell which gains PX4 had."""
+    """The flight does not record which gains PX4 had."""
 
 
 def px4_gains(flight: Flight, px4: Mapping[str, float] | None = None) -> Export:
@@ -62,7 +62,9 @@ def px4_gains(flight: Flight, px4: Mapping[str, float] | None = None) -> Export:
     if extra := _without_counterpart(flight):
         notes.append(f"No PX4 counterpart, so not exported: {', '.join(extra)}.")
     if skipped:
-        notes.append("At the position level PX4 ran its own attitude and rate gains; they stay.")
+        notes.append(
+            "At the position level PX4 ran its own attitude and rate gains; they are unchanged."
+        )
     if level != "torque" and not simulated:
         notes.append(
             "The totals assume that the loops on board PX4 flew with the values under 'before'."

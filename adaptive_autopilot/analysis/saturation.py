@@ -31,7 +31,7 @@ def limits(flight: Flight) -> dict[str, float]:
 
 
 def saturation(flight: Flight) -> dict[str, float]:
-    """Return the share of the tracked rows that each logged command spent at a limit."""
+    """Return the fraction of the tracked rows that each logged command spent at a limit."""
     if not flight.tracked.any():
         return {}
     known, columns, at_limit = limits(flight), flight.columns, {}

@@ -27,7 +27,7 @@ _LOOPS = {
 _TAPS = 32
 _LAG = _TAPS // 4  # changes over this many steps are fitted, which takes out trims and drift
 _BLOCKS = 8
-_MOST_STEPS = 8000  # the liveliest stretch of a long flight is enough
+_MOST_STEPS = 8000  # the liveliest segment of a long flight is enough
 _SMOOTHING, _MORE_SMOOTHING = 0.003, 0.1
 _LEAST_FREEDOM = 8  # taps' worth that the data decide; one sine decides two
 _LEAST_FIT = 0.6  # of the response's variance
@@ -105,7 +105,7 @@ def _fit(u: Array, y: Array, least: float) -> Array | None:
     products = (pieces[..., :-1].swapaxes(2, 3) @ pieces).sum(axis=1)
 
     def solve(product: Array, smoothing: float) -> Array:
-        """Return the impulse response, after the share of each tap that the data decide."""
+        """Return the impulse response, after the fraction of each tap that the data decide."""
         weight = smoothing * max(np.trace(product) / _TAPS, 1e-12)
         penalty = weight * _ROUGHNESS.T @ _ROUGHNESS
         return np.asarray(np.linalg.solve(product[:, :-1] + penalty, product), np.float64)

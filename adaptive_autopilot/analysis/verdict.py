@@ -17,7 +17,7 @@ __all__ = ["Finding", "Summary", "flight_findings", "verdicts", "warnings"]
 
 
 def verdicts(flights: Sequence[Flight], summaries: Sequence[Summary]) -> list[list[Finding]]:
-    """Return each flight's findings. An adaptive flight is set against its fixed twin, if any."""
+    """Return each flight's findings. An adaptive flight is compared with a matching fixed one."""
     fixed = [(f, s) for f, s in zip(flights, summaries, strict=True) if not learning_span(f)]
     findings = []
     for flight, summary in zip(flights, summaries, strict=True):

@@ -22,14 +22,14 @@ def add_batch_options(parser: argparse.ArgumentParser, seeds: int) -> None:
         type=count,
         default=seeds,
         metavar="N",
-        help=f"flights for each setting, from --seed on (default: {seeds})",
+        help=f"flights for each setting, with seeds starting at --seed (default: {seeds})",
     )
     add_worker_options(parser)
 
 
 def add_worker_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--jobs", type=count, default=-1, metavar="N", help="cores to use (default: all)")
+    add("--jobs", type=count, default=-1, metavar="N", help="CPU cores to use (default: all)")
     add("--dask", metavar="ADDRESS", help="use an existing Dask cluster, such as tcp://HOST:8786")
 
 

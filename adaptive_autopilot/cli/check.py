@@ -1,7 +1,7 @@
-"""Tell whether this link and vehicle are ready to fly.
+"""Check whether the link and the vehicle are ready to fly.
 
-To time the link it asks PX4 to run its pre-arm checks, which changes nothing on the vehicle.
-With --px4-params it also reviews PX4's failsafe parameters.
+To measure the link's delay, it asks PX4 to run its pre-arm checks. This changes nothing on
+the vehicle. With --px4-params it also reviews PX4's failsafe parameters.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ def add_link_options(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=10.0,
         metavar="S",
-        help="for a real PX4 to become ready (default: 10)",
+        help="seconds to wait for PX4 to become ready (default: 10)",
     )
 
 

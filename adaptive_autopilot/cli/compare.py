@@ -34,7 +34,11 @@ _COLUMNS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_flight_options(parser, without=("--alpha-p", "--no-adapt"))
     parser.add_argument(
-        "--alpha-p", dest="alphas", nargs="+", metavar="A", help="(default: the paper's)"
+        "--alpha-p",
+        dest="alphas",
+        nargs="+",
+        metavar="A",
+        help="scale factors of the fixed gains (default: the paper's)",
     )
 
 

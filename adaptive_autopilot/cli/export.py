@@ -24,27 +24,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="FILE",
-        help="PX4's parameters (default: NAME.params, unless only --gains is asked for)",
+        help="the PX4 parameter file to write (default: NAME.params, unless --gains is given)",
     )
     add(
         "--gains",
         type=Path,
         metavar="FILE.yaml",
-        help="the learned state, for --params to start from",
+        help="write what was learned, so that the next flight can load it with --params",
     )
     add(
         "--px4-params",
         type=Path,
         metavar="FILE",
-        help="PX4's parameters as flown, or the flight's ULog; an aircraft's bag needs them",
+        help="PX4's parameters during the flight, or its ULog; needed for a real aircraft's bag",
     )
     add(
         "--flight",
         type=int,
         metavar="N",
-        help="which of the log's flights (default: the last adaptive one)",
+        help="which flight in the log to use (default: the last adaptive one)",
     )
-    add("--allow-unsettled", action="store_true", help="export gains that were still moving")
+    add("--allow-unsettled", action="store_true", help="export gains that have not settled")
     add("--overwrite", action="store_true", help="replace earlier results")
     add("--json", action="store_true", help="print the result as one JSON object")
 
@@ -79,7 +79,10 @@ def run(args: argparse.Namespace) -> int:
     else:
         if args.gains:
             write_learned_gains(flight, args.gains)
-            print(printable(f"Start of the next flight: {args.gains}"), file=stream)
+            print(
+                printable(f"To start the next flight from here, pass --params {args.gains}"),
+                file=stream,
+            )
         if target and restore:
             write_text(restore, export.restore_file())
             write_text(target, export.params_file())
@@ -88,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
                 *export.notes,
                 *(f"Not settled: {m}." for m in moving),
                 f"PX4 parameters: {target}",
-                f"To go back: {restore}",
+                f"To restore the old gains: {restore}",
             ]
             print(*map(printable, lines), sep="\n", file=stream)
     if args.json:

@@ -23,9 +23,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--vehicle",
         choices=("builtin", "px4", "sitl"),
         default="builtin",
-        help="sitl is a running PX4 SITL, flown by its own time (default: builtin)",
+        help="the built-in simulator (default), a real PX4, or PX4 SITL in simulated time",
     )
-    add("--arm", action="store_true", help="let it select offboard, arm and take off a real PX4")
+    add(
+        "--arm",
+        action="store_true",
+        help="with PX4, select offboard mode, arm and take off automatically",
+    )
     add("--allow-torque", action="store_true", help="allow level torque with a real PX4")
     add(
         "--speed",
@@ -56,7 +60,8 @@ def run(args: argparse.Namespace) -> int:
     simulates = args.fault or args.disturbance or args.speed or vars(args)["vehicle.scenario"]
     if simulates and not built_in:
         raise InputError(
-            "--disturbance, --fault, --scenario and --speed are for the built-in vehicle; drop them"
+            "--disturbance, --fault, --scenario and --speed are for the built-in vehicle; "
+            "remove them"
         )
     forced = {
         "builtin": overrides.built_in(settings),

@@ -1,6 +1,6 @@
 """Identify the aircraft from bags or ULogs, and design PX4's gains for it.
 
-It refuses, with exit status 1 and what to fly instead, when the logs cannot tell.
+If the logs do not contain enough information, it says what to fly and exits with status 1.
 """
 
 from __future__ import annotations
@@ -30,26 +30,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="LOG",
-        help="bags or ULogs of one aircraft, as it is now; the newest last",
+        help="bags or ULogs of one aircraft in its current configuration; give the newest last",
     )
     add(
         "--out",
         type=Path,
         metavar="DIR",
-        help=f"for {', '.join(_FILES.values())} (default: none written)",
+        help=f"folder for {', '.join(_FILES.values())} (default: write no files)",
     )
     add(
         "--sharpness",
         type=float,
         default=0.0,
         metavar="X",
-        help="from -1, gentle, to 1, which leaves 45° and 6 dB (default: 0)",
+        help="how aggressive the gains are, from -1 to 1 (margins of 45° and 6 dB; default: 0)",
     )
     add(
         "--px4-params",
         type=Path,
         metavar="FILE",
-        help="PX4's parameters as flown, for an aircraft's bag or a ULog that lacks them",
+        help="PX4's parameters during the flight, for a real aircraft's bag or a ULog without them",
     )
     add("--overwrite", action="store_true", help="replace earlier results")
     add("--json", action="store_true", help="print one JSON object")
@@ -91,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
         lines += ["", *aligned(page.margin_rows(step)), *page.coverage_lines(found)]
     lines += ["", *(aligned(export.rows()) if export.changes else []), *advice(found, step)]
     lines += [f"{key.capitalize()}: {path}" for key, path in files.items()] or [
-        "Pass --out DIR to keep these."
+        "Pass --out DIR to save these results."
     ]
     print(*map(printable, lines), sep="\n", file=sys.stderr if args.json else sys.stdout)
     if args.json:

@@ -13,7 +13,7 @@ from ..parameters.values import coerce
 
 # Each flag sets one parameter.
 _FLAGS = {
-    "--alpha-p": ("alpha_p", "A", "scale of the fixed gains"),
+    "--alpha-p": ("alpha_p", "A", "scale factor for the fixed gains"),
     "--preset": ("preset", "NAME", ", ".join(PRESETS)),
     "--level": ("level", "L", ", ".join(LEVELS)),
     "--airframe": (
@@ -22,23 +22,27 @@ _FLAGS = {
         "x500, x500_real, random, another built-in or a file",
     ),
     "--scenario": ("vehicle.scenario", "NAME", ", ".join(SCENARIOS)),
-    "--strength": ("vehicle.strength", "X", "of the scenario"),
-    "--onset": ("vehicle.onset_s", "S", "of the scenario, after arming; -1 is its own"),
+    "--strength": ("vehicle.strength", "X", "strength of the scenario"),
+    "--onset": (
+        "vehicle.onset_s",
+        "S",
+        "seconds from arming until the scenario starts; -1 uses its default",
+    ),
     "--setpoints": (
         "vehicle.setpoints",
         "NAME",
-        f"what a stand-in for your node sends in `sim external`: {', '.join(SETPOINT_PATTERNS)}",
+        f"simulated setpoints for `sim external`: {', '.join(SETPOINT_PATTERNS)}",
     ),
-    "--delay-ms": ("vehicle.delay_ms", "MS", "the link's round trip"),
-    "--duration": ("mission.duration_s", "S", "repeat laps this long"),
-    "--seed": ("vehicle.seed", "N", "of the noise and the weather"),
+    "--delay-ms": ("vehicle.delay_ms", "MS", "round-trip delay of the link"),
+    "--duration": ("mission.duration_s", "S", "repeat the mission for this many seconds"),
+    "--seed": ("vehicle.seed", "N", "random seed for the noise and the weather"),
 }
 # Each of these may be repeated, and the parameter lists them all.
 _LISTS = {
     "--disturbance": (
         "vehicle.disturbances",
         "NAME[:STRENGTH][@SECONDS]",
-        "one more scenario, which acts together with the others",
+        "add another scenario to the flight",
     ),
     "--fault": (
         "vehicle.faults",
@@ -74,7 +78,7 @@ def add_parameter_options(parser: argparse.ArgumentParser, *flags: str) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="any parameter; may be repeated",
+        help="set any parameter; may be repeated",
     )
     add(
         "--json", action="store_true", help="print one JSON object; progress goes to standard error"
@@ -91,14 +95,18 @@ def add_flight_options(parser: argparse.ArgumentParser, without: tuple[str, ...]
     )
     add_parameter_options(parser, *(flag for flag in _FLAGS if flag not in without))
     if "--no-adapt" not in without:
-        add("--no-adapt", action="store_true", help="same preset and feedforward, adaptation off")
+        add(
+            "--no-adapt",
+            action="store_true",
+            help="turn adaptation off, but keep the preset and its feedforward",
+        )
     for flag, (_, metavar, text) in _LISTS.items():
         add(flag, action="append", default=[], metavar=metavar, help=f"{text}; may be repeated")
     add(
         "--out",
         type=Path,
         metavar="DIR",
-        help="for the results (default: a new folder in ./flights)",
+        help="folder for the results (default: a new folder in ./flights)",
     )
 
 

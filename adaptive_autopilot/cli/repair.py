@@ -1,4 +1,4 @@
-"""Write a copy of a bag that is whole and safe to play, and keep the original."""
+"""Write a repaired copy of a bag that is safe to play. The original is not changed."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from pathlib import Path
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("bag", type=Path, metavar="BAG", help="a bag's folder or storage file")
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="the copy (default: BAG-repaired, beside the bag)"
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="folder for the copy (default: BAG-repaired, beside the bag)",
     )
 
 

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="FILE",
-        help="the page, or a folder for it (default: NAME-report.html)",
+        help="the HTML file, or a folder for it (default: NAME-report.html)",
     )
     add("--csv", type=Path, metavar="DIR", help="also write the tables as CSV")
     add("--figures", type=Path, metavar="DIR", help="also write the figures as files for a paper")
@@ -33,10 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format",
         choices=("pdf", "svg", "png"),
         default="pdf",
-        help="of the figures (default: pdf)",
+        help="file format of the figures (default: pdf)",
     )
     add("--overwrite", action="store_true", help="replace earlier results")
-    add("--json", action="store_true", help="print the figures as one JSON object")
+    add("--json", action="store_true", help="print the results as one JSON object")
 
 
 def run(args: argparse.Namespace) -> int:

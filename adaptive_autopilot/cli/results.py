@@ -1,4 +1,4 @@
-"""Care for what the commands write: earlier results, and the logs themselves."""
+"""Protect earlier results and input logs from being overwritten."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ def check_targets(targets: Iterable[Path | None], logs: Sequence[Path], overwrit
         if target is None or not target.exists():
             continue
         if target.is_file() and any(log.exists() and target.samefile(log) for log in logs):
-            raise InputError(f"{target}: is being read; choose another name")
+            raise InputError(f"{target}: is an input of this command; choose another name")
         if not overwrite and (target.is_file() or (target.is_dir() and any(target.iterdir()))):
             raise InputError(f"{target}: already exists; choose another name, or pass --overwrite")
 

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--check",
         action="store_true",
-        help="judge the flight as `stress` does, beside its twin; exit 1 only for a violation",
+        help="check the flight against the safety rules of `stress`; exit 1 only for a violation",
     )
 
 

@@ -1,7 +1,7 @@
-"""Search simulated flights for harm, and give a `sim` command for each one that is found.
+"""Search simulated flights for unsafe behaviour, and print a `sim` command for each case.
 
-What you give is held, and everything else is drawn from --seed. Run the same command with the
-same --out to carry on after an interruption.
+The options that you give stay fixed, and everything else is chosen at random from --seed.
+To continue after an interruption, run the same command with the same --out.
 """
 
 from __future__ import annotations
@@ -26,7 +26,13 @@ _SEED = "vehicle.seed"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_flight_options(parser)
     add = parser.add_argument
-    add("--flights", type=count, default=200, metavar="N", help="to draw (default: 200)")
+    add(
+        "--flights",
+        type=count,
+        default=200,
+        metavar="N",
+        help="number of random flights (default: 200)",
+    )
     add(
         "--shrink",
         type=lambda text: 0 if text == "0" else count(text),
@@ -54,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
             results = batch.run(cases, "searching")
             found = _violations(batch, cases, results, args.shrink)
         except KeyboardInterrupt:
-            print(f"Interrupted; carry on with --out {batch.folder}", file=sys.stderr)
+            print(f"Interrupted; continue with --out {batch.folder}", file=sys.stderr)
             raise
     for each in found:
         each["hard"] = each["invariant"] in HARD

@@ -1,6 +1,6 @@
-"""Fly a grid or a random draw of simulated flights in parallel, into a table and a plot.
+"""Simulate a grid or a random sample of settings in parallel, and write a table and a plot.
 
-Run the same command with the same --out to carry on after an interruption.
+Run the same command with the same --out to continue after an interruption.
 """
 
 from __future__ import annotations
@@ -24,7 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUES",
         help="a parameter or p0_scale, with a,b,c or LOW:HIGH:COUNT[:log]; may be repeated",
     )
-    add("--random", type=count, default=0, metavar="N", help="draw N points instead of the grid")
+    add(
+        "--random",
+        type=count,
+        default=0,
+        metavar="N",
+        help="fly N random points instead of the grid",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -45,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         try:
             rows = rows_of(list(zip(cases, batch.run(cases), strict=True)))
         except KeyboardInterrupt:
-            print(f"Interrupted; carry on with --out {batch.folder}", file=sys.stderr)
+            print(f"Interrupted; continue with --out {batch.folder}", file=sys.stderr)
             raise
         finally:
             write_table(rows_of(batch.flown()), table)

@@ -1,7 +1,7 @@
 """Search for the adaptation's hyperparameters for your airframe, and write them as YAML.
 
 The best trial is kept only if it also beats the starting values on seeds that it was not tuned on.
-Run the same command with the same --out to carry on after an interruption.
+Run the same command with the same --out to continue after an interruption.
 """
 
 from __future__ import annotations
@@ -18,7 +18,13 @@ from .batch_options import add_batch_options, base_values, count
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_batch_options(parser, seeds=3)
-    parser.add_argument("--trials", type=count, default=48, metavar="N", help="(default: 48)")
+    parser.add_argument(
+        "--trials",
+        type=count,
+        default=48,
+        metavar="N",
+        help="number of settings to try (default: 48)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -45,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         path, {"format_version": FORMAT_VERSION, "preset": start.text("preset"), **own, **values}
     )
     stream = sys.stderr if args.json else sys.stdout
-    print("On seeds that were not tuned on:", file=stream)
+    print("On seeds that were not used for tuning:", file=stream)
     for name, score in (("start", tuned.before), ("tuned", tuned.after)):
         figures = f"error {score.error_m:.3f} m, body rate {score.rate_rad_s:.3f} rad/s"
         print(f"  {name}: {figures}, {score.failed} flights failed", file=stream)

@@ -1,4 +1,4 @@
-"""When a vehicle was in the air. PX4's land detector goes by thrust, so motion must confirm it."""
+"""When a vehicle was in the air. PX4's land detector relies on thrust, so motion must agree."""
 
 from __future__ import annotations
 
@@ -58,7 +58,9 @@ def in_the_air(
             airborne[start:end] = False
         elif meets_ground and (reason := _why_grounded(time_s[start:end], stretch, hovers)):
             airborne[start:end] = False
-            notes.append(f"From {first_s:.0f} s to {last_s:.0f} s {reason}, so that is no flight.")
+            notes.append(
+                f"From {first_s:.0f} s to {last_s:.0f} s {reason}, so that is not a flight."
+            )
     return airborne, notes, events
 
 

@@ -141,7 +141,9 @@ def _storage_files(path: Path) -> list[Path]:
     if not path.is_dir():
         head = _head(path)
         if not head.startswith((MCAP0_MAGIC, _SQLITE_MAGIC, _ZSTD_MAGIC)):
-            cause = "it is no bag (MCAP or sqlite3) and no ULog" if head else "the file is empty"
+            cause = (
+                "it is neither a bag (MCAP or sqlite3) nor a ULog" if head else "the file is empty"
+            )
             known = (text for magic, text in _OTHER_FORMATS.items() if head.startswith(magic))
             raise InputError(f"{path}: not a flight log: {next(known, cause)}")
         return [path]

@@ -1,4 +1,4 @@
-"""How a real vehicle's flight ended, as far as its sensors tell."""
+"""How a real vehicle's flight ended, as far as its sensors show."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Copy what can be read of a bag into a whole one that is inert when played."""
+"""Copy what can be read of a bag into a complete one that is safe to play."""
 
 from __future__ import annotations
 

@@ -65,7 +65,7 @@ def in_spans(spans: Iterable[Span], time_s: Array, names: Collection[str]) -> Ma
 
 
 def spans(time_s: Array, codes: Array, end_s: float, name: Callable[[int], str]) -> list[Span]:
-    """Name each stretch over which a code stays the same."""
+    """Name each interval over which a code stays the same."""
     time_s, codes = time_s[np.isfinite(codes)], codes[np.isfinite(codes)]
     starts = np.flatnonzero(np.diff(codes.astype(np.float64), prepend=np.inf))
     edges = [*time_s[starts].tolist(), end_s]

@@ -27,7 +27,7 @@ class FlightEvent(NamedTuple):
 
 
 class Span(NamedTuple):
-    """A stretch of time spent in one PX4 mode or supervisor phase."""
+    """An interval spent in one PX4 mode or supervisor phase."""
 
     start_s: float
     end_s: float
@@ -53,7 +53,7 @@ class Flight:
     gains: dict[str, Series] = field(default_factory=dict)
     """By `LOOP/TERM/AXIS/KIND`, where KIND is theta, total or max."""
     parameters: dict[str, Any] = field(default_factory=dict)
-    """The last values in force: this package's in its own bags, PX4's in a ULog."""
+    """The last values in use: this package's in its own bags, PX4's in a ULog."""
     events: list[FlightEvent] = field(default_factory=list)
     modes: list[Span] = field(default_factory=list)
     phases: list[Span] = field(default_factory=list)
@@ -62,7 +62,7 @@ class Flight:
     signals: dict[str, Series] = field(default_factory=dict)
     """What the log samples at other times than the rows': most columns, and some more."""
     vehicle: str | None = None
-    """Its kind, where the log tells: multicopter, fixed-wing, VTOL and so on."""
+    """Its kind, if the log records it: multicopter, fixed-wing, VTOL and so on."""
     ends_in_air: bool = False
 
     def signal(self, name: str) -> Series | None:

@@ -50,7 +50,7 @@ def ulog_flights(path: Path, name: str) -> list[Flight]:
             if seconds(stamp_us) <= flight.end_s:
                 flight.parameters[parameter] = value
         if glitches:
-            flight.notes.append(f"Samples dropped for a stamp out of order: {glitches}.")
+            flight.notes.append(f"Samples dropped for a timestamp out of order: {glitches}.")
         if log.dropouts:
             lost_s = sum(dropout.duration for dropout in log.dropouts) / 1e3
             flight.notes.append(f"PX4's logger dropped {lost_s:.2f} s of data.")

@@ -25,7 +25,7 @@ _DEPTHS = ("*", "*/*", "*/*/*")  # an SD card has log/DATE/TIME.ulg
 
 
 def is_ulog(path: Path) -> bool:
-    """Go by the content. An encrypted ULog is refused."""
+    """Detect the format from the content. An encrypted ULog is refused."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     refuse_encrypted(head, path)

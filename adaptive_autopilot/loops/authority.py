@@ -63,7 +63,7 @@ class Authority:
 
 
 class Stream:
-    """The heartbeat that goes with one node's setpoints, for one stretch of control."""
+    """The heartbeat that goes with one node's setpoints, for one segment of control."""
 
     def __init__(self, level: str, system_id: int) -> None:
         self._level = level

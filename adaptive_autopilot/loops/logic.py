@@ -68,7 +68,7 @@ class LoopLogic(NodeLogic):
         self._stream: Stream | None = None
         self._alone = False  # it holds position on its own guidance
         self._yielding: ModeRequest | None = None
-        self._barred = False  # from sending, until the supervisor begins a new stretch of control
+        self._barred = False  # from sending, until the supervisor begins a new segment of control
         self._gains_due = self._model_due = 0.0
 
     def retune(self, settings: Settings) -> None:
@@ -246,7 +246,7 @@ class AttitudeLoopLogic(LoopLogic):
 
 
 def is_sound(output: PositionOutput | AttitudeOutput) -> bool:
-    """Tell whether all that could be sent to PX4 is finite, and would be so as a 32-bit float."""
+    """Return whether all that could be sent to PX4 is finite, and would be so as a 32-bit float."""
     if isinstance(output, PositionOutput):
         size = norm(output.position.adaptive) + norm(output.velocity.adaptive)
     else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 
 class Watchdog:
-    """Tells when a node has stopped answering odometry.
+    """Detects when a node has stopped answering odometry.
 
     It counts both samples and time, so that neither a link gap nor a burst after a stall trips it.
     """

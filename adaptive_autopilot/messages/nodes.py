@@ -89,7 +89,7 @@ class PositionOutput(Message):
         self.thrust = thrust
         self.position = position
         self.velocity = velocity
-        self.design_stamp_us = 0  # of the OuterDesign in force
+        self.design_stamp_us = 0  # of the OuterDesign in use
         self.latency_s = 0.0  # from the sample's arrival until the command was published
 
 
@@ -119,7 +119,7 @@ class Gains(Message):
     """Gains by name, `LOOP/TERM/AXIS/KIND`, at about 10 Hz from each loop node.
 
     KIND is `theta` (the adaptive coefficient), `total` (fixed plus adaptive, in PX4's units, with
-    MC_*RATE_K as 1) or `max` (the bound on `total` now in force, where there is one).
+    MC_*RATE_K as 1) or `max` (the bound on `total` now in use, where there is one).
     """
 
     def __init__(self, stamp_us: int, names: tuple[str, ...], values: list[float]) -> None:

@@ -12,7 +12,7 @@ from .target import ACCELERATION, POSITION, Target
 _STEP_S: Final = 0.0201
 # Near the target it is a third-order Bessel filter with this delay.
 _DELAY_S: Final = 0.25
-_BRAKING: Final = 0.95  # the share of each limit that braking is planned with
+_BRAKING: Final = 0.95  # the fraction of each limit that braking is planned with
 # Positions that move faster with no velocity given raise the limits in step, as PX4's own linear
 # loop would. Otherwise the room kept for braking would leave the vehicle further behind than there.
 _GENTLE_M_S: Final = 0.8

@@ -105,8 +105,8 @@ class Probe:
             return findings
         if f"{seen.namespace}/{self._bus.channels[m.CommandAck].topic}" not in seen.published:
             cause = "PX4 publishes no command acknowledgements, so the delay was not measured"
-            mend = "update to PX4 1.15 or later, or fly level position"
-            return [*findings, Finding("delay", "warning", cause, mend)]
+            fix = "update to PX4 1.15 or later, or fly level position"
+            return [*findings, Finding("delay", "warning", cause, fix)]
         now = time.monotonic()
         if self._timing is None and (seen.trips is None or now > self._timed_at + _RETIME_S):
             self._timing = RoundTrips(now)

@@ -20,7 +20,7 @@ _FLAGS = dict.fromkeys(("true", "yes", "on", "y", "1"), True) | dict.fromkeys(
 def coerce(name: str, raw: object, source: str) -> Value:
     """Return `raw` in the parameter's own type. `source` says where it came from, in errors."""
     if name not in SCHEMA:
-        raise InputError(f"{source}: {show(name)} is not a parameter; {_mend_for_name(name)}")
+        raise InputError(f"{source}: {show(name)} is not a parameter; {_fix_for_name(name)}")
     parameter, where = SCHEMA[name], f"{source}: {name}"
     if hasattr(raw, "tolist"):  # array.array from rclpy, and numpy's arrays and scalars
         raw = raw.tolist()
@@ -35,7 +35,7 @@ def coerce(name: str, raw: object, source: str) -> Value:
     return _vector(parameter, raw, where)
 
 
-def _mend_for_name(name: str) -> str:
+def _fix_for_name(name: str) -> str:
     inside = [known for known in SCHEMA if known.startswith(f"{name}.")]
     if inside:
         return f"it is a group, so set one of its members, such as {inside[0]}"
@@ -75,8 +75,8 @@ def _text(parameter: Parameter, raw: object, where: str) -> str:
             word = next((choice for choice in choices if _FLAGS.get(choice) is raw), word)
         if word not in choices:
             numeric = isinstance(raw, int | float)
-            mend = f"choose from {', '.join(choices)}" if numeric else suggest(word, choices)
-            raise InputError(f"{where} is {show(raw)}; {mend}")
+            fix = f"choose from {', '.join(choices)}" if numeric else suggest(word, choices)
+            raise InputError(f"{where} is {show(raw)}; {fix}")
         return word
     if isinstance(raw, bool) or not isinstance(raw, str | int | PurePath):
         raise InputError(f"{where} is {show(raw)}; it must be text, so put it in quotes")

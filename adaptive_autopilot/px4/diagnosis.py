@@ -1,4 +1,4 @@
-"""From what was seen of the link to what is wrong with it, and how to mend that."""
+"""Diagnose problems with the link from what was observed, and suggest a fix for each."""
 
 from __future__ import annotations
 
@@ -22,7 +22,9 @@ _LONGEST_GAP_S = 0.4
 _FASTER = "use a faster link (921600 baud or Ethernet)"
 WATCHED = (m.Odometry, m.Status, m.LocalFrame)
 _MATCHING_MSGS = "install the px4_msgs branch of your PX4 release, or without one set px4.release"
-_SILENT_LINK = "check that the agent still runs, that PX4 has power, and that the cable is in"
+_SILENT_LINK = (
+    "check that the agent still runs, that PX4 has power, and that the cable is connected"
+)
 BOOTING = ("agent", "connection", "time sync", "topics", "level", "position", "link")
 """The findings that a healthy PX4 passes through while it starts."""
 
@@ -74,15 +76,16 @@ def _findings(
     if frame.valid and isinstance(odometry, m.Odometry) and is_usable(odometry.state):
         yield Finding("position", "ok", "the estimate is valid", "")
     else:
-        mend = "wait for a GPS fix, or start the motion capture; a heading to north is needed too"
-        yield Finding("position", "error", "PX4 has no valid position in NED", mend)
+        fix = "wait for a GPS fix, or start the motion capture; a heading to north is needed too"
+        yield Finding("position", "error", "PX4 has no valid position in NED", fix)
     if seen.rivals:
         cause = f"another offboard publisher is running: {', '.join(seen.rivals)}"
-        mend = (
-            "stop it; two streams would fight. To fly its setpoints, choose the mission external "
+        fix = (
+            "stop it; two setpoint streams would conflict. "
+            "To fly its setpoints, choose the mission external "
             f"and start it with {remaps(seen.namespace)}"
         )
-        yield Finding("offboard", "error", cause, mend)
+        yield Finding("offboard", "error", cause, fix)
     yield from _link(seen, settings.text("level"))
 
 
@@ -119,10 +122,10 @@ def _messages(
         topic = f"{seen.namespace}/{channel.topic}"
         twins = [t for t in seen.published if _unversioned(t) == _unversioned(topic)]
         if twins and topic not in twins:
-            mend = _MATCHING_MSGS
+            fix = _MATCHING_MSGS
             if not settings.flag("px4.topic_suffixes") or twins[0] == _unversioned(topic):
-                mend += "; px4.topic_suffixes must be false under Zenoh, and true otherwise"
-            return Finding("suffix", "error", f"PX4 publishes {twins[0]}, not {topic}", mend)
+                fix += "; px4.topic_suffixes must be false under Zenoh, and true otherwise"
+            return Finding("suffix", "error", f"PX4 publishes {twins[0]}, not {topic}", fix)
         size, wanted = seen.sizes.get(kind), channel.layout.struct.size
         if not twins or size is None:
             silent.append(topic)
@@ -132,13 +135,13 @@ def _messages(
     if not silent:
         return Finding("px4_msgs", "ok", "topic names and message sizes match the firmware", "")
     if silent[0] not in seen.published:
-        mend = "wait for PX4 to start; if this lasts, add it to dds_topics.yaml, as in stock PX4"
-        return Finding("topics", "error", f"PX4 does not publish {silent[0]} yet", mend)
+        fix = "wait for PX4 to start; if this lasts, add it to dds_topics.yaml, as in stock PX4"
+        return Finding("topics", "error", f"PX4 does not publish {silent[0]} yet", fix)
     if not seen.sizes:
         cause = "PX4's topics exist, but nothing arrives"
         return Finding("agent", "error", cause, _SILENT_LINK)
-    mend = f"wait for PX4 to start; if this lasts, {_MATCHING_MSGS}"
-    return Finding("topics", "error", f"nothing has arrived on {silent[0]} yet", mend)
+    fix = f"wait for PX4 to start; if this lasts, {_MATCHING_MSGS}"
+    return Finding("topics", "error", f"nothing has arrived on {silent[0]} yet", fix)
 
 
 def _level(seen: Observation, table: Mapping[type[m.Message], Channel], level: str) -> Finding:

@@ -28,13 +28,13 @@ def review(px4: Mapping[str, float], settings: Settings) -> list[Finding]:
     for name, rule in _RULES.items():
         if name not in px4:
             if name in _ESSENTIAL and _SUCCESSORS.get(name) not in px4:
-                mend = "save all of the vehicle's parameters and check again"
-                findings.append(Finding(name, "warning", f"{name} is not in the file", mend))
+                fix = "save all of the vehicle's parameters and check again"
+                findings.append(Finding(name, "warning", f"{name} is not in the file", fix))
         elif not math.isfinite(px4[name]):
             findings.append(Finding(name, "error", f"{name} is not a number", "set it again"))
         else:
-            severity, effect, mend = rule(px4[name], px4, settings)
-            findings.append(Finding(name, severity, f"{name} is {px4[name]:g}: {effect}", mend))
+            severity, effect, fix = rule(px4[name], px4, settings)
+            findings.append(Finding(name, severity, f"{name} is {px4[name]:g}: {effect}", fix))
     return findings
 
 
@@ -43,9 +43,9 @@ def _ok(effect: str) -> _Verdict:
 
 
 def _offboard_loss_time(value: float, px4: _Px4, settings: Settings) -> _Verdict:
-    ours, mend = settings.number("px4.offboard_loss_s"), f"set it to {_ADVISED_LOSS_S}"
+    ours, fix = settings.number("px4.offboard_loss_s"), f"set it to {_ADVISED_LOSS_S}"
     if value <= 0:
-        return "error", "PX4 takes every heartbeat for stale", mend
+        return "error", "PX4 treats every heartbeat as timed out", fix
     if value < ours:
         return (
             "error",
@@ -53,30 +53,34 @@ def _offboard_loss_time(value: float, px4: _Px4, settings: Settings) -> _Verdict
             f"set both to {_ADVISED_LOSS_S}",
         )
     if value > _ADVISED_LOSS_S:
-        return "warning", f"after a lost link the last setpoint is flown for {value:g} s", mend
+        return "warning", f"after a lost link the last setpoint is flown for {value:g} s", fix
     return _ok("PX4 soon takes over after a lost link")
 
 
 def _offboard_loss_action(value: float, px4: _Px4, settings: Settings) -> _Verdict:
-    mend = "set it to 5 (hold), or to 0 (position mode) with a pilot on RC"
+    fix = "set it to 5 (hold), or to 0 (position mode) with a pilot on RC"
     if value == 5:
         return _ok("after a lost link PX4 holds position")
     if value == 4:
         # Our stream stops at any failsafe, so this one fires too, and Land outranks Return.
         effect = "a low battery, a geofence or lost RC ends in a landing on the spot, not a return"
-        return "warning", effect, mend
+        return "warning", effect, fix
     if value == 3:
-        return "warning", "after a lost link PX4 climbs and flies home, whatever is between", mend
+        return (
+            "warning",
+            "after a lost link PX4 climbs and flies home, regardless of obstacles",
+            fix,
+        )
     if value in (6, 7):
-        return "error", "a lost link stops the motors in flight", mend
+        return "error", "a lost link stops the motors in flight", fix
     if value not in (0, 1, 2):
-        return "error", "PX4 names no failsafe for this value", mend
+        return "error", "PX4 defines no failsafe for this value", fix
     if px4.get("COM_RC_IN_MODE") == _NO_STICKS:
-        return "error", "a lost link hands over to sticks that COM_RC_IN_MODE turns off", mend
+        return "error", "a lost link hands over to sticks that COM_RC_IN_MODE turns off", fix
     if value != 0:
-        return "warning", "after a lost link the vehicle drifts until the pilot catches it", mend
+        return "warning", "after a lost link the vehicle drifts until the pilot catches it", fix
     if settings.flag("mission.auto_start"):
-        return "warning", "without a pilot on RC, a lost link ends in a drifting descent", mend
+        return "warning", "without a pilot on RC, a lost link ends in a drifting descent", fix
     return _ok("after a lost link the pilot has position mode, so RC must be on")
 
 
@@ -97,7 +101,7 @@ def _stick_override_speed(value: float, px4: _Px4, settings: Settings) -> _Verdi
 def _stick_input(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if value == _NO_STICKS:
         return "warning", "sticks are ignored, so no pilot can take over", "set it to 0 for RC"
-    return _ok("a pilot's sticks are heard")
+    return _ok("stick input is enabled")
 
 
 def _rc_loss_action(value: float, px4: _Px4, settings: Settings) -> _Verdict:
@@ -108,7 +112,7 @@ def _rc_loss_action(value: float, px4: _Px4, settings: Settings) -> _Verdict:
 
 def _rc_loss_exceptions(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if int(value) & 4:
-        effect = "offboard goes on when RC is lost, with no pilot to take over"
+        effect = "offboard continues when RC is lost, with no pilot to take over"
         return "warning", effect, f"set it to {int(value) & ~4}, unless you fly without RC"
     return _ok("losing RC ends offboard")
 
@@ -123,11 +127,11 @@ def _ground_station_loss(value: float, px4: _Px4, settings: Settings) -> _Verdic
 
 
 def _geofence_action(value: float, px4: _Px4, settings: Settings) -> _Verdict:
-    mend = "set it to 2 (hold), 3 (return) or 5 (land)"
+    fix = "set it to 2 (hold), 3 (return) or 5 (land)"
     if value == 4:
-        return "error", "crossing PX4's geofence stops the motors", mend
+        return "error", "crossing PX4's geofence stops the motors", fix
     if value in (0, 1):
-        return "warning", "PX4's geofence would not stop a fly-away", mend
+        return "warning", "PX4's geofence would not stop a fly-away", fix
     if px4.get("GF_MAX_HOR_DIST") == 0 and px4.get("GF_MAX_VER_DIST") == 0:
         effect = "PX4 has no distance or height at which to act"
         return "warning", effect, "set GF_MAX_HOR_DIST and GF_MAX_VER_DIST, or upload a geofence"
@@ -146,7 +150,7 @@ def _termination_angle(value: float, px4: _Px4, settings: Settings) -> _Verdict:
 
 def _battery_action(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if value == 0:
-        return "warning", "the mission goes on with an empty battery", "set it to 2 (land) or 3"
+        return "warning", "the mission continues with an empty battery", "set it to 2 (land) or 3"
     return _ok("a low battery ends the mission")
 
 
@@ -167,7 +171,7 @@ def _landed_thrust(value: float, px4: _Px4, settings: Settings) -> _Verdict:
         settings.text("level") != "position"
         and settings.number("limits.thrust_min") <= value + 0.01
     ):
-        effect = "PX4 could take the least thrust used in flight for a landing"
+        effect = "PX4 could mistake the minimum thrust in flight for a landing"
         return "warning", effect, f"raise limits.thrust_min above {value + 0.01:.3g}"
     return _ok("only the thrust cut at touchdown counts as a landing")
 
@@ -202,8 +206,8 @@ def _system_id(value: float, px4: _Px4, settings: Settings) -> _Verdict:
 
 def _bridge_port(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if value == 0:
-        mend = "choose the companion's port, unless a script starts the client or you use Zenoh"
-        return "warning", "the DDS client does not start", mend
+        fix = "choose the companion's port, unless a script starts the client or you use Zenoh"
+        return "warning", "the DDS client does not start", fix
     speed = _PORT_SPEEDS.get(value, "")
     if px4.get(speed, _ADVISED_BAUD) < _ADVISED_BAUD:
         effect = f"{speed} is {px4[speed]:.0f}, which is too slow for PX4's topics"
@@ -214,10 +218,14 @@ def _bridge_port(value: float, px4: _Px4, settings: Settings) -> _Verdict:
 def _time_sync(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if value and px4.get("UXRCE_DDS_CFG", 0) not in (0, _ETHERNET):
         effect = "PX4 publishes nothing until time sync converges, which on serial it may never do"
-        return "warning", effect, "set it to 0, unless another node needs PX4's stamps in Unix time"
+        return (
+            "warning",
+            effect,
+            "set it to 0, unless another node needs PX4's timestamps in Unix time",
+        )
     if value:
-        return _ok("stamps follow the companion's clock and may jump; 0 gives steady ones")
-    return _ok("stamps are steady boot time")
+        return _ok("timestamps follow the companion's clock and may jump; 0 gives steady ones")
+    return _ok("timestamps count steadily from boot")
 
 
 def _old_release(value: float, px4: _Px4, settings: Settings) -> _Verdict:

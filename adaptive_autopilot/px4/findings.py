@@ -15,4 +15,4 @@ class Finding:
     severity: Severity
     cause: str
     mend: str
-    """Empty when the finding is `ok`."""
+    """How to fix the problem; empty when the finding is `ok`. The name is a released JSON key."""

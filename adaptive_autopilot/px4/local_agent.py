@@ -50,28 +50,28 @@ def own_domain() -> int:
 def no_topics(agent: LocalAgent | None, domain: int) -> Finding:
     if agent is None:
         cause = "no PX4 topics: no agent is running under your user, or PX4 has not reached it"
-        mend = (
+        fix = (
             "start MicroXRCEAgent, check `uxrce_dds_client status` on PX4, and make ROS_DOMAIN_ID "
             "equal to UXRCE_DDS_DOM_ID"
         )
-        return Finding("agent", "error", cause, mend)
+        return Finding("agent", "error", cause, fix)
     if agent.domain is None:
-        mend = (
+        fix = (
             "power the flight controller; check the cable (TX goes to RX), that UXRCE_DDS_CFG "
             "names this port, and that both sides use the same speed or address"
         )
         cause = "no PX4 topics: the agent runs, but PX4 has not reached it"
-        return Finding("connection", "error", cause, mend)
+        return Finding("connection", "error", cause, fix)
     if agent.domain != domain:
         cause = f"no PX4 topics: PX4 is in DDS domain {agent.domain}, and ROS is in {domain}"
-        mend = f"export ROS_DOMAIN_ID={agent.domain}, or set UXRCE_DDS_DOM_ID to {domain}"
-        return Finding("domain", "error", cause, mend)
+        fix = f"export ROS_DOMAIN_ID={agent.domain}, or set UXRCE_DDS_DOM_ID to {domain}"
+        return Finding("domain", "error", cause, fix)
     cause = (
         "no PX4 topics: PX4 has reached the agent, but publishes nothing. It is probably waiting "
         "for time sync, which needs 500 round trips under 10 ms"
     )
-    mend = (
+    fix = (
         "if this lasts over 30 s, set UXRCE_DDS_SYNCT to 0 and reboot PX4; this package needs no "
         "time sync. If it is 0 already and you use ROS_LOCALHOST_ONLY, set UXRCE_DDS_PTCFG to 1"
     )
-    return Finding("time sync", "error", cause, mend)
+    return Finding("time sync", "error", cause, fix)

@@ -1,4 +1,4 @@
-"""What Linux tells of this user's processes: the files and UDP ports that they hold."""
+"""What Linux reports about this user's processes: the files and UDP ports that they hold."""
 
 from __future__ import annotations
 

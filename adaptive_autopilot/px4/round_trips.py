@@ -89,8 +89,8 @@ def judge(trips: RoundTrips, level: str, best: str) -> Finding:
     """`best` is the level to recommend, or empty if the link is fit for none."""
     seen, need = trips.figures(), _NEEDS[level]
     if not seen:
-        mend = "check the wire from the companion's TX to the flight controller's RX"
-        return Finding("delay", "error", "PX4's data arrives, but it answers no command", mend)
+        fix = "check the wire from the companion's TX to the flight controller's RX"
+        return Finding("delay", "error", "PX4's data arrives, but it answers no command", fix)
     measured = (
         f"a round trip takes {seen['delay_s'] * 1e3:.0f} ms, 95% within "
         f"{seen['delay_95_s'] * 1e3:.0f} ms, with {seen['jitter_s'] * 1e3:.0f} ms of jitter and "
@@ -102,10 +102,8 @@ def judge(trips: RoundTrips, level: str, best: str) -> Finding:
         f"{measured}; level {level} allows {need.median_s * 1e3:.0f} ms, 95% within "
         f"{need.median_s * 2e3:.0f} ms, and {need.loss:.0%} lost"
     )
-    mend = (
+    fix = (
         "a full serial link delays and drops messages, so raise its speed on both sides "
         "(SER_TEL2_BAUD and baud:=), or use Ethernet; also check the cable and the companion's load"
     )
-    return Finding(
-        "delay", "error", cause, f"fly level {best}. Otherwise, {mend}" if best else mend
-    )
+    return Finding("delay", "error", cause, f"fly level {best}. Otherwise, {fix}" if best else fix)

@@ -23,7 +23,7 @@ _FLIGHT_DATA_KINDS = b"ALC"
 
 
 def refuse_encrypted(head: bytes, path: str | Path) -> None:
-    """Before PX4 1.16 an encrypted log had no header, and only its name tells."""
+    """Before PX4 1.16 an encrypted log had no header, and only its name identifies it."""
     headless = str(path).lower().endswith(".ulgc") and not head.startswith(ULOG_MAGIC)
     if head.startswith((b"ULogEnc", b"ULogKey")) or headless:
         raise InputError(

@@ -49,7 +49,7 @@ class OnBoard(Layer):
         """Remove all that PX4 decides from a file, which may only lower a speed or the tilt."""
         for name, ours, theirs in self._conflicts(file):
             lowers = name in _MAY_BE_LOWERED and cast(float, ours) < cast(float, theirs)
-            outcome = "the lower limit is flown" if lowers else "PX4's value is flown"
+            outcome = "the lower limit is used" if lowers else "PX4's value is used"
             file.warnings.append(f"{self._conflict(file, name, theirs)}; {outcome}")
             if not lowers:
                 del file[name]
@@ -59,7 +59,7 @@ class OnBoard(Layer):
     def compare(self, flags: Layer) -> None:
         """A flag is given on purpose for one flight, so it holds."""
         for name, _, theirs in self._conflicts(flags):
-            flags.warnings.append(f"{self._conflict(flags, name, theirs)}; yours is flown")
+            flags.warnings.append(f"{self._conflict(flags, name, theirs)}; yours is used")
 
     def _conflicts(self, other: Layer) -> list[tuple[str, object, object]]:
         facts = self | ({"px4.alpha_p": 1.0} if "gains.rate.p" in self else {})

@@ -68,7 +68,7 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
     if settings.text("mission.source") == PROBING_FLIGHT and settings.text("level") != "rates":
         raise InputError(
             f"the mission {PROBING_FLIGHT} needs level rates: at level position it cannot probe, "
-            "and at level torque the link's delay cannot be told from the motors'"
+            "and at level torque the link's delay cannot be separated from the motors'"
         )
     for lower, upper, reason in _BELOW:
         if settings.number(lower) >= settings.number(upper):

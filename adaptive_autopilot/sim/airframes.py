@@ -46,7 +46,7 @@ class Airframe:
     roll_mix: float = 1.0
 
     def hover_speed(self) -> float:
-        """Return the rotors' speed in a hover, as a share of the most."""
+        """Return the rotors' speed in a hover, as a fraction of the maximum."""
         load = self.mass_kg * GRAVITY / (self.rotors * self.rotor_thrust_n)
         return math.pow(load, 1.0 / self.thrust_exponent)
 

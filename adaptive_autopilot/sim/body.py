@@ -55,10 +55,10 @@ class Rotor:
             arm * math.cos(bearing),
             turn * airframe.yaw_moment_m,
         )
-        self.speed = 0.0  # as a share of the most
+        self.speed = 0.0  # as a fraction of the maximum
         self.thrust = 0.0  # the mean over the last step, in newtons
         self.efficiency = 1.0  # of the propeller
-        self.supply = 1.0  # the share of its thrust that a worn battery leaves
+        self.supply = 1.0  # the fraction of its thrust that a worn battery leaves
         self.imbalance = airframe.vibration_rad_s  # what it shakes the gyro by, in a hover
         self.angle = 2.4 * number
         self.top_speed = airframe.rotor_speed_rad_s * (1.0 + 0.013 * number)  # no two are alike
@@ -106,7 +106,7 @@ class Body:
         self._inertia_scale = 1.0
 
     def load(self, share: float) -> None:
-        """Add or take off this share of the empty mass, ahead, right of and below the centre."""
+        """Add or take off this fraction of the empty mass, ahead, right of and below the centre."""
         frame = self.airframe
         total = self._load = self._load + share
         at = scale((0.3, 0.2, 0.5), frame.lever_m)

@@ -13,7 +13,7 @@ _MANUAL_IDLE: Final = 0.09
 
 
 class LandDetector:
-    """Below the position level it goes by thrust, so `landed` clears before lift-off."""
+    """Below the position level it relies on thrust, so `landed` clears before lift-off."""
 
     def __init__(self) -> None:
         self.ground_contact = self.landed = True

@@ -12,7 +12,7 @@ class Link:
     """As on a serial line, messages keep their order: a late one holds up those behind it."""
 
     def __init__(self, delay_steps: int, noise: Noise, jitter_steps: float = 0.0) -> None:
-        self.loss = 0.0  # the share of messages dropped
+        self.loss = 0.0  # the fraction of messages dropped
         self._noise = noise
         self._delay = delay_steps
         self._jitter = jitter_steps

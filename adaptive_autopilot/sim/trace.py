@@ -49,7 +49,7 @@ class Trace:
         return np.frombuffer(self._asked).reshape(-1, 2)
 
     def figures(self, start_s: float = 0.0, end_s: float = 1e9) -> dict[str, float | None]:
-        """Return the tracking figures of a stretch of the mission, timed from lift-off."""
+        """Return the tracking figures of a segment of the mission, timed from lift-off."""
         rows = self.rows()
         rows = rows[(rows[:, 0] >= self._began + start_s) & (rows[:, 0] < self._began + end_s)]
         return tracking_figures(rows[:, 0], rows[:, 1:4], rows[:, 4], rows[:, 5:])

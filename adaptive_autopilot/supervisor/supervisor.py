@@ -175,7 +175,7 @@ class Supervisor(NodeLogic):
             self.outbox.append(Event("armed"))
             self._start_asked = self._start_asked and self.phase is Phase.GROUND
             self.flight = FlightState(self._settings)
-            # The loops start afresh too, unless the user has frozen their gains to keep them.
+            # The loops start again too, unless the user has frozen their gains to keep them.
             if self._has_flown and self._requested is not Adaptation.FROZEN:
                 self._epoch += 1
             self._has_flown = True

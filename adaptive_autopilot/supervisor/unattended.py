@@ -1,4 +1,4 @@
-"""Tells when a flight that nobody attends, as in SITL, cannot go on."""
+"""Detects when a flight that nobody attends, as in SITL, cannot go on."""
 
 from __future__ import annotations
 

@@ -35,7 +35,7 @@ def closest(word: object, known: Iterable[str], cutoff: float = 0.6) -> str | No
 
 
 def suggest(word: object, known: Collection[str]) -> str:
-    """Return the mend for a word that is not one of `known`."""
+    """Return a suggested fix for a word that is not one of `known`."""
     match = closest(word, known)
     return f"did you mean {match}?" if match else f"choose from {', '.join(known)}"
 

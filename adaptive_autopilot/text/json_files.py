@@ -54,8 +54,8 @@ def _children(value: object) -> list[object]:
 
 def _explain(error: json.JSONDecodeError) -> str:
     if error.pos >= len(error.doc.rstrip()):
-        return "the JSON stops short; save or copy the file again"
+        return "the JSON is incomplete; save or copy the file again"
     if re.fullmatch(r"\d,\d", error.doc[error.pos - 2 : error.pos + 1]):
         return "a number has a decimal comma; write it with a point"
     found = show(error.doc[error.pos :].split("\n", 1)[0])
-    return f"not valid JSON at {found} ({error.msg}); mend the line or save the file again"
+    return f"not valid JSON at {found} ({error.msg}); correct the line or save the file again"

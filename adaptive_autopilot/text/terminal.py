@@ -2,5 +2,5 @@
 
 
 def printable(text: str) -> str:
-    """Spell out the control characters, which a log's text could use to command a terminal."""
+    """Escape the control characters, which a log's text could use to command a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -113,7 +113,7 @@ def _check_limits(text: str) -> None:
             raise _RefusalError(event, f"nested more than {MAX_NESTING} deep; flatten it")
         if count > MAX_YAML_VALUES:
             raise _RefusalError(
-                event, f"more than {MAX_YAML_VALUES} values, with aliases written out; use fewer"
+                event, f"more than {MAX_YAML_VALUES} values, with aliases expanded; use fewer"
             )
 
 
@@ -136,7 +136,9 @@ def _check_keys(keys: list[yaml.Node]) -> None:
     lines: dict[str, int] = {}
     for key in keys:
         if not isinstance(key, yaml.ScalarNode):
-            raise _RefusalError(key, "a list or mapping stands where a name should; check colons")
+            raise _RefusalError(
+                key, "a list or mapping is used where a name is expected; check colons"
+            )
         if key.value in lines:
             raise _RefusalError(
                 key, f"{show(key.value)} was already set on line {lines[key.value]}; remove one"

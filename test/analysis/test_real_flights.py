@@ -117,7 +117,7 @@ def test_a_moment_of_setpoints_gives_no_error_and_a_part_gives_its_length(judge)
 def test_a_manual_flight_is_judged_by_its_attitude(judge):
     summary, found = judge(asked=lambda t: 0.3 + 0 * t)
     assert summary["attitude_rms_deg"] == pytest.approx(np.degrees(0.3), rel=1e-3)
-    assert found["Tracking"].text.startswith("Attitude was not held: its error was 17° RMS.")
+    assert found["Tracking"].text.startswith("Attitude was not tracked: its error was 17° RMS.")
 
 
 @pytest.mark.parametrize("mode", [15, 2])
@@ -146,7 +146,7 @@ def test_an_alias_is_never_given_as_a_frequency(judge, hertz):
     assert "too fast for this log" in found["Stability"].text
 
 
-def test_failsafes_px4s_errors_and_new_gains_are_told(judge):
+def test_failsafes_px4s_errors_and_new_gains_are_reported(judge):
     topics = flight_topics()
     time_s, status = topics["vehicle_status"]
     status["bool failsafe"] = time_s > 19.9

@@ -128,7 +128,7 @@ def test_a_second_flight_that_differs_from_the_first_is_found(monkeypatch, first
     assert seen in judge(settings[0]).violations["second-flight"]
 
 
-def test_a_crash_is_excused_only_if_the_fixed_gains_cannot_fly_the_aircraft():
+def test_a_crash_is_accepted_only_if_the_fixed_gains_cannot_fly_the_aircraft():
     unstable = judge(settings_of("hover --no-adapt --level torque --delay-ms 100"))
     assert unstable.unflyable
     assert "ground-contact" in unstable.flights[0].broken

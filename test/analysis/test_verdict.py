@@ -50,7 +50,7 @@ def test_a_flight_flown_again_from_its_folder_is_still_the_twin():
 
 def test_yaw_that_is_not_held_is_a_warning_and_one_turn_is_not():
     ringing = findings(flight(0.1, yaw_error=lambda t: 2 * np.sin(t)))["Tracking"]
-    assert (ringing.tone, ringing.text[:16]) == ("warning", "Yaw was not held")
+    assert (ringing.tone, ringing.text[:19]) == ("warning", "Yaw was not tracked")
     assert findings(flight(0.1, yaw_error=lambda t: 3.0 * (t < 3)))["Tracking"].tone == "plain"
 
 

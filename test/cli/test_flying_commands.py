@@ -45,8 +45,8 @@ def test_a_completed_flight_that_does_not_hold_its_yaw_says_so(tmp_path, capsys)
     flight = ["sim", "hover", "--level", "position", "--px4-params", "yaw.params", "--json"]
     assert run(flight) == 0
     printed = capsys.readouterr()
-    assert "Flight completed, with warnings.\n  Tracking: Yaw was not held" in printed.err
-    assert json.loads(printed.out)["warnings"][0].startswith("Tracking: Yaw was not held")
+    assert "Flight completed, with warnings.\n  Tracking: Yaw was not tracked" in printed.err
+    assert json.loads(printed.out)["warnings"][0].startswith("Tracking: Yaw was not tracked")
 
 
 def test_a_flight_that_fails_still_prints_its_figures(as_json):

@@ -41,7 +41,7 @@ def said(capsys, *words):
     return status, json.loads(capsys.readouterr().out)
 
 
-def assert_within_two_deviations(axis, effectiveness, total_lag_s):
+def assert_within_two_sigma(axis, effectiveness, total_lag_s):
     assert abs(axis["effectiveness"] - effectiveness) < 2 * axis["effectiveness_sd"]
     assert abs(axis["lag_s"] + axis["delay_s"] - total_lag_s) < 2 * axis["total_lag_s_sd"]
     assert axis["effectiveness"] == pytest.approx(effectiveness, rel=0.15)
@@ -53,7 +53,7 @@ def test_the_probing_flight_gives_the_model_gains_that_fly_and_a_twin(bag, tmp_p
     frame = load_airframe("x500_real")
     assert (status, result["identified"], result["reason"]) == (0, True, None)
     for name, gain in zip(("roll", "pitch", "yaw"), frame.effectiveness(), strict=True):
-        assert_within_two_deviations(result[name], gain, 0.059)
+        assert_within_two_sigma(result[name], gain, 0.059)
     assert result["hover_thrust"] == pytest.approx(frame.hover_command(), abs=0.01)
     assert result["drag"] == pytest.approx(0.25, abs=0.06)
     flown, designed = (
@@ -120,7 +120,7 @@ def test_a_response_that_the_probe_did_not_cause_is_refused(bag):
         ({"mission.source": "hover", "level": "torque"}, "level rates"),
     ],
 )
-def test_a_flight_that_cannot_tell_is_refused_with_what_to_fly(tmp_path, capsys, values, words):
+def test_an_uninformative_flight_is_refused_with_what_to_fly(tmp_path, capsys, values, words):
     status, result = said(capsys, probed(tmp_path / "bag", **values), "--out", tmp_path / "out")
     assert (status, result["identified"], result["roll"]) == (1, False, None)
     assert words in result["reason"]
@@ -164,7 +164,7 @@ def test_px4s_autotune_log_gives_the_sih_quadrotor(samples, capsys):
     assert status == 0
     # SIH's 50 ms motors are stepped by Euler's rule, which makes them 48 ms.
     for name, gain in (("roll", 113.1), ("pitch", 113.1), ("yaw", 13.33)):
-        assert_within_two_deviations(result[name], gain, 0.048)
+        assert_within_two_sigma(result[name], gain, 0.048)
     assert result["thrust"] is None
     assert result["drag"] is None
 

@@ -89,7 +89,7 @@ def test_neither_the_original_nor_an_earlier_copy_is_overwritten(tmp_path):
     assert statuses == [0, 2, 2]
 
 
-def test_a_bag_without_definitions_is_copied_whole(samples, tmp_path):
+def test_a_bag_without_definitions_is_copied_completely(samples, tmp_path):
     source = samples / "logs/sitl_bag_sqlite3"
     assert run(["repair", str(source), "--out", str(tmp_path / "copy")]) == 0
     with Reader(source) as original, Reader(tmp_path / "copy") as copy:

@@ -43,7 +43,7 @@ def test_the_page_says_what_a_log_cannot_show(tmp_path, ulog):
     assert "Position error cannot be shown" not in page
 
 
-def test_logs_of_one_name_are_told_apart_by_their_folders(tmp_path, capsys):
+def test_logs_of_one_name_are_distinguished_by_their_folders(tmp_path, capsys):
     bags = [str(write_bag(tmp_path / name / "run", own_messages())) for name in ("old", "new")]
     run(["report", *bags, "--json"])
     names = [flight["name"] for flight in json.loads(capsys.readouterr().out)["flights"]]

@@ -100,7 +100,7 @@ def test_the_jerk_of_a_noisy_reference_is_not_used():
     assert found[-100:] == [0.0] * 100
 
 
-def test_drag_is_told_from_a_steady_wind():
+def test_drag_is_distinguished_from_a_steady_wind():
     drag = DragEstimator()
     for t in np.arange(0.0, 60.0, DT).tolist():
         velocity = north(3.0 * math.sin(t))

@@ -78,7 +78,7 @@ def test_the_fit_is_scipys_least_squares():
     assert (ours.effectiveness, ours.lag, ours.delay) == pytest.approx(theirs[[0, 2, 3]], rel=0.02)
 
 
-def test_the_stated_deviations_cover_the_truth_without_being_vague():
+def test_the_stated_standard_deviations_cover_the_truth_without_being_vague():
     axes = [fitted(seed)[1] for seed in range(60)]
     gain = np.array([(a.effectiveness - 200.0) / a.effectiveness_sd for a in axes])
     lag = np.array([(a.lag + a.delay - 0.068) / a.total_lag_sd for a in axes])

@@ -81,7 +81,7 @@ def test_the_papers_gain_rises_without_end_where_the_robust_one_stops():
     assert robust.totals(1.0)[0] == pytest.approx(1.5, abs=0.02)
 
 
-def test_errors_inside_the_dead_zone_teach_nothing():
+def test_errors_inside_the_dead_zone_cause_no_learning():
     law = axis("position")
     feed(law, np.full(1000, 0.019), 0.01)
     assert law.theta() == (0.0, 0.0, 0.0, 0.0)

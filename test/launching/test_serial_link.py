@@ -65,7 +65,7 @@ def test_check_tells_a_late_agent_a_cut_cable_and_time_sync_apart(tmp_path):
 
 @needs_launch
 @pytest.mark.parametrize("failure", ["cable", "agent"])
-def test_a_lost_link_ends_in_px4s_hold_with_a_whole_bag(tmp_path, failure):
+def test_a_lost_link_ends_in_px4s_hold_with_a_complete_bag(tmp_path, failure):
     with Companion(tmp_path) as companion:
         companion.launch("mission:=default")
         companion.hand_over()

@@ -59,7 +59,7 @@ def by_odometry(t):
     }
 
 
-def write(path, messages, prefix="/mavros", spoil=bytes):
+def write(path, messages, prefix="/mavros", corrupt=bytes):
     with Writer(path, version=8) as writer:
         connections = {}
         for n in range(200):
@@ -75,7 +75,7 @@ def write(path, messages, prefix="/mavros", spoil=bytes):
                     connections[topic] = writer.add_connection(
                         topic, each.__msgtype__, typestore=STORE
                     )
-                data = spoil(STORE.serialize_cdr(each, each.__msgtype__))
+                data = corrupt(STORE.serialize_cdr(each, each.__msgtype__))
                 writer.write(connections[topic], 10**18 + round(t * 1e9), data)
     return path
 
@@ -105,5 +105,5 @@ def test_another_imu_in_the_bag_is_no_vehicle(tmp_path):
 
 
 def test_messages_of_another_layout_give_no_figures(tmp_path):
-    path = write(tmp_path / "bag", by_pose, spoil=lambda data: bytes(data) + bytes(16))
+    path = write(tmp_path / "bag", by_pose, corrupt=lambda data: bytes(data) + bytes(16))
     assert "local_position/pose do not fit the layout" in refusal(read_flights, path)

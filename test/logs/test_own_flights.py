@@ -115,7 +115,7 @@ def test_a_bag_from_a_later_release_is_refused(read, monkeypatch):
     assert "version 99" in refusal(read, own_messages())
 
 
-def test_a_bag_that_never_heard_px4_is_refused_with_the_error_it_recorded(read):
+def test_a_bag_without_px4_messages_is_refused_with_the_error_it_recorded(read):
     assert "is it running?" in refusal(
         read, [(0.0, m.Event("no-logic", "is it running?", "error"))]
     )

@@ -65,13 +65,13 @@ def test_the_same_flight_in_enu_gives_the_same_mission(load):
     ],
     ids=lambda value: value[:20],
 )
-def test_slips_are_refused_with_the_place_and_the_mend(load, old, new, cause):
+def test_mistakes_are_refused_with_the_place_and_the_fix(load, old, new, cause):
     message = refusal(load, CLEAN.replace(old, new))
     assert cause in message
     assert "tour.yaml" in message
 
 
-def test_a_source_that_is_no_mission_is_told_apart(load):
+def test_a_source_that_is_no_mission_is_distinguished(load):
     assert "did you mean figure-eight?" in refusal(load_mission, "figure_eight")
     assert "no such file" in refusal(load_mission, "absent.plan")
 

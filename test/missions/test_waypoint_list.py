@@ -62,7 +62,7 @@ def test_other_spellings_under_any_name_give_the_same_mission(load, text):
     "head",
     ["QGC WPL 120\n", "QGC WPL 110\n", "QGC WPL 110\n0\t1\t0\t16\t0\t0\t0\t0\t0\t0\t0\t1\n"],
 )
-def test_without_a_home_the_first_place_stands_for_it(load, head):
+def test_without_a_home_the_first_position_replaces_it(load, head):
     assert route(load(head + ROUTE.replace("3\t0\t0\t16", "3\t0\t3\t16")))[:2] == [(0, 5), (0, 8)]
     assert "home has no altitude" in refusal(load, head + ROUTE)
 

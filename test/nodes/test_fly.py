@@ -298,7 +298,7 @@ def test_a_node_started_by_hand_refuses_bad_parameters(domain, node, arguments, 
     assert cause in ended.stderr
 
 
-def test_a_loop_answers_only_once_it_has_heard_all_its_inputs(user):
+def test_a_loop_answers_only_once_it_has_received_all_its_inputs(user):
     from px4_msgs.msg import VehicleOdometry
     from rclpy.qos import qos_profile_sensor_data
     from std_msgs.msg import Float64MultiArray

@@ -42,7 +42,7 @@ def test_values_take_the_parameters_type_however_they_arrive(name, raw, expected
     assert repr(coerce(name, raw, "test")) == repr(expected)
 
 
-def test_an_error_names_the_source_the_field_the_value_and_the_mend():
+def test_an_error_names_the_source_the_field_the_value_and_the_fix():
     message = refusal(coerce, "adaptation.rate.p0", -0.001, "x500.yaml")
     assert message == "x500.yaml: adaptation.rate.p0 is -0.001; it must be above 0"
 
@@ -74,5 +74,5 @@ def test_an_error_names_the_source_the_field_the_value_and_the_mend():
     ],
     ids=lambda value: str(value)[:24],
 )
-def test_bad_values_and_names_are_refused_with_the_mend(name, raw, cause):
+def test_bad_values_and_names_are_refused_with_the_fix(name, raw, cause):
     assert cause in refusal(coerce, name, raw, "test")

@@ -66,7 +66,7 @@ JITTERY = [step // 10 * 0.1 + step % 10 * 0.001 for step in range(200)]
         ),
     ],
 )
-def test_each_problem_gets_its_cause_and_mend(seen, name, words):
+def test_each_problem_gets_its_cause_and_fix(seen, name, words):
     finding = last_finding(seen)
     assert (finding.name, finding.severity) == (name, "error")
     assert finding.mend
@@ -74,7 +74,7 @@ def test_each_problem_gets_its_cause_and_mend(seen, name, words):
 
 
 @pytest.mark.parametrize(("theirs", "ours"), [("1.14", "1.15"), ("1.15", "1.14")])
-def test_releases_with_the_same_topic_names_are_told_apart_by_size(theirs, ours):
+def test_releases_with_the_same_topic_names_are_distinguished_by_size(theirs, ours):
     assert last_finding(firmware(theirs), ours).name == "px4_msgs"
 
 

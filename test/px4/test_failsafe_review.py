@@ -80,9 +80,9 @@ def test_at_the_position_level_the_descent_must_be_fast_enough_for_the_land_dete
 
 def test_a_real_x500_is_told_what_to_change_and_only_the_1_13_vehicle_to_update(samples):
     x500 = read_px4_parameters(samples / "params" / "x500_v1.14.params")
-    mends = {"GF_MAX_HOR_DIST": 100, "COM_LOW_BAT_ACT": 3, "UXRCE_DDS_CFG": 102}
+    fixes = {"GF_MAX_HOR_DIST": 100, "COM_LOW_BAT_ACT": 3, "UXRCE_DDS_CFG": 102}
     assert set(faults(x500)) >= {"COM_OF_LOSS_T", "COM_RC_OVERRIDE", "UXRCE_DDS_CFG"}
-    assert faults(x500 | ADVISED | mends) == {}
+    assert faults(x500 | ADVISED | fixes) == {}
     assert "COM_OBL_ACT" in faults(read_px4_parameters(samples / "params" / "race6_v1.13.params"))
 
 

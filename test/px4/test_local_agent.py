@@ -17,7 +17,7 @@ input()
 
 
 @pytest.mark.parametrize(("ports", "domain"), [([32664], None), ([32660, 32661], 101)])
-def test_an_agents_ports_tell_whether_px4_has_reached_it(ports, domain):
+def test_an_agents_ports_show_whether_px4_has_reached_it(ports, domain):
     if find_agent() is not None:
         pytest.skip("a real agent runs on this computer")
     command = [sys.executable, "-c", HOLDER, *map(str, ports)]

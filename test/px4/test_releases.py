@@ -10,7 +10,7 @@ from adaptive_autopilot.settings.sources import user_layers
 
 
 @pytest.mark.parametrize("release", RELEASES)
-def test_a_px4_msgs_tells_its_release_and_that_sets_the_attitude_gain(release):
+def test_a_px4_msgs_identifies_its_release_and_that_sets_the_attitude_gain(release):
     assert release_of(layouts(release)) == release
     gain = settings(px4__release=release).vector("gains.attitude.p")[0]
     assert gain == (4.0 if release in ("1.17", "1.18") else 6.5)

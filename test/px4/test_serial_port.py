@@ -17,7 +17,7 @@ def test_a_port_is_refused_only_while_a_program_has_it_open():
     os.close(near)
 
 
-def test_a_missing_port_and_a_plain_file_are_told_apart(tmp_path):
+def test_a_missing_port_and_a_plain_file_are_distinguished(tmp_path):
     with pytest.raises(InputError, match="does not exist"):
         open_port(str(tmp_path / "tty"))
     (tmp_path / "tty").touch()

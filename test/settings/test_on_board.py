@@ -32,7 +32,7 @@ def test_an_earlier_flights_gains_do_not_replace_px4s(flown):
     assert settings.vector("gains.rate.p")[0] == 0.08
     assert settings.number("px4.alpha_p") == 1.0
     conflict = "gains.rate.p is [0.15, 0.15, 0.2] in ours.yaml, but [0.08, 0.15, 0.2] in own.params"
-    assert f"warning: {conflict}; PX4's value is flown" in printed
+    assert f"warning: {conflict}; PX4's value is used" in printed
 
 
 def test_a_value_that_agrees_is_no_conflict(flown):

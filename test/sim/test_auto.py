@@ -98,7 +98,7 @@ def test_probing_is_announced_and_can_be_turned_off():
     assert flight.gains("total")["attitude/p/x"] == 6.5
 
 
-def test_a_long_hover_with_vibration_neither_teaches_nor_forgets():
+def test_a_long_hover_with_vibration_neither_learns_nor_forgets():
     flight = hovering()
     flight.run(30.0)
     model = flight.loop.attitude_loop.controller.model(0)[1].values
@@ -161,7 +161,7 @@ def test_a_flight_is_recorded_replayed_exported_and_starts_the_next(tmp_path, ca
     assert early[1] < 0.7 * early[0]
 
 
-def test_the_report_tells_what_was_learned_and_when(tmp_path):
+def test_the_report_says_what_was_learned_and_when(tmp_path):
     assert (
         run(
             ["sim", "--airframe", "x500_real", "--scenario", "payload-drop", "--out", str(tmp_path)]

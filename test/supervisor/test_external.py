@@ -81,7 +81,7 @@ class Flown(Flight):
         assert self.event(name).severity == "error"
 
 
-def test_nothing_goes_to_px4_until_the_users_node_is_heard_and_it_arms_by_itself():
+def test_nothing_goes_to_px4_until_the_users_node_publishes_and_it_arms_by_itself():
     flight = Flown()
     assert not [each for each in flight.run(2.0) if isinstance(each, TO_PX4)]
     flight.stream(2.5, BEAT, UP)
@@ -175,7 +175,7 @@ def test_a_heartbeat_for_a_lower_level_gets_no_offboard():
     assert "body_rate" in flight.event("external-refused").detail
 
 
-def test_a_position_stands_while_the_heartbeat_lasts_but_a_velocity_does_not():
+def test_a_position_stays_valid_while_the_heartbeat_lasts_but_a_velocity_does_not():
     flight = Flown().hover()
     flight.stream(2.0, BEAT)
     flight.stream(1.0, BEAT, setpoint(velocity=(1.0, 0.0, 0.0)))
@@ -237,7 +237,7 @@ def test_the_services_override_the_node():
     assert flight.events[-1] == "mission-complete"
 
 
-def test_a_goal_from_rviz_starts_a_simulated_flight_keeps_its_height_and_stands():
+def test_a_goal_from_rviz_starts_a_simulated_flight_keeps_its_height_and_stays_valid():
     flight = Flown(external__follow_goals=True)
     flight.say(m.UserPose("map", (4.0, 1.0, 0.0), FACING_EAST, goal=True))
     flight.run(until=Phase.MISSION)
@@ -314,7 +314,7 @@ def path(*rows):
     )
 
 
-def test_a_trajectory_is_flown_on_time_from_the_ground_and_its_end_stands():
+def test_a_trajectory_is_flown_on_time_from_the_ground_and_its_end_stays_valid():
     flight = Flown()
     flight.say(
         path((0, ZERO, ZERO), (3, (0, 0, 2), ZERO), (6, (3, 0, 2), (1, 0, 0)), (9, (5, 0, 2), ZERO))

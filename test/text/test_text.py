@@ -72,7 +72,7 @@ def _aliases(levels, item):
         ("[" * 33 + "]" * 33, "nested more than 32 deep"),
         ("[" * 100_000, "nest"),
         (_aliases(40, "{0}"), "nested more than 32 deep"),
-        (_aliases(12, ", ".join(["{0}"] * 9)), "aliases written out"),
+        (_aliases(12, ", ".join(["{0}"] * 9)), "aliases expanded"),
     ],
     ids=lambda value: value[:20],
 )
@@ -85,7 +85,7 @@ def test_ambiguous_or_runaway_yaml_is_refused_with_its_cause(write, text, cause)
     [
         ('{"a": 1, "a": 2}', "'a' appears twice"),
         ('{"a": 1,5}', "decimal comma"),
-        ('{"a": [1, 2\n', "stops short"),
+        ('{"a": [1, 2\n', "is incomplete"),
         (" \n", "is empty"),
         ("[" * 33 + "]" * 33, "nested more than 32 deep"),
         ("[" * 100_000, "nested more than 32 deep"),

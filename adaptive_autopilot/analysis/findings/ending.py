@@ -53,7 +53,7 @@ def ending(flight: Flight) -> Finding:
     if flight.vehicle not in (None, *HOVERING):
         doubts.append(
             f"It is {with_article(str(flight.vehicle))}, not a multicopter, so its tracking and "
-            "oscillation are not judged."
+            "oscillation are not assessed."
         )
     if doubts and tone != "bad":
         tone = "warning"

@@ -29,7 +29,7 @@ def following(flight: Flight, summary: Summary) -> Finding | None:
             f" and {summary['position_max_m']:.2f} m at worst{part * (not whole)}."
         )
     else:
-        texts.append("A position was seldom or never commanded, so its error is not judged.")
+        texts.append("A position was seldom or never commanded, so its error is not assessed.")
     attitude, rate = summary["attitude_rms_deg"], summary["rate_error_rms_rad_s"]
     if not whole and attitude is not None:
         texts.append(f"Attitude error was {attitude:.1f}° RMS in roll and pitch.")
@@ -37,13 +37,13 @@ def following(flight: Flight, summary: Summary) -> Finding | None:
         texts.append(f"Body-rate error was {rate:.2f} rad/s RMS.")
     concerns = []
     if (summary["yaw_rms_deg"] or 0) > _YAW_RMS_DEG and _median_yaw_deg(flight) > _YAW_MEDIAN_DEG:
-        concerns.append(f"Yaw was not held: its error was {summary['yaw_rms_deg']:.0f}° RMS.")
+        concerns.append(f"Yaw was not tracked: its error was {summary['yaw_rms_deg']:.0f}° RMS.")
     if (attitude or 0) > _ATTITUDE_RMS_DEG:
-        concerns.append(f"Attitude was not held: its error was {attitude:.0f}° RMS.")
+        concerns.append(f"Attitude was not tracked: its error was {attitude:.0f}° RMS.")
     if (rate or 0) > _RATE_RMS_RAD_S:
         worst = BODY_AXES[int(np.argmax(np.nansum(loop_error(flight, "rates") ** 2, axis=0)))]
         concerns.append(
-            f"Rates were not held, {worst} least: their error was {rate:.1f} rad/s RMS."
+            f"Body rates were not tracked, {worst} least: their error was {rate:.1f} rad/s RMS."
         )
     if concerns:
         texts = concerns + texts[:1]

@@ -43,7 +43,7 @@ _STEPS = {
     "stored-model-rejected": "At {:.0f} s it rejected the stored model: {}.",
     "gains-rolled-back": "At {:.0f} s it rolled the gains back: {}.",
     "identified": "At {:.0f} s it identified the aircraft: {}.",
-    "not-identified": "At {:.0f} s probing had told too little, so {}.",
+    "not-identified": "At {:.0f} s probing had given too little information, so {}.",
     "aircraft-changed": "At {:.0f} s the aircraft changed: {}.",
 }
 _MOST_STEPS = 7
@@ -61,12 +61,12 @@ def experiment(flight: Flight) -> dict[str, Any]:
 def adaptation(summary: Summary, twin: Summary | None) -> Finding:
     late, whole = summary["position_rms_second_half_m"], summary["position_rms_m"]
     if late is None:
-        return Finding("Adaptation", "plain", "The log has no tracking error to judge it by.")
+        return Finding("Adaptation", "plain", "The log has no tracking error to assess.")
     if twin is None or not twin["position_rms_second_half_m"]:
         early = np.sqrt(max(2 * whole**2 - late**2, 0.0))
         text = (
             f"Error was {early:.2f} m RMS in the first half and {late:.2f} m in the second. "
-            "To see what adaptation gave, report this log with the same flight under --no-adapt."
+            "To see the effect of adaptation, compare it with the same flight with --no-adapt."
         )
         return Finding("Adaptation", "plain", text)
     ratio = late / twin["position_rms_second_half_m"]
@@ -77,7 +77,7 @@ def adaptation(summary: Summary, twin: Summary | None) -> Finding:
         tone, text = "bad", "It did harm"
     elif summary["oscillations"] and not twin["oscillations"]:
         gain = "cut the error, but " if ratio < 1 - _NOTABLE_CHANGE else ""
-        tone, text = "warning", f"It {gain}brought an oscillation that the fixed gains did not have"
+        tone, text = "warning", f"It {gain}caused an oscillation that the fixed gains did not have"
     elif ratio < 1 - _NOTABLE_CHANGE:
         tone, text = "good", "It helped"
     else:
@@ -101,7 +101,9 @@ def model(flight: Flight) -> Finding | None:
     if not margins:
         if flight.parameters.get("level") == "position":
             return Finding("Model", "plain", "None: at level position it cannot probe.")
-        return Finding("Model", "warning", " ".join([*story, "It had no model to design for."]))
+        return Finding(
+            "Model", "warning", " ".join([*story, "It had no model, so it designed no gains."])
+        )
     if not steps and any(flight.parameters.get("model.effectiveness", ())):
         story.append("It flew on the stored model.")  # as releases without a tuner did
     if verified := sum(event.name == "gains-verified" for event in flight.events):
@@ -119,7 +121,7 @@ def gains(flight: Flight) -> Finding:
         text = "The export command designs PX4's gains for this model, and states their margins."
         return Finding("Gains", "good", text)
     if flight.parameters.get("adaptation.model.enabled"):
-        return Finding("Gains", "plain", "Without a model there are none to export.")
+        return Finding("Gains", "plain", "Without a model, there are no gains to export.")
     bounded = [name for name, gain in final_gains(flight).items() if gain.at_bound]
     at_bound = f" At their bound: {', '.join(bounded)}." if bounded else ""
     if reasons := unsettled(flight):
@@ -127,7 +129,7 @@ def gains(flight: Flight) -> Finding:
         return Finding("Gains", "warning", text + at_bound)
     drift = max(abs(gain.drift) for gain in final_gains(flight).values())
     text = (
-        f"Settled: the most that one moved in the last quarter was {drift:.0%}. "
+        f"Settled: the largest change of a gain in the last quarter was {drift:.0%}. "
         "The export command writes them as PX4 parameters."
     )
     return Finding("Gains", "good", text + at_bound)

@@ -28,7 +28,7 @@ def stability(flight: Flight, summary: Summary) -> Finding | None:
         tone = result.folded[0]
         concerns.append(
             f"The {tone.axis} gyro holds {tone.size:.2f} rad/s RMS of vibration or of an "
-            "oscillation that is too fast for this log to tell its frequency."
+            "oscillation that is too fast for this log to show its frequency."
         )
     if result and result.found:
         found = result.found
@@ -36,7 +36,7 @@ def stability(flight: Flight, summary: Summary) -> Finding | None:
         named = [entry for entry in found if by_axis[entry.axis] is entry]
         texts = list(map(sentence, named))
         if len(found) > len(named):
-            texts.append(f"The log holds {len(found)} oscillations in all.")
+            texts.append(f"The log contains {len(found)} oscillations in all.")
         middle_s = flight.time_s[flight.airborne][[0, -1]].mean()
         passed = not flight.crashed and all(entry.end_s < middle_s for entry in found)
         if passed:

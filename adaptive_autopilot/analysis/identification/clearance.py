@@ -23,7 +23,7 @@ _NEARBY = 161  # frequencies: a factor of 1.5 to each side
 _TALLEST_PEAK = 50.0  # of any resonance, over the rigid response
 _RADIUS = 2.5  # standard deviations, in the plane
 _PRECISE = 0.15  # as a radius in the Nyquist plot
-_DISAGREES, _MISFIT = 4.0, 0.15  # standard deviations from the model, beyond this share of it
+_DISAGREES, _MISFIT = 4.0, 0.15  # standard deviations from the model, beyond this fraction of it
 
 
 class Least(NamedTuple):

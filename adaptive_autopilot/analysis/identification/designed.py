@@ -15,7 +15,7 @@ from .loops import Place, axis_names
 from .step import Step
 from .tune import Gains, Tune, changes_between
 
-_WORTH_A_REMARK = 0.05  # of a gain's distance from its goal, as a share
+_WORTH_A_REMARK = 0.05  # of a gain's distance from its goal, as a fraction
 
 
 def designed_parameters(known: Knowledge, step: Step, hover_thrust: float | None) -> Export:
@@ -90,7 +90,7 @@ def advice(known: Knowledge, step: Step) -> list[str]:
         **{f"MC_{CHANNELS[n].upper()}RATE_K": 1.0 for loop, n in step.designed if loop == "rate"},
     }
     if unknown := [f"{k} {v:g}" for k, v in assumed.items() if k not in known.tune.px4]:
-        lines.append(f"They also assume {', '.join(unknown)}, which nothing gave.")
+        lines.append(f"They also assume {', '.join(unknown)}, because no value was given.")
     if step.fly_again:
         lines.append(
             f"The design lies further than one step of {MAX_STEP:g} times. Load these gains, "

@@ -29,14 +29,14 @@ from .tune import laplace
 _FEWEST_BANDS = 4
 _FEWEST_CLEAR = (3, 3, 2, 3)  # frequencies; yaw takes its lag from the other axes
 _CLEAR = 2.5  # a response, in its standard deviations
-_WORST_HELD_OUT = 0.3  # RMS, as a share of the response
-WORST_SD = 0.18  # as a share
+_WORST_HELD_OUT = 0.3  # RMS, as a fraction of the response
+WORST_SD = 0.18  # as a fraction
 _BENDING_DOUBT = 0.15  # of what a resonance adds to the rigid response
 _PROVEN_S = 10.0  # of flight, for a tune to count as flown
 _YAW_SHARE = 0.15  # of roll's effectiveness, where nothing measured it
 _UNMOVED = (
     "nothing but the controller itself moved {} over a range of frequencies, so the response "
-    "cannot be told from noise"
+    "cannot be separated from noise"
 )
 
 
@@ -45,7 +45,7 @@ class Identified(Knowledge):
     hover_thrust: Measured | None
     drag: Measured | None
     held_out: list[float]
-    """By channel: the RMS miss, as a share, at frequencies left out of the fit."""
+    """By channel: the relative RMS error at frequencies left out of the fit."""
     notes: list[str]
 
 
@@ -75,7 +75,7 @@ def _evidence(log: Path, px4: Mapping[str, float] | None) -> list[Evidence]:
         read_flights(log)  # what is no flight log at all is bad input, with its own cause
         raise
     if not found:
-        raise CannotTell(f"{log} holds no unbroken stretch of a mission; {WHAT_TO_FLY}")
+        raise CannotTell(f"{log} contains no continuous part of a mission; {WHAT_TO_FLY}")
     return found
 
 
@@ -162,7 +162,7 @@ def _last_flown(evidence: list[Evidence]) -> Evidence:
 
 
 class _Fit:
-    """The rigid model of every channel that the logs can tell. Lists are by channel."""
+    """The rigid model of every channel that the logs determine. Lists are by channel."""
 
     def __init__(self, bands: list[list[Bands]], weight: float, link: str) -> None:
         self._bands, self._weight, self._link = bands, weight, link

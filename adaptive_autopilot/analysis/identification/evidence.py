@@ -28,7 +28,7 @@ class CannotTell(Exception):
 
 @dataclass(frozen=True)
 class Channel:
-    """A command and its response on the grid, in one stretch of flight."""
+    """A command and its response on the grid, in one segment of flight."""
 
     command: Array
     response: Array
@@ -53,7 +53,7 @@ class Translation:
 
 @dataclass(frozen=True)
 class Evidence:
-    """One stretch of flight."""
+    """One segment of flight."""
 
     channels: list[Channel]
     translation: Translation | None

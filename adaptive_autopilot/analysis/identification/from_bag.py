@@ -73,7 +73,7 @@ def bag_evidence(path: Path, px4: Mapping[str, float] | None) -> list[Evidence]:
     time_s = rows["stamp_us"] * 1e-6
     flying = (rows["phase"] == Phase.MISSION) | (rows["phase"] == Phase.PAUSED)
     step = np.diff(time_s, prepend=time_s[0])
-    # A jump of the stamps is taken out, as the probe's own clock did; a gap ends the stretch.
+    # A jump of the stamps is taken out, as the probe's own clock did; a gap ends the segment.
     jumped = (rows["dt"] == 0.0) & (np.abs(step) > _LONGEST_GAP_S)
     time_s = np.cumsum(np.where(jumped, np.median(step), step))
     steady = flying & (step > 0) & (np.diff(rows["reset_counter"], prepend=np.nan) == 0) & ~jumped
@@ -133,7 +133,7 @@ def _stretch(time_s: Array, rows: dict[str, Array], tune: Tune) -> Evidence:
         (x, y, z),
         random_walk(velocity),
         tuple(
-            f"The {CHANNELS[n]} model rests on assumed values of {', '.join(names)}."
+            f"The {CHANNELS[n]} model is based on assumed values of {', '.join(names)}."
             for n in range(3)
             if (names := tune.unknown("rate", n))
         ),

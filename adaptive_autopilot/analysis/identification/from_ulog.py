@@ -54,7 +54,7 @@ _SLOWEST_HZ = 40.0
 _GROUND_S = (2.0, 4.0)  # `landed` clears before lift-off, and is set well after touchdown
 _SHORTEST_S = 4.0
 _BRIDGED_S, _BRIDGED_SAMPLES = 0.03, 3.5  # a longer gap is cut out
-_LONGEST_GAP_S = 1.0  # a longer one ends the stretch
+_LONGEST_GAP_S = 1.0  # a longer one ends the segment
 _SATURATION_S = 0.2  # the motors stay behind their commands for a while
 _ROTARY_WING = 1
 _BRISK_M_S = 1.0
@@ -151,7 +151,7 @@ def _latest(signal: Series, grid: Array) -> Array:
 
 
 def _within(signal: Series | None, grid: Array) -> Series | None:
-    """Cut a signal to a stretch, so that many stretches cost no more than one long one."""
+    """Cut a signal to a segment, so that many segments cost no more than one long one."""
     if signal is None:
         return None
     start, end = np.searchsorted(signal.time_s, (grid[0], grid[-1]))

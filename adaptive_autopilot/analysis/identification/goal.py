@@ -60,7 +60,7 @@ class Judge:
 
 
 def apart(gains: Pid, goal: Pid) -> float:
-    """Return about the share by which two sets of gains differ. D counts half."""
+    """Return about the fraction by which two sets of gains differ. D counts half."""
     slight = _LEAD_S * goal.p
     return float(
         abs(np.log(gains.p / goal.p)) + 0.5 * abs(np.log((gains.d + slight) / (goal.d + slight)))

@@ -79,7 +79,7 @@ class GyroSpectrum:
 
 
 class Rest(NamedTuple):
-    """One stretch of one axis, at even steps."""
+    """One segment of one axis, at even steps."""
 
     unexplained: Array
     explained: Array
@@ -93,7 +93,7 @@ def gyro_spectra(
     plants: Sequence[Callable[[Complex], Complex] | None],
     link: tuple[float, float],
 ) -> list[GyroSpectrum | None]:
-    """The stretches share a tune. `plants` holds the model of roll, pitch and yaw."""
+    """The segments share a tune. `plants` holds the model of roll, pitch and yaw."""
     rests: list[list[Rest]] = [[], [], []]
     for each in evidence:
         for n, plant in enumerate(plants):
@@ -107,7 +107,7 @@ def gyro_spectra(
 
 
 def cross_checked(spectra: list[GyroSpectrum | None]) -> list[GyroSpectrum | None]:
-    """Roll and pitch scatter independently, so each helps to tell the other's peaks from chance."""
+    """Roll and pitch scatter independently, so each helps to confirm the other's peaks."""
     roll, pitch, yaw = spectra
     if roll is None or pitch is None:
         return spectra

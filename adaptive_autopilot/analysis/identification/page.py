@@ -148,7 +148,8 @@ def page(subject: str, found: Identified, step: Step, export: Export) -> str:
         _picture(
             resonance_figure(found, step),
             "Resonances",
-            "What the model leaves of the gyro's spectrum, where a peak is a resonance or "
+            "The part of the gyro's spectrum that the model does not explain, "
+            "where a peak is a resonance or "
             "vibration; and the least distance from -1 that the evidence leaves possible.",
         ),
         *(

@@ -11,7 +11,7 @@ from ...control.identification.fitting import Point
 from ...control.identification.model import Axis
 from .evidence import CHANNELS, CannotTell
 
-_ALLOWED = 0.08  # as a share: a battery that runs down changes the response by this much
+_ALLOWED = 0.08  # as a fraction: a battery that runs down changes the response by this much
 _CLEAR = 3.0  # standard deviations beyond that
 _PARTS_HZ = ((0.0, 2.0), (2.0, 6.0), (6.0, np.inf))
 

@@ -20,7 +20,7 @@ _FEWEST_BANDS = 12
 _MOST_RESONANCES = 2
 _SIGNIFICANT = 40.0  # the fall in χ² that a resonance must bring
 _DAMPING = (0.003, 0.25)
-_LEAST_PEAK = 0.5  # as a share of the rigid response
+_LEAST_PEAK = 0.5  # as a fraction of the rigid response
 _RIGID = 5  # unknowns
 
 
@@ -32,7 +32,7 @@ class Resonance:
     share: float
     damping: float
     peak_sd: float = 0.0
-    """Of share / damping, as a share of it."""
+    """Of share / damping, as a fraction of it."""
 
     def factor(self, s: Complex) -> Complex:
         omega = 2.0 * np.pi * self.hertz

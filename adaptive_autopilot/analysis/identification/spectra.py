@@ -41,7 +41,7 @@ _ACTIVE = 0.02  # of the instrument's greatest power
 
 @dataclass(frozen=True)
 class Bands:
-    """One channel's response to its command in one stretch of flight, with a row for each band."""
+    """One channel's response to its command in one segment of flight, with a row for each band."""
 
     hertz: Array
     edges_hz: Array
@@ -59,7 +59,7 @@ class Bands:
     linked: bool = False
 
     def points(self, factor: Complex | float = 1.0, doubt: Array | float = 0.0) -> list[Point]:
-        """`factor` is a known part of G, and `doubt` a share of the response to add as noise."""
+        """`factor` is a known part of G, and `doubt` a fraction of the response to add as noise."""
         variance = self.variance + (doubt * np.abs(self.response)) ** 2
         columns = (2 * np.pi * self.hertz, self.response, variance)
         terms = (self.forward * factor, self.feedback * factor)
@@ -98,7 +98,7 @@ def surroundings(evidence: Evidence, number: int, s: Complex) -> tuple[Complex, 
 
 
 def bands_of(evidence: Evidence, number: int, resolution: Resolution) -> Bands | None:
-    """Return one channel's response by the instrument that tells most, if any tells anything."""
+    """Return one channel's response from the most informative instrument, if there is one."""
     if number >= len(evidence.channels):
         return None
     channel, integrates = evidence.channels[number], number < 3 and not evidence.linked

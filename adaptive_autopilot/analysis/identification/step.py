@@ -24,8 +24,8 @@ _STEPS = (MAX_STEP, MAX_STEP**0.5, MAX_STEP**0.25)
 _TOLERATED = 0.78  # of the least margins: 35° and 4.7 dB
 # As distances from -1. What the spectrum gives is the very least, and mostly half of the truth.
 _DANGEROUS, _DANGEROUS_BY_SPECTRUM = 0.2, 0.05
-_NEAR = 0.1  # of the goal, as a share
-_NEGLIGIBLE = 0.03  # of a change, as a share
+_NEAR = 0.1  # of the goal, as a fraction
+_NEGLIGIBLE = 0.03  # of a change, as a fraction
 
 
 @dataclass
@@ -69,7 +69,7 @@ def next_step(known: Knowledge, sharpness: float, also_flown: Sequence[Gains] = 
             break
     else:
         loop, axis = harmed[0]
-        reason = f"any step would take the margins of the {loop} loop in {axis_names(loop)[axis]}"
+        reason = f"any step would remove the margins of the {loop} loop in {axis_names(loop)[axis]}"
         step = Step(before, before, goal, dict.fromkeys(PLACES, reason) | kept)
     for name, gains in (("flown", before), ("designed", step.after)):
         step.responses[name] = {place: _response(judge, place, gains) for place in judged}

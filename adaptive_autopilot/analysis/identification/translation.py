@@ -1,4 +1,4 @@
-"""Hover thrust and drag. Each deviation comes from how much the flight's parts disagree."""
+"""Hover thrust and drag. Standard deviations come from the scatter between parts of a flight."""
 
 from __future__ import annotations
 

@@ -61,7 +61,7 @@ def overridden(log: ULog, given: Mapping[str, float] | None) -> tuple[str, ...]:
         for name, value in tuning_parameters(given or {}).items()
         if not np.isclose(log.initial_parameters.get(name, value), value)
     ]
-    text = f"--px4-params differs from the log in {', '.join(names)}; the log's values count."
+    text = f"--px4-params differs from the log in {', '.join(names)}; the log's values are used."
     return (text,) if names else ()
 
 

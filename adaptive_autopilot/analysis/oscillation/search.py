@@ -92,12 +92,12 @@ class Search:
     """The body rates were searched between these."""
     found: list[Oscillation] = field(default_factory=list)
     folded: list[Oscillation] = field(default_factory=list)
-    """Tones in the gyro whose true frequency the log cannot tell."""
+    """Tones in the gyro whose true frequency the log does not show."""
 
 
 def oscillations(flight: Flight) -> list[Oscillation] | None:
     """Return every sustained narrow peak and all poorly damped ringing, strongest first; None if
-    the log cannot tell.
+    the log does not show.
     """
     result = search(flight)
     return None if result is None else list(result.found)

@@ -86,7 +86,7 @@ def _response(flight: Flight, loop: str) -> Figure:
 
 def _steps(flight: Flight) -> Figure:
     caption = (
-        "Worked out from each loop's setpoint and response, feedforward included. An axis that the "
+        "Estimated from each loop's setpoint and response, feedforward included. An axis that the "
         "flight does not determine is left out."
     )
     needs = "setpoints that change often and sharply"
@@ -123,7 +123,7 @@ def _vibration(flight: Flight) -> Figure:
 
 
 def _effort(flight: Flight) -> Figure:
-    caption = "Each loop's output, split into the share of its fixed and of its adaptive gains."
+    caption = "Each loop's output, split into its fixed and adaptive parts."
     title = "Fixed and adaptive effort"
     figure = Figure("effort", title, caption, "the loops' own topics", columns=3)
     for loop, (_, axes, _, _, unit) in _LOOPS.items():
@@ -159,7 +159,7 @@ def _saturation(flight: Flight) -> Figure:
     if "motors" in columns:
         motors = columns["motors"]
         add(
-            "Motors, least and most",
+            "Motors, minimum and maximum",
             np.array([np.fmin.reduce(motors, 1), np.fmax.reduce(motors, 1)]),
             0.0,
             1.0,

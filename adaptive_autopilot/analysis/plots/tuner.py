@@ -23,7 +23,7 @@ def tuner_figures(flight: Flight) -> list[Figure]:
     caption = (
         "The tuner's states and events. Below them is each channel's sensitivity peak, as measured "
         "at the probe's frequencies after each step and as the model predicts it. A measured peak "
-        f"above {MAX_PEAK:g} takes the step back."
+        f"above {MAX_PEAK:g} reverts the step."
     )
     figure = Figure("tuner", "The tuner", caption, "the tuner's states")
     figure.add(_states(flight, states))

@@ -88,7 +88,7 @@ def flight_tables(flight: Flight) -> list[Markup]:
             events,
         ),
         ("Step responses", ("Loop", "Axis", "To 90% (s)", "Overshoot"), steps),
-        ("PX4 gains in force", ("Parameter", "Value"), flown),
+        ("PX4 gains in use", ("Parameter", "Value"), flown),
         (f"Parameters ({len(parameters)})", ("Parameter", "Value"), parameters),
     )
     return _learned(flight) + [

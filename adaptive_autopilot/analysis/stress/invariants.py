@@ -1,4 +1,4 @@
-"""Judges one simulated flight, beside its twin with adaptation off."""
+"""Checks one simulated flight against its twin: the same flight with adaptation off."""
 
 from __future__ import annotations
 
@@ -31,12 +31,12 @@ HARD = {
     "authority": "The nodes agree on who commands.",
     "silent-handover": "Every hand-over has an event that says why.",
     "stall-ends-mission": "A short stall in the air does not end the mission.",
-    "not-completed": "A flight that its twin completes is completed.",
+    "not-completed": "A flight that is completed without adaptation is completed with it.",
 }
 SOFT = {
-    "peak-error": "The peak position error is within 1.5 × the twin's + 0.2 m.",
-    "body-rate": "The body rate is within 1.5 × the twin's + 0.1 rad/s.",
-    "oscillation": "No sustained oscillation appears that the twin does not have.",
+    "peak-error": "The peak position error is at most 1.5 × that without adaptation + 0.2 m.",
+    "body-rate": "The body rate is at most 1.5 × that without adaptation + 0.1 rad/s.",
+    "oscillation": "Adaptation causes no sustained oscillation.",
     "second-flight": "A second flight behaves like the first.",
 }
 _RATIO = 1.5

@@ -57,7 +57,7 @@ def cases_of(axes: Sequence[Axis], draws: int, seeds: range) -> list[Case]:
         raise InputError("--vary names a parameter twice; list all its values once")
     count = (draws or math.prod(len(axis.values) for axis in axes)) * len(seeds)
     if count > _MOST_FLIGHTS:
-        raise InputError(f"that is {count} flights, and the most is {_MOST_FLIGHTS}; vary less")
+        raise InputError(f"that is {count} flights, and the maximum is {_MOST_FLIGHTS}; vary less")
     source = random.Random(seeds[0])
     points = (
         [tuple(axis.draw(source) for axis in axes) for _ in range(draws)]

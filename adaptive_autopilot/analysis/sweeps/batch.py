@@ -91,7 +91,7 @@ class Batch:
         ):
             for case, result in Parallel(return_as="generator_unordered", batch_size=1)(flights):
                 self._results[_key(case)] = result
-                # The line begins with the break, so that one cut short cannot spoil the next.
+                # The line begins with the break, so that one cut short cannot corrupt the next.
                 journal.write("\n" + _key({"case": case, "result": result}))
                 journal.flush()
                 bar.update()
@@ -113,7 +113,7 @@ class Batch:
         if not same or version not in (1, _FORMAT_VERSION):
             raise InputError(
                 f"{self.folder}: holds flights with other settings or from a later release; "
-                "repeat their command to carry on, or choose another --out"
+                "repeat their command to continue, or choose another --out"
             )
         if version != _FORMAT_VERSION or header.get("release") != __version__:
             notice = "was begun by an earlier release, whose simulator may differ from today's"

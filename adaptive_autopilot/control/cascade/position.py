@@ -37,7 +37,7 @@ class PositionLoop:
         speed = horizontal_norm(feedback)
         if speed >= limit:
             return (feedback[0] * limit / speed, feedback[1] * limit / speed, down)
-        # The share of the feedforward that brings the sum to the limit solves a quadratic.
+        # The fraction of the feedforward that brings the sum to the limit solves a quadratic.
         square = feedforward[0] * feedforward[0] + feedforward[1] * feedforward[1]
         along = feedback[0] * feedforward[0] + feedback[1] * feedforward[1]
         share = (

@@ -33,7 +33,7 @@ _WANTED: Final = {
 }
 LEAST = (45.0, 6.0)
 _TOLERATED = (35.0, 4.5)  # in a gain that the pilot flew
-_INTEGRAL: Final = 0.1  # the integrator's corner, as a share of the crossover
+_INTEGRAL: Final = 0.1  # the integrator's corner, as a fraction of the crossover
 _TORQUE_NOISE: Final = 0.035  # RMS, of the motors' range
 _RATE_NOISE: Final = 0.08  # rad/s RMS, on each axis, that the velocity estimate may cause
 _LADDER: Final = 0.93

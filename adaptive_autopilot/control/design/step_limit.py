@@ -13,7 +13,7 @@ from ..maths.vectors import clamp
 
 MAX_STEP: Final = 1.5
 """3.5 dB, which a loop with the usual 6 dB of gain margin survives."""
-# An I gain may always rise to this share of P, per second: a corner below any loop's crossover.
+# An I gain may always rise to this fraction of P, per second: a corner below any loop's crossover.
 _SLOW_INTEGRAL: Final = 0.2
 
 

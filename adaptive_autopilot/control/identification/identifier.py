@@ -14,7 +14,7 @@ from .probe import HARMONICS, PERIOD_S, Channel, Sums
 _GENTLE_RAD_S: Final = 0.03
 _WORST_MISFIT: Final = 8.0
 _USABLE: Final = (
-    0.25  # the largest standard deviation, as a share, of a model that is worth flying on
+    0.25  # the largest standard deviation, as a fraction, of a model that is worth flying on
 )
 
 
@@ -68,7 +68,7 @@ class Probing:
                 tone.forget()
 
     def update(self, given: Vec4, got: Vec4, share: float, dt: float) -> bool:
-        """Take the commands held during `dt` and the mean response. Tell if a window closed."""
+        """Take the commands held during `dt` and the mean response. True if a window closed."""
         self.time += dt
         first = 0.5 * dt * (1.0 - math.cos(math.tau * self.time / PERIOD_S))
         channels = self.channels
@@ -117,7 +117,7 @@ class GyroNoise:
 
 
 class Estimate:
-    """The model that the probing gives so far. `aircraft` stays None if it cannot tell."""
+    """The model that the probing gives so far. `aircraft` stays None if it lacks the data."""
 
     def __init__(self, paths: list[RatePath]) -> None:
         self.aircraft: Aircraft | None = None

@@ -28,14 +28,16 @@ class Axis:
     total_lag_sd: float = 0.0
     """Of lag plus delay, which is known better than either."""
     fast_gain_sd: float = 0.0
-    """Of K / lag, as a share. That is the gain at a rate loop's crossover, and is known best."""
+    """Of K / lag, as a fraction. That is the gain at a rate loop's crossover, and is known best."""
 
     def response(self, s: complex) -> complex:
         motor = (1.0 + self.lead * s) * cmath.exp(-s * self.delay) / (1.0 + self.lag * s)
         return self.effectiveness * motor / (s + self.damping)
 
     def corners(self) -> list[Axis]:
-        """Return the two ends of the uncertainty, at two deviations. The strong one is the first
+        """Return both ends of the uncertainty, at two standard deviations.
+
+        The strong one is the first
         to make a fast loop ring, and the weak one the first to let an outer loop outrun it.
         """
         spread = math.exp(2.0 * self.lag_sd / self.lag)

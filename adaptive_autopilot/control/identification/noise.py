@@ -39,6 +39,6 @@ class VelocityNoise:
         return math.sqrt(self._variance)
 
     def headroom(self, limit: float) -> float:
-        """Return the share of their bounds that the gains may use; a `limit` of 0 leaves all."""
+        """Return the fraction of their bounds that the gains may use; a `limit` of 0 leaves all."""
         density = self.density()
         return clamp(limit / density, _LEAST_HEADROOM, 1.0) if density > limit > 0.0 else 1.0

@@ -24,7 +24,7 @@ class Bounds:
     def __init__(self, law: Law, axis: int, fixed: float, theta0: float) -> None:
         self.fixed = fixed
         self.has_oscillated = False
-        self.headroom = 1.0  # the share of the upper bound that noise allows
+        self.headroom = 1.0  # the fraction of the upper bound that noise allows
         self.spared = math.inf  # how much of the fixed gain is safe from that
         self._law = law
         self._gain_max = law.gain_max[axis]

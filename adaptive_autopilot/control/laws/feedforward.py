@@ -26,7 +26,7 @@ _EASE_S: Final = 0.3
 # A reference whose jerk changes within this time is noise, as from a vision system.
 _NOISE_S: Final = 0.15
 _NOISE_MEMORY_S: Final = 3.0
-_SMOOTH: Final = 0.4  # the share of the jerk's power that is that fast in a planned trajectory
+_SMOOTH: Final = 0.4  # the fraction of the jerk's power that is that fast in a planned trajectory
 _ROUGH: Final = 0.6
 _NOISY_LAG_S: Final = 0.5
 

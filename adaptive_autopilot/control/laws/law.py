@@ -39,5 +39,5 @@ class AxisLaw:
         raise NotImplementedError
 
     def ceiling(self) -> float:
-        """Return the bound on the total P gain that is now in force."""
+        """Return the bound on the total P gain that is now in use."""
         return math.inf

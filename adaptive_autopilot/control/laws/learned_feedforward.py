@@ -1,7 +1,7 @@
 """RCAC in the law `auto`: it learns, from the position error, the feedforward that the model lacks.
 
 φ holds only the reference, never a measurement. So θ is outside the feedback loop, and no value of
-it can cost stability. G_f is the closed position loop, with the gains and the lags now in force.
+it can cost stability. G_f is the closed position loop, with the gains and the lags now in use.
 """
 
 from __future__ import annotations

@@ -10,7 +10,7 @@ from ..maths.filters import TwoLags
 from ..maths.vectors import ZERO, Vec3, add_scaled, dot, sub
 from .motion import Motion
 
-_THRUST_CHANGE: Final = 0.08  # as a share; a battery takes minutes to lose this much
+_THRUST_CHANGE: Final = 0.08  # as a fraction; a battery takes minutes to lose this much
 _TRIM_CHANGE: Final = 0.012  # of normalised torque
 _MANOEUVRE_RAD_S2: Final = 2.0  # that the model may fail to account for
 _SAMPLE_CHANGE: Final = 1.4

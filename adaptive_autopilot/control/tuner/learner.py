@@ -74,7 +74,7 @@ class ModelLearner:
         return (roll.response_power, pitch.response_power, yaw.response_power)
 
     def update(self, sent: Vec4, dt: float) -> bool:
-        """`sent` is the last rate setpoint or torque, and thrust. Tell if a window has closed."""
+        """`sent` is the last rate setpoint or torque, and thrust. True if a window closed."""
         probing, motion = self.probing, self._motion
         self._gyro_noise.update(motion.rates, dt)
         if probing is None:

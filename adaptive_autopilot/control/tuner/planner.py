@@ -20,11 +20,11 @@ from .verification import MAX_PEAK
 
 _GROUPS: Final = [[ROLL, PITCH], [YAW], [THRUST]]  # of channels whose loops are independent
 _SPARE: Final = 0.02  # distance from -1, beyond what a peak of 2 and the model's uncertainty need
-_PER_DOUBT: Final = 0.5  # more of it for each unit of that uncertainty, as a share
+_PER_DOUBT: Final = 0.5  # more of it for each unit of that uncertainty, as a fraction
 _MOST_DOUBT: Final = 0.08
 _TORQUE_NOISE: Final = 0.035  # RMS, of the motors' range
 _RATE_NOISE: Final = 0.05  # rad/s RMS, on each axis, that the velocity estimate may cause
-_RATE_INTEGRAL: Final = 0.1  # each integrator's corner, as a share of its loop's crossover
+_RATE_INTEGRAL: Final = 0.1  # each integrator's corner, as a fraction of its loop's crossover
 _VELOCITY_INTEGRAL: Final = 0.06
 _CASCADE: Final = 0.8  # an outer gain over the one inside it; more would saturate the tilt
 _LEAST_CASCADE: Final = 0.28  # of position P; with less, an error would linger

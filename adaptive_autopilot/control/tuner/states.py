@@ -24,7 +24,7 @@ class Trigger(Enum):
     NO_STEP = auto()
     RAMP_ENDED = auto()
     UNCLEAR = auto()
-    """The test told too little."""
+    """The test was inconclusive."""
     HARM = auto()
     """The step failed its test, or the aircraft oscillates."""
     AIRCRAFT_CHANGED = auto()

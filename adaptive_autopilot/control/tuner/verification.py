@@ -16,7 +16,7 @@ MAX_PEAK: Final = 2.0
 POOR_PEAK: Final = 3.0
 """Gains with a higher peak ring, so they are no safe place to return to."""
 _CONFIDENCE: Final = 2.0  # standard deviations
-_CLEAR: Final = 0.3  # a response whose standard deviation is a larger share of it tells nothing
+_CLEAR: Final = 0.3  # a response whose standard deviation is a larger fraction of it tells nothing
 _SHARP: Final = 0.1  # a sensitivity is reported only where it is known to within this share
 _MISMATCH: Final = 0.35  # of the response; less than this costs a loop with a peak of 2 little
 _LEAST_CLEAR: Final = 2
@@ -85,7 +85,7 @@ class Verification:
 
 
 def _mismatch(misses: Any, doubts: Any) -> float:
-    """Return the share by which the response is surely off, at two frequencies or over a band.
+    """Return the fraction by which the response is surely off, at two frequencies or over a band.
 
     One frequency alone may be a gust, so the worst is left out. A band reaches to the highest
     frequency, since at the lowest a closed rate loop hides the aircraft.

@@ -26,7 +26,7 @@ def load_mission(source: str) -> Mission:
     if source == EXTERNAL:
         raise InputError(
             "the mission external follows your own node, so it needs `fly`, a launch file, "
-            "or a stand-in for that node (--setpoints)"
+            "or simulated setpoints (--setpoints)"
         )
     if re.fullmatch(r"[\w -]*", source) and not os.path.isfile(source):
         raise InputError(

@@ -96,9 +96,9 @@ class Route:
             what = f"waits {_hold(wait):g} s on the ground, where PX4 would disarm"
             self._shortcut(wait, what, "remove it or split the plan", "the wait is left out")
 
-    def _shortcut(self, item: Item, what: str, mend: str, instead: str) -> None:
+    def _shortcut(self, item: Item, what: str, fix: str, instead: str) -> None:
         shortcut = Shortcut(
-            f"{item.where} {what}; {mend}",
+            f"{item.where} {what}; {fix}",
             f"item {item.number} {what}; in simulation {instead}, but an aircraft refuses the plan",
         )
         if shortcut not in self.shortcuts:
