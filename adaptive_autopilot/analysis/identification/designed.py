@@ -93,7 +93,7 @@ def advice(known: Knowledge, step: Step) -> list[str]:
         lines.append(f"They also assume {', '.join(unknown)}, because no value was given.")
     if step.fly_again:
         lines.append(
-            f"The design lies further than one step of {MAX_STEP:g} times. Load these gains, "
+            f"The design is further away than one step of {MAX_STEP:g} times. Load these gains, "
             "fly again and repeat."
         )
     return lines

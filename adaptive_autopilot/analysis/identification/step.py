@@ -195,7 +195,7 @@ def _danger(judge: Judge, group: tuple[Place, ...], gains: Gains, own: Pid) -> s
         return ""
     if (measured := judge.clearances[axis].measured(own)).distance < _DANGEROUS:
         return (
-            f"it is close to oscillating at {measured.hertz:.1f} Hz, and one step does not cure "
+            f"it is close to oscillating at {measured.hertz:.1f} Hz, and one step does not fix "
             "that; lower its gains by hand, and fly again"
         )
     if (least := judge.clearances[axis].least(own)).distance >= _DANGEROUS_BY_SPECTRUM:
