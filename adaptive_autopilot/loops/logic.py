@@ -106,6 +106,9 @@ class LoopLogic(NodeLogic):
         in_command = self._guidance.phase in LOOPS_COMMAND
         if in_command and held and not self._barred:
             self._watch(now)
+        elif in_command and self.sends and not self._alone and not self._is_supervised(now):
+            self._alone = True  # nobody else is left to tell
+            self.outbox.append(Event("mission-dies", "PX4 already has the vehicle", "error"))
         guidance = self._guidance
         if in_command and (self._barred or not held):
             guidance = self._with_phase(Phase.RELEASED, guidance.reference)

@@ -146,7 +146,7 @@ class PositionController(Controller):
         if self._righting_s > 0.0:
             self._righting_s -= dt
             self._thrust = self._despite_lean(self._thrust, state)
-        if self.tuning.learning.enabled and self._velocity_law.applied and self._is_down(step):
+        if self.tuning.learning.enabled and self._is_down(step):
             self._thrust = within_limits((0.0, 0.0, self._thrust[2]), self.tuning.limits)
         if self._blend > 0.0:
             self._blend = max(self._blend - dt / _BLEND_S, 0.0)

@@ -40,6 +40,8 @@ FIXED = [
         " --seed 492322 --fault nan-state@3.31"
         " --set vehicle.tune=cautious --set vehicle.estimator=gps",
     ),
+    # The supervisor died while the whole companion was stalled, and nobody said so.
+    ("silent-handover", "sim --no-adapt --fault companion-stalls@20+0.99 --fault mission-dies@21"),
     # A loop that was held up for a moment was taken for dead.
     ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
 ]
