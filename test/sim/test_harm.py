@@ -41,7 +41,7 @@ FIXED = [
         " --set vehicle.tune=cautious --set vehicle.estimator=gps",
     ),
     # The supervisor died while the whole companion was stalled, and nobody said so.
-    ("silent-handover", "sim --no-adapt --fault companion-stalls@20+0.99 --fault mission-dies@21"),
+    ("silent-handover", "sim --no-adapt --fault companion-stalls@20+1 --fault mission-dies@20.5"),
     # A loop that was held up for a moment was taken for dead.
     ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
 ]
