@@ -77,7 +77,8 @@ def run(args: argparse.Namespace) -> int:
     bags = [folder / "{airframe}_{alpha_p:g}_{gains}".format(**label) for label in labels]
     print(f"Flying {len(cases)} cases", file=sys.stderr)
     Parallel(n_jobs=-1)(
-        delayed(record)(mission, case, bag) for case, bag in zip(cases, bags, strict=True)
+        delayed(record)(mission, case, bag.absolute())  # a reused worker may be in another folder
+        for case, bag in zip(cases, bags, strict=True)
     )
 
     flights = [read_flights(bag)[0] for bag in bags]

@@ -42,6 +42,14 @@ FIXED = [
     ),
     # The supervisor died while the whole companion was stalled, and nobody said so.
     ("silent-handover", "sim --no-adapt --fault companion-stalls@20+1 --fault mission-dies@20.5"),
+    # It kept leaning into the wind on the ground, and tipped over.
+    (
+        "ground-contact",
+        "sim --no-adapt --airframe random --delay-ms 17 --seed 817292 --disturbance wind:1.06"
+        " --disturbance chipped-prop:0.576@6.19 --set vehicle.tune=cautious"
+        " --set vehicle.tipping=true --set vehicle.hover_thrust=0.413"
+        " --set vehicle.packet_loss=0.0622",
+    ),
     # A loop that was held up for a moment was taken for dead.
     ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
 ]
@@ -63,7 +71,6 @@ DRAWN = {
     "an observer that nothing had verified pumped a load or a weak tune": [(12, 238), (12, 858)],
     "a step away from ringing gains was blamed for the ringing": [(12, 279)],
     "it lost height while it leaned just after lift-off": [(12, 584)],
-    "it kept leaning into the wind on the ground": [(12, 859), (12, 877)],
 }
 
 
