@@ -26,7 +26,8 @@ def verdicts(flights: Sequence[Flight], summaries: Sequence[Summary]) -> list[li
             twin = next((s for f, s in fixed if experiment(f) == experiment(flight)), None)
             own += filter(None, (adaptation(summary, twin), model(flight), gains(flight)))
         elif "alpha_p" in flight.parameters:
-            own.append(Finding("Adaptation", "plain", "None in this log, so no gains to export."))
+            text = "The gains did not adapt in this flight, so there are none to export."
+            own.append(Finding("Adaptation", "plain", text))
         findings.append(own)
     return findings
 

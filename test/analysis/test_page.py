@@ -82,7 +82,7 @@ def test_the_verdict_and_the_figures_come_first(page):
 
 def test_the_plotted_numbers_are_the_flights(page):
     script = "return arguments[0].data.map((trace) => trace.y[100])"
-    assert page.execute_script(script, plot(page, "Azimuth error")) == pytest.approx([10, 10])
+    assert page.execute_script(script, plot(page, "Yaw error")) == pytest.approx([10, 10])
 
 
 def test_a_drag_zooms_every_plot_in_time_and_a_double_click_undoes_it(page):
@@ -93,7 +93,7 @@ def test_a_drag_zooms_every_plot_in_time_and_a_double_click_undoes_it(page):
     ActionChains(page).click_and_hold(error).move_by_offset(200, 0).release().perform()
     zoomed = time_range(page, error)
     assert whole[0] + 4 < zoomed[0] < zoomed[1] < whole[1] - 2
-    thrust = plot(page, "Thrust and moments")
+    thrust = plot(page, "Thrust and torque")
     until(page, "return arguments[0].layout.xaxis.range[0] === arguments[1]", thrust, zoomed[0])
     assert time_range(page, thrust) == zoomed
     # A busy machine may stretch two clicks beyond the time that makes them a double one.

@@ -33,7 +33,7 @@ def test_json_is_all_of_standard_output_and_has_null_for_the_unknown(tmp_path, u
     bag, log = result["flights"]
     assert bag["position_rms_m"] == pytest.approx(log["position_rms_m"])
     assert log["completed"] is log["yaw_rms_deg"] is log["rate_rms_rad_s"] is None
-    assert "Azimuth error" in (tmp_path / result["report"]).read_text("utf-8")
+    assert "Yaw error" in (tmp_path / result["report"]).read_text("utf-8")
 
 
 def test_the_page_says_what_a_log_cannot_show(tmp_path, ulog):

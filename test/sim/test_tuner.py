@@ -98,7 +98,7 @@ def test_the_report_shows_the_tuner_and_a_rejected_model(tmp_path):
     words = ["--airframe", "large_quad", "--set", "vehicle.stored_model=crazyflie"]
     assert run(["sim", "hover", *words, "--out", str(tmp_path)]) == 0
     page = (tmp_path / "report.html").read_text()
-    assert " s it rejected the stored model: roll responds" in page
+    assert " s the tuner rejected the stored model: roll responds" in page
     assert "<h3>The tuner</h3>" in page
     assert "roll, measured" in page
 

@@ -40,7 +40,7 @@ def incidents(flight: Flight) -> Finding | None:
     named = sorted(ranked[:_MOST_NAMED], key=lambda event: event.time_s)
     texts = [_told(event, counts[event.name, event.detail]) for event in named]
     if len(ranked) > len(named):
-        texts.append(f"The report lists {len(ranked) - len(named)} more.")
+        texts.append(f"The report's table of events has {len(ranked) - len(named)} more.")
     return Finding("Events", "warning", " ".join(texts))
 
 

@@ -39,10 +39,10 @@ _EXTRAS = (
     "vehicle.setpoints",
 )
 _STEPS = {
-    "stored-model-accepted": "At {:.0f} s it accepted the stored model: {}.",
-    "stored-model-rejected": "At {:.0f} s it rejected the stored model: {}.",
-    "gains-rolled-back": "At {:.0f} s it rolled the gains back: {}.",
-    "identified": "At {:.0f} s it identified the aircraft: {}.",
+    "stored-model-accepted": "At {:.0f} s the tuner accepted the stored model: {}.",
+    "stored-model-rejected": "At {:.0f} s the tuner rejected the stored model: {}.",
+    "gains-rolled-back": "At {:.0f} s the tuner rolled the gains back: {}.",
+    "identified": "At {:.0f} s the tuner identified the aircraft: {}.",
     "not-identified": "At {:.0f} s probing had given too little information, so {}.",
     "aircraft-changed": "At {:.0f} s the aircraft changed: {}.",
 }
@@ -65,8 +65,8 @@ def adaptation(summary: Summary, twin: Summary | None) -> Finding:
     if twin is None or not twin["position_rms_second_half_m"]:
         early = np.sqrt(max(2 * whole**2 - late**2, 0.0))
         text = (
-            f"Error was {early:.2f} m RMS in the first half and {late:.2f} m in the second. "
-            "To see the effect of adaptation, compare it with the same flight with --no-adapt."
+            f"Position error was {early:.2f} m RMS in the first half and {late:.2f} m in the "
+            "second. To see what adaptation did, fly again with --no-adapt and report both flights."
         )
         return Finding("Adaptation", "plain", text)
     ratio = late / twin["position_rms_second_half_m"]
@@ -84,7 +84,7 @@ def adaptation(summary: Summary, twin: Summary | None) -> Finding:
         tone, text = "plain", "It made little difference"
     text += (
         f". Second-half error was {late:.2f} m RMS, against "
-        f"{twin['position_rms_second_half_m']:.2f} m in {twin['name']}."
+        f"{twin['position_rms_second_half_m']:.2f} m with fixed gains ({twin['name']})."
     )
     return Finding("Adaptation", tone, text)
 
@@ -100,16 +100,20 @@ def model(flight: Flight) -> Finding | None:
     margins = least_margins(flight)
     if not margins:
         if flight.parameters.get("level") == "position":
-            return Finding("Model", "plain", "None: at level position it cannot probe.")
+            return Finding(
+                "Model",
+                "plain",
+                "There is no model, because the tuner cannot probe at level position.",
+            )
         return Finding(
-            "Model", "warning", " ".join([*story, "It had no model, so it designed no gains."])
+            "Model", "warning", " ".join([*story, "The tuner had no model to design gains for."])
         )
     if not steps and any(flight.parameters.get("model.effectiveness", ())):
         story.append("It flew on the stored model.")  # as releases without a tuner did
     if verified := sum(event.name == "gains-verified" for event in flight.events):
         story.append(f"It verified {verified} step{'s' * (verified > 1)} of the gains in flight.")
     kept = (f"{loop} {phase:.0f}° and {gain:.1f} dB" for loop, (phase, gain) in margins.items())
-    story.append(f"Margins of the last design: {', '.join(kept)}.")
+    story.append(f"Predicted phase and gain margins of the last gains: {', '.join(kept)}.")
     warned = any(event.severity == "warning" for event in steps)
     return Finding("Model", "warning" if warned else "plain", " ".join(story))
 
@@ -118,7 +122,7 @@ def gains(flight: Flight) -> Finding:
     if reasons := unsafe(flight):
         return Finding("Gains", "bad", f"Do not keep these gains: {'; '.join(reasons)}.")
     if model_of(flight):
-        text = "The export command designs PX4's gains for this model, and states their margins."
+        text = "To get PX4 gains for this model, run the export command on this flight."
         return Finding("Gains", "good", text)
     if flight.parameters.get("adaptation.model.enabled"):
         return Finding("Gains", "plain", "Without a model, there are no gains to export.")

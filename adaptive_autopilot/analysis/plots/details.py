@@ -42,7 +42,7 @@ def detail_figures(flight: Flight) -> list[Figure]:
 
 
 def _timeline(flight: Flight) -> Figure:
-    caption = "PX4's modes, the supervisor's phases, and events."
+    caption = "PX4's modes, the supervisor's phases, and events. Point at an event to read it."
     figure = Figure("timeline", "Timeline", caption, "a vehicle status or events")
     rows, traces = ["events"], []
     for spans, owner, tint in ((flight.modes, "PX4: ", colour(0)), (flight.phases, "", colour(2))):
@@ -68,9 +68,9 @@ def _response(flight: Flight, loop: str) -> Figure:
         measured = np.column_stack((measured[:, :2], yaw))
         if setpoint is not None:
             setpoint = np.column_stack((setpoint[:, :2], yaw + wrap(setpoint[:, 2] - yaw)))
-    caption = "The setpoint against the estimated response."
+    caption = "The loop's setpoint, and the vehicle's response from the state estimate."
     if setpoint is None:
-        caption = "The estimate alone: the log has no setpoint for this loop."
+        caption = "The state estimate only, because the log has no setpoint for this loop."
     figure = Figure(f"{loop}-loop", f"{loop.capitalize()} loop", caption, f"the vehicle's {column}")
     for n, axis in enumerate(axes):
         traces = []
@@ -86,8 +86,8 @@ def _response(flight: Flight, loop: str) -> Figure:
 
 def _steps(flight: Flight) -> Figure:
     caption = (
-        "Estimated from each loop's setpoint and response, feedforward included. An axis that the "
-        "flight does not determine is left out."
+        "Estimated from each loop's setpoint and response, including the feedforward. An axis is "
+        "left out if its setpoint did not vary enough."
     )
     needs = "setpoints that change often and sharply"
     figure = Figure("step-response", "Step response", caption, needs, columns=2)
@@ -104,8 +104,8 @@ def _steps(flight: Flight) -> Figure:
 
 
 def _vibration(flight: Flight) -> Figure:
-    caption = "The accelerometer, and its vibration against the limits of PX4's Flight Review."
-    figure = Figure("vibration", "Vibration", caption, "the accelerometer, as a ULog has it")
+    caption = "The acceleration, and the vibration level with the limits of PX4's Flight Review."
+    figure = Figure("vibration", "Vibration", caption, "accelerometer data, which a ULog has")
     if force := flight.signal("specific_force"):
         traces = [
             Trace(axis, force.time_s, force.values[:, n], colour(n)) for n, axis in enumerate("xyz")
@@ -138,7 +138,7 @@ def _effort(flight: Flight) -> Figure:
 
 
 def _saturation(flight: Flight) -> Figure:
-    caption = "Commands against their limits."
+    caption = "The commands and their limits."
     figure = Figure("saturation", "Saturation", caption, "thrust, attitude or motor commands")
     known, columns = limits(flight), flight.columns
 
@@ -155,11 +155,11 @@ def _saturation(flight: Flight) -> Figure:
     if "attitude_setpoint" in columns:
         add("Tilt (°)", _DEGREES * tilt(columns["attitude_setpoint"]), known.get("tilt_deg"))
     if "torque" in columns:
-        add("Largest moment", np.abs(columns["torque"]).max(axis=1), 1.0)
+        add("Largest torque", np.abs(columns["torque"]).max(axis=1), 1.0)
     if "motors" in columns:
         motors = columns["motors"]
         add(
-            "Motors, minimum and maximum",
+            "Motors, min and max",
             np.array([np.fmin.reduce(motors, 1), np.fmax.reduce(motors, 1)]),
             0.0,
             1.0,

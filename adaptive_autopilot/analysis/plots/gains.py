@@ -14,11 +14,11 @@ from .model import Figure, Panel, Trace, colour
 _MODEL = {
     "effectiveness": "Effectiveness (rad/s²)",
     "total_lag": "Motor lag plus delay (s)",
-    "link_delay": "Link (s)",
+    "link_delay": "Link delay (s)",
     "hover_thrust": "Hover thrust",
     "drag": "Drag (1/s)",
     "disturbance": "Disturbance (m/s²)",
-    **{f"feedforward_{term}": f"Feedforward from RCAC: {term}" for term in FEEDFORWARD_TERMS},
+    **{f"feedforward_{term}": f"RCAC θ: {term}" for term in FEEDFORWARD_TERMS},
 }
 
 
@@ -31,7 +31,10 @@ def gain_terms(flights: Sequence[Flight]) -> list[str]:
 
 
 def theta_figure(flight: Flight) -> Figure:
-    caption = "The adaptive coefficients θ. Those that stayed at zero are left out."
+    caption = (
+        "The coefficients θ that adaptation adds to the fixed gains. Those that stayed at zero are "
+        "left out."
+    )
     figure = Figure("adaptive-gains", "Adaptive gains", caption, "gains that adapted", columns=3)
     for term in gain_terms([flight]):
         traces = _traces(flight, term, "theta")
@@ -43,7 +46,7 @@ def theta_figure(flight: Flight) -> Figure:
 def bounds_figure(flight: Flight) -> Figure:
     caption = (
         "Fixed plus adaptive gain, in PX4's units. With the preset auto, the bound is the gain "
-        "that the tuner chose. With robust, it steps down at an oscillation."
+        "that the tuner chose. With robust, an oscillation lowers the bound."
     )
     figure = Figure(
         "gain-bounds", "Gains and their bounds", caption, "gains that adapted", columns=3
@@ -60,7 +63,11 @@ def model_figures(flight: Flight) -> list[Figure]:
     if not flight.parameters.get("adaptation.model.enabled"):
         return []
     needs = "an aircraft that was identified"
-    caption = "As identified in flight. Dashed lines are two standard deviations away."
+    caption = (
+        "The aircraft as identified in flight, and the feedforward terms θ that RCAC learned. For "
+        "effectiveness and lag, x, y and z are roll, pitch and yaw. Dashed lines show two standard "
+        "deviations."
+    )
     model = Figure("model", "The model", caption, needs, columns=3)
     for name, label in _MODEL.items():
         traces = _traces(flight, f"model/{name}", "value")
@@ -71,11 +78,15 @@ def model_figures(flight: Flight) -> list[Figure]:
             for edge in (trace.y - 2.0 * sd.values, trace.y + 2.0 * sd.values):
                 traces.append(Trace(f"{trace.name} ± 2σ", trace.x, edge, trace.colour, "dashed"))
         model.add(Panel(label, traces))
-    caption = "Of the gains that were flown, as the model predicts them."
-    margins = Figure("margins", "Margins", caption, needs, columns=2)
+    caption = (
+        "Each loop's phase margin (left) and gain margin (right), as the model predicts them for "
+        "the gains in use. For the attitude and rate loops, x, y and z are roll, pitch and yaw."
+    )
+    margins = Figure("margins", "Stability margins", caption, needs, columns=2)
     for loop in TERMS:
-        for name, label in (("phase_margin_deg", "phase (°)"), ("gain_margin_db", "gain (dB)")):
-            margins.add(Panel(f"{loop}: {label}", _traces(flight, f"{loop}/{name}", "value")))
+        for name, unit in (("phase_margin_deg", "°"), ("gain_margin_db", "dB")):
+            traces = _traces(flight, f"{loop}/{name}", "value")
+            margins.add(Panel(f"{loop.capitalize()} loop ({unit})", traces))
     return [model, margins]
 
 

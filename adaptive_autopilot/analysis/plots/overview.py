@@ -69,7 +69,10 @@ def _trajectory(overlay: _Overlay) -> Figure:
 
 
 def _errors(overlay: _Overlay) -> Figure:
-    caption = "Distance from the reference, in the air."
+    caption = (
+        "The distance from the reference while in the air. In a landing the reference can continue "
+        "below the ground, so the RMS error leaves out the final descent."
+    )
     figure = Figure("position-error", "Position error", caption, "a position and its setpoint")
     distances = overlay.traces("position_error", lambda e: np.linalg.norm(e, axis=1), in_air=True)
     figure.add(overlay.panel("Error (m)", distances))
@@ -77,26 +80,27 @@ def _errors(overlay: _Overlay) -> Figure:
 
 
 def _azimuth(overlay: _Overlay) -> Figure:
-    caption = "Reference heading minus heading, in the air."
-    figure = Figure("azimuth-error", "Azimuth error", caption, "a heading and its setpoint")
+    caption = "The yaw setpoint minus the yaw angle, while in the air."
+    figure = Figure("azimuth-error", "Yaw error", caption, "a heading and its setpoint")
     figure.add(overlay.panel("Error (°)", overlay.traces("yaw_error", np.degrees, in_air=True)))
     return figure
 
 
 def _commands(overlay: _Overlay) -> Figure:
     caption = (
-        "Normalised commands. Below the torque level PX4 computes the moments that it applies."
+        "Normalised commands. In a bag at level rates or position, the torque comes from the "
+        "companion computer's copy of the rate loop, not from PX4."
     )
-    figure = Figure("thrust-and-moments", "Thrust and moments", caption, "thrust or torque")
+    figure = Figure("thrust-and-moments", "Thrust and torque", caption, "thrust or torque")
     figure.add(overlay.panel("Thrust", overlay.traces("thrust", np.asarray)))
     for n, axis in enumerate(BODY_AXES):
         traces = overlay.traces("torque", itemgetter((..., n)))
-        figure.add(overlay.panel(f"{axis.capitalize()} moment", traces))
+        figure.add(overlay.panel(f"{axis.capitalize()} torque", traces))
     return figure
 
 
 def _thetas(overlay: _Overlay) -> Figure:
-    caption = "The adaptive coefficients θ that moved, each loop's axes side by side."
+    caption = "The adaptive coefficients θ that changed. Each row shows the three axes of one gain."
     figure = Figure("adaptive-gains", "Adaptive gains", caption, "gains that adapted", columns=3)
     for term in gain_terms(overlay.flights):
         rows: dict[str, list[Trace]] = {axis: [] for axis in "xyz"}
@@ -112,7 +116,10 @@ def _thetas(overlay: _Overlay) -> Figure:
 
 
 def _spectra(flights: Sequence[Flight]) -> Figure:
-    caption = "The fastest gyro, in the air. A narrow peak is an oscillation or vibration."
+    caption = (
+        "The gyro's spectrum while in the air. A narrow peak is an oscillation, vibration, or one "
+        "of the sine waves with which the tuner probes the aircraft."
+    )
     needs = "4 s of body rates in flight, at 10 Hz or more"
     figure = Figure("spectrum", "Body-rate spectrum", caption, needs, columns=3)
     spectra = [spectrum(flight) for flight in flights]

@@ -21,9 +21,9 @@ def tuner_figures(flight: Flight) -> list[Figure]:
     if states is None:
         return []
     caption = (
-        "The tuner's states and events. Below them is each channel's sensitivity peak, as measured "
-        "at the probe's frequencies after each step and as the model predicts it. A measured peak "
-        f"above {MAX_PEAK:g} reverts the step."
+        "Top: the tuner's states and events. Bottom: the peak of the sensitivity function, as the "
+        "model predicts it and as measured after each step of the gains. A lower peak means more "
+        f"stability margin. A step is rolled back if it clearly raises the peak above {MAX_PEAK:g}."
     )
     figure = Figure("tuner", "The tuner", caption, "the tuner's states")
     figure.add(_states(flight, states))

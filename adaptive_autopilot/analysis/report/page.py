@@ -25,7 +25,10 @@ _HEAD = Markup(
     '<link rel="icon" href="data:,">'
 )
 _MOST_CARDS_FIRST = 4  # more verdicts would push the table off the first screen
-_HINT = "Drag across a plot to zoom them all; double-click to reset. Legends hide and show traces."
+_HINT = (
+    "Drag across a plot to zoom in time, and double-click to reset. Click a name in a legend to "
+    "hide or show its trace."
+)
 
 
 @remembering()
@@ -125,7 +128,6 @@ def _figures(figures: Sequence[Figure], time_axis: str, panels: list[Panel]) -> 
             "figcaption", tag("h3", figure.title), tag("p", figure.caption, class_="muted")
         )
         grid = tag("div", *plots, class_=f"grid columns-{figure.columns}")
-        frames.append(
-            tag("figure", caption, tag("div", *legend, class_="legend"), grid, class_="card")
-        )
+        parts = (caption, tag("div", *legend, class_="legend"), grid)
+        frames.append(tag("figure", *parts, class_="card", data_figure=figure.key))
     return frames

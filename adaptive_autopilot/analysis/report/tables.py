@@ -18,14 +18,14 @@ _FIGURES = {
     "completed": ("Completed", ""),
     "crashed": ("Crashed", ""),
     "duration_s": ("Duration (s)", ".1f"),
-    "position_rms_m": ("Position RMS (m)", ".3f"),
-    "position_rms_second_half_m": ("Second half (m)", ".3f"),
-    "position_max_m": ("Worst (m)", ".2f"),
-    "yaw_rms_deg": ("Yaw RMS (°)", ".1f"),
+    "position_rms_m": ("Position error RMS (m)", ".3f"),
+    "position_rms_second_half_m": ("In the second half (m)", ".3f"),
+    "position_max_m": ("Largest (m)", ".2f"),
+    "yaw_rms_deg": ("Yaw error RMS (°)", ".1f"),
     "rate_rms_rad_s": ("Body rate RMS (rad/s)", ".2f"),
-    "attitude_rms_deg": ("Attitude RMS (°)", ".1f"),
+    "attitude_rms_deg": ("Attitude error RMS (°)", ".1f"),
     "vibration_m_s2": ("Vibration (m/s²)", ".1f"),
-    "saturated_share": ("Saturated", ".1%"),
+    "saturated_share": ("Time saturated", ".1%"),
     "link_rate_hz": ("Link (Hz)", ".0f"),
     "link_jitter_ms": ("Jitter (ms)", ".1f"),
 }
@@ -62,8 +62,9 @@ def remarks(flight: Flight, summary: Summary) -> list[str]:
         against = "true position" if "true_position" in flight.columns else "estimate"
         start_s, end_s = summary["window_s"]
         lines.append(
-            f"Error is the reference minus the {against}, from {start_s:.1f} s to {end_s:.1f} s: "
-            f"{flight.window}. {summary['position_covers_s']:.1f} s of it have a position setpoint."
+            f"The position error is the reference minus the {against}. It is measured from "
+            f"{start_s:.1f} s to {end_s:.1f} s: {flight.window}. There was a position setpoint for "
+            f"{summary['position_covers_s']:.1f} s of this time."
         )
     return lines + flight.notes + [f"Oscillation: {o}." for o in (oscillations(flight) or [])[:10]]
 
@@ -87,7 +88,7 @@ def flight_tables(flight: Flight) -> list[Markup]:
             ("Time (s)", "Severity", "Event", "Detail"),
             events,
         ),
-        ("Step responses", ("Loop", "Axis", "To 90% (s)", "Overshoot"), steps),
+        ("Step responses", ("Loop", "Axis", "Rise time to 90% (s)", "Overshoot"), steps),
         ("PX4 gains in use", ("Parameter", "Value"), flown),
         (f"Parameters ({len(parameters)})", ("Parameter", "Value"), parameters),
     )
