@@ -56,7 +56,7 @@ def px4_gains(flight: Flight, px4: Mapping[str, float] | None = None) -> Export:
         if gain.startswith(skipped):
             del changes[name]
         elif any(learned[key].at_bound for a in axes if (key := f"{gain}/{a}") in learned):
-            changes[name].remarks.append("ended at its adaptive bound, which was not learned")
+            changes[name].remarks.append("limited by the preset's bound, so not a learned value")
     notes = _limit_untried(changes) if level == "rates" and not simulated else []
     fit_ranges(changes, tune.px4, clamp=True)
     if extra := _without_counterpart(flight):

@@ -69,7 +69,7 @@ class Export:
             [c.name, f"{c.before:.4g}", f"{c.after:.4g}", "; ".join(c.remarks)]
             for c in self.changes
         )
-        return [["parameter", "before", "after", ""], *values]
+        return [["parameter", "before", "after", "remark"], *values]
 
     def params_file(self) -> str:
         values = {change.name: change.after for change in self.changes}
@@ -124,7 +124,8 @@ def fit_ranges(changes: dict[str, Change], px4: Mapping[str, float], clamp: bool
             change.remarks.append(f"flew {change.after:.3g}; PX4's limit is {allowed:g}")
             change.after = allowed
         else:
-            change.remarks.append(f"beyond PX4's usual {allowed:g}; check it before you load it")
+            side = "below PX4's minimum" if change.after < allowed else "above PX4's maximum"
+            change.remarks.append(f"{side} of {allowed:g}, so check it before you load it")
 
 
 def _rate_factor(name: str, changes: dict[str, Change], flown: float) -> Change:

@@ -1,7 +1,7 @@
 """Run the paper's experiment: fixed and adaptive gains at each α_p, as a table and a report.
 
-By default it flies the paper's cases, with its presets, at the torque level, and as its firmware
-ran: at 250 Hz with no link. One harder case follows, across a link.
+By default it flies the paper's cases with the paper's presets, at level torque, at 250 Hz and with
+no link delay. One harder case follows, with the default link.
 """
 
 from __future__ import annotations
@@ -32,7 +32,13 @@ _COLUMNS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_flight_options(parser, without=("--alpha-p", "--no-adapt"))
+    defaults = {
+        "--preset": "paper_x500 for an X500, otherwise paper",
+        "--level": "torque",
+        "--airframe": "the paper's",
+        "--delay-ms": "0 in the paper's cases, otherwise 8",
+    }
+    add_flight_options(parser, ("--alpha-p", "--no-adapt"), defaults)
     parser.add_argument(
         "--alpha-p",
         dest="alphas",

@@ -1,4 +1,8 @@
-"""Write the gains learned in a flight as a QGroundControl .params file."""
+"""Turn an adaptive flight into PX4 gains, as a QGroundControl .params file.
+
+A second file restores the old gains. If the gains cannot be trusted, it writes nothing and exits
+with status 1.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--gains",
         type=Path,
         metavar="FILE.yaml",
-        help="write what was learned, so that the next flight can load it with --params",
+        help="write what was learned as a ROS 2 parameter file, for the next flight's --params",
     )
     add(
         "--px4-params",
@@ -66,14 +70,15 @@ def run(args: argparse.Namespace) -> int:
         export = px4_gains(flight, px4)
     except UnknownGains as error:
         export = Export([], [str(error)], 0, "")
-    moving = unsettled(flight)
+    hazards, moving = unsafe(flight), unsettled(flight)
     # A flight that starts from --gains goes on learning, so those need not have settled.
-    refusals = unsafe(flight) or (export.notes if target and not export.changes else [])
+    refusals = hazards or (export.notes if target and not export.changes else [])
     refusals = refusals or (moving if target and not args.allow_unsettled else [])
     stream = sys.stderr if args.json else sys.stdout
     if refusals:
-        advice = "; fly longer, or pass --allow-unsettled" if refusals is moving else ""
-        cause = "have not settled" if refusals is moving else "are not safe to keep"
+        cause, advice = "are not safe to keep" if hazards else "cannot be exported", ""
+        if refusals is moving:
+            cause, advice = "have not settled", f"; {_how_to_settle(flight)}"
         text = f"{flight.name}: the gains {cause}: {'; '.join(refusals)}{advice}"
         print(printable(text), file=sys.stderr)
     else:
@@ -106,6 +111,13 @@ def run(args: argparse.Namespace) -> int:
     return 1 if refusals else 0
 
 
+def _how_to_settle(flight: Flight) -> str:
+    flown = flight.parameters
+    if flown.get("adaptation.model.enabled") and flown.get("level") == "position":
+        return "the tuner cannot probe at level position, so fly at level rates"
+    return "fly longer, or pass --allow-unsettled"
+
+
 def _adaptive_flight(log: Path, number: int | None) -> Flight:
     from ..analysis.settling import learning_span
     from ..logs.reader import read_flights
@@ -117,7 +129,10 @@ def _adaptive_flight(log: Path, number: int | None) -> Flight:
         flights = [flights[number - 1]]
     adaptive = [flight for flight in flights if learning_span(flight)]
     if not adaptive:
-        raise InputError(f"{log}: nothing was learned here; give the bag of an adaptive flight")
+        raise InputError(
+            f"{log}: nothing was learned here; give the bag of an adaptive flight, or use "
+            "`identify` to get gains from a ULog"
+        )
     if number is None and len({flight.parameters.get("px4.system_id") for flight in adaptive}) > 1:
         raise InputError(f"{log}: holds several vehicles; choose a flight with --flight")
     return adaptive[-1]

@@ -43,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=0.0,
         metavar="X",
-        help="how aggressive the gains are, from -1 to 1 (margins of 45° and 6 dB; default: 0)",
+        help="how aggressive the target gains are, from -1 (gentle) to 1 (margins of only 45° and "
+        "6 dB) (default: 0)",
     )
     add(
         "--px4-params",

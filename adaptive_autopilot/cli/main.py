@@ -51,9 +51,11 @@ def run(arguments: Sequence[str]) -> int:
             name, help=summary, description=module.__doc__, allow_abbrev=False
         )
         module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, refuse=command.error)
     try:
-        args = parser.parse_args(arguments)
+        args, unknown = parser.parse_known_args(arguments)
+        if unknown:  # argparse would point to the program's help, not the command's
+            args.refuse(f"unrecognized arguments: {' '.join(unknown)}")
         return int(args.run(args))
     except InputError as error:
         cause = str(error)

@@ -13,13 +13,13 @@ from ..parameters.values import coerce
 
 # Each flag sets one parameter.
 _FLAGS = {
-    "--alpha-p": ("alpha_p", "A", "scale factor for the fixed gains"),
-    "--preset": ("preset", "NAME", ", ".join(PRESETS)),
-    "--level": ("level", "L", ", ".join(LEVELS)),
+    "--alpha-p": ("alpha_p", "A", "α_p, a factor on all the fixed gains"),
+    "--preset": ("preset", "NAME", f"the adaptive law: {', '.join(PRESETS)}"),
+    "--level": ("level", "L", f"which setpoints are sent to PX4: {', '.join(LEVELS)}"),
     "--airframe": (
         "vehicle.airframe",
         "NAME|FILE",
-        "x500, x500_real, random, another built-in or a file",
+        "the simulated vehicle: x500, x500_real, random, another built-in one or a file",
     ),
     "--scenario": ("vehicle.scenario", "NAME", ", ".join(SCENARIOS)),
     "--strength": ("vehicle.strength", "X", "strength of the scenario"),
@@ -34,7 +34,7 @@ _FLAGS = {
         f"simulated setpoints for `sim external`: {', '.join(SETPOINT_PATTERNS)}",
     ),
     "--delay-ms": ("vehicle.delay_ms", "MS", "round-trip delay of the link"),
-    "--duration": ("mission.duration_s", "S", "repeat the mission for this many seconds"),
+    "--duration": ("mission.duration_s", "S", "repeat the mission for S seconds; 0 flies it once"),
     "--seed": ("vehicle.seed", "N", "random seed for the noise and the weather"),
 }
 # Each of these may be repeated, and the parameter lists them all.
@@ -52,12 +52,18 @@ _LISTS = {
 }
 
 
-def add_parameter_options(parser: argparse.ArgumentParser, *flags: str) -> None:
-    """Add the given flags, and the ways to set any parameter."""
+def add_parameter_options(
+    parser: argparse.ArgumentParser, *flags: str, defaults: Mapping[str, str] | None = None
+) -> None:
+    """Add the given flags, and the ways to set any parameter.
+
+    `defaults` describes, by flag, the defaults in which a command differs from the schema.
+    """
     add = parser.add_argument
     for flag in flags:
         name, metavar, text = _FLAGS[flag]
-        add(flag, dest=name, metavar=metavar, help=f"{text} (default: {SCHEMA[name].default})")
+        default = (defaults or {}).get(flag, SCHEMA[name].default)
+        add(flag, dest=name, metavar=metavar, help=f"{text} (default: {default})")
     add(
         "--params",
         type=Path,
@@ -85,15 +91,21 @@ def add_parameter_options(parser: argparse.ArgumentParser, *flags: str) -> None:
     )
 
 
-def add_flight_options(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
+def add_flight_options(
+    parser: argparse.ArgumentParser,
+    without: tuple[str, ...] = (),
+    defaults: Mapping[str, str] | None = None,
+) -> None:
     add = parser.add_argument
     add(
         "mission",
         nargs="?",
         metavar="MISSION",
-        help="default, hover, figure-eight, identify, a YAML file or a .plan",
+        help="default, hover, figure-eight, identify, external, or a YAML, .plan or waypoint file",
     )
-    add_parameter_options(parser, *(flag for flag in _FLAGS if flag not in without))
+    add_parameter_options(
+        parser, *(flag for flag in _FLAGS if flag not in without), defaults=defaults
+    )
     if "--no-adapt" not in without:
         add(
             "--no-adapt",

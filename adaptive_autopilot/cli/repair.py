@@ -1,9 +1,15 @@
-"""Write a repaired copy of a bag that is safe to play. The original is not changed."""
+"""Write a repaired copy of a bag. The original is not changed.
+
+PX4's topics and this package's are renamed in the copy, so playing them sends no commands. MAVROS
+topics are not renamed.
+"""
 
 from __future__ import annotations
 
 import argparse
 from pathlib import Path
+
+from .results import refuse_ulog
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +26,7 @@ def run(args: argparse.Namespace) -> int:
     from ..logs.bag import Bag
     from ..logs.repair import repair_bag
 
+    refuse_ulog(args.bag, "repair")
     bag = Bag(args.bag)
     named = args.bag.resolve()
     if named.name == "metadata.yaml":

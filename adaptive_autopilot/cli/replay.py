@@ -13,17 +13,18 @@ from pathlib import Path
 
 from ..text.terminal import printable
 from .options import values_set
+from .results import refuse_ulog
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("bag", type=Path, metavar="BAG")
+    add("bag", type=Path, metavar="BAG", help="a bag from sim, fly or a launch file")
     add(
         "--set",
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="override a recorded parameter",
+        help="override a recorded parameter of the loops; may be repeated",
     )
     add("--json", action="store_true", help="print one JSON object, with the last gains")
 
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..analysis.replay import TOLERANCE, replay
 
+    refuse_ulog(args.bag, "replay")
     changes = values_set(args.set)
     results = replay(args.bag, changes)
     for node, result in results.items():

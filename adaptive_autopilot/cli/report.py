@@ -1,4 +1,4 @@
-"""Write one HTML report from bags and ULogs."""
+"""Analyse or compare flights from bags and ULogs, and write one HTML report."""
 
 from __future__ import annotations
 
@@ -27,13 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the HTML file, or a folder for it (default: NAME-report.html)",
     )
-    add("--csv", type=Path, metavar="DIR", help="also write the tables as CSV")
-    add("--figures", type=Path, metavar="DIR", help="also write the figures as files for a paper")
+    add("--csv", type=Path, metavar="DIR", help="also write the samples, events and gains as CSV")
+    add("--figures", type=Path, metavar="DIR", help="also write each plot as a file")
     add(
         "--format",
         choices=("pdf", "svg", "png"),
         default="pdf",
-        help="file format of the figures (default: pdf)",
+        help="file format for --figures (default: pdf)",
     )
     add("--overwrite", action="store_true", help="replace earlier results")
     add("--json", action="store_true", help="print the results as one JSON object")

@@ -1,4 +1,4 @@
-"""Protect earlier results and input logs from being overwritten."""
+"""Check the paths of logs and results, and lay out tables for the terminal."""
 
 from __future__ import annotations
 
@@ -17,6 +17,14 @@ def check_targets(targets: Iterable[Path | None], logs: Sequence[Path], overwrit
             raise InputError(f"{target}: is an input of this command; choose another name")
         if not overwrite and (target.is_file() or (target.is_dir() and any(target.iterdir()))):
             raise InputError(f"{target}: already exists; choose another name, or pass --overwrite")
+
+
+def refuse_ulog(path: Path, command: str) -> None:
+    from ..logs.ulog_file import is_ulog
+
+    # is_ulog accepts any gzip or xz file, so the name must agree.
+    if ".ulg" in path.name.lower() and path.is_file() and is_ulog(path):
+        raise InputError(f"{path}: is a ULog, and `{command}` needs a ROS 2 bag")
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -68,6 +68,12 @@ def test_a_log_without_the_gains_asked_for_is_bad_input(bag, capsys, options, ca
     assert cause in capsys.readouterr().err
 
 
+def test_a_flight_at_level_position_is_not_told_to_fly_longer(tmp_path, capsys):
+    assert run(["sim", "hover", "--level", "position", "--out", str(tmp_path / "hop")]) == 0
+    assert run(["export", str(tmp_path / "hop"), "--out", str(tmp_path / "a.params")]) == 1
+    assert capsys.readouterr().err.endswith("so fly at level rates\n")
+
+
 def test_the_gains_that_px4_had_are_written_beside_the_new_ones(bag, tmp_path):
     assert run(["export", bag(lambda t: 7.0), "--out", "new.params"]) == 0
     assert read_px4_parameters(tmp_path / "new.restore.params")["MC_ROLL_P"] == 6.5

@@ -128,6 +128,7 @@ def test_check_reviews_parameters_without_ros(as_json, tmp_path):
         ("sim --out short.yaml", "short.yaml"),
         ("sim --level torque --set px4.release=1.14", "no thrust and torque"),
         ("sim --alpha 1", "unrecognized"),
+        ("sweep --vary alpha_p=1 --check", "--check (see `adaptive-autopilot sweep --help`)"),
         ("sim nowhere.plan", "nowhere.plan"),
         ("compare --alpha-p 1 x", "alpha_p"),
         ("fly --vehicle px4 --level torque", "allow_torque"),

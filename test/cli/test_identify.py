@@ -171,7 +171,7 @@ def test_px4s_autotune_log_gives_the_sih_quadrotor(samples, capsys):
 
 @pytest.mark.parametrize(
     ("log", "words"),
-    [("px4-v1.16/stock.ulg.xz", "nothing but the controller"), ("failing/bench_test.ulg", "SDLOG")],
+    [("px4-v1.16/stock.ulg.xz", "no test signal excited"), ("failing/bench_test.ulg", "SDLOG")],
 )
 def test_an_ordinary_log_is_refused(samples, capsys, log, words):
     status, result = said(capsys, samples / log)

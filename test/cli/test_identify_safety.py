@@ -51,7 +51,7 @@ def test_a_rigid_frame_gets_one_step_of_what_was_probed_and_a_way_back(said, tmp
     assert restore == GAINS | outer
 
     assert result["yaw"] is result["thrust"] is result["margins"]["designed"]["rate"]["yaw"] is None
-    assert "moved yaw" in result["reasons"]["yaw"]
+    assert "excited yaw" in result["reasons"]["yaw"]
     assert result["unchanged"]["position"]["x"] == "thrust was not identified"
     assert all(name.startswith(("MC_ROLL", "MC_PITCH")) for name in gains)
     assert "assumed: yaw, thrust" in (tmp_path / "out/airframe.yaml").read_text()
@@ -89,7 +89,7 @@ def test_a_resonance_that_nothing_probed_holds_the_step_back(said, hover):
     assert result["roll"]["band_hz"][1] < hover.mode[0]
     assert true_margins(hover, blind)[1] < 0.35
     assert not Outcome(hover, gains=result["parameters"]).unsafe()
-    assert "Held back, rate (roll" in result["printed"]
+    assert "Smaller step in rate (roll" in result["printed"]
 
 
 @pytest.mark.parametrize("seed", [291, 382, 854])

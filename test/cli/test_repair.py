@@ -9,6 +9,7 @@ from synthetic_logs import own_messages, write_bag
 
 from adaptive_autopilot.cli.main import run
 from adaptive_autopilot.logs import read_flights
+from adaptive_autopilot.px4.ulog_parameters import ULOG_MAGIC
 
 RECORDER = """
 import sys
@@ -94,3 +95,10 @@ def test_a_bag_without_definitions_is_copied_completely(samples, tmp_path):
     assert run(["repair", str(source), "--out", str(tmp_path / "copy")]) == 0
     with Reader(source) as original, Reader(tmp_path / "copy") as copy:
         assert sorted(m[1:] for m in copy.messages()) == sorted(m[1:] for m in original.messages())
+
+
+@pytest.mark.parametrize("command", ["repair", "replay"])
+def test_a_ulog_is_named_as_the_wrong_kind_of_log(command, tmp_path, capsys):
+    (tmp_path / "log_42.ulg").write_bytes(ULOG_MAGIC + bytes(9))
+    assert run([command, str(tmp_path / "log_42.ulg")]) == 2
+    assert f"is a ULog, and `{command}` needs a ROS 2 bag" in capsys.readouterr().err

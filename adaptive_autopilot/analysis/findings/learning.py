@@ -66,7 +66,7 @@ def adaptation(summary: Summary, twin: Summary | None) -> Finding:
         early = np.sqrt(max(2 * whole**2 - late**2, 0.0))
         text = (
             f"Position error was {early:.2f} m RMS in the first half and {late:.2f} m in the "
-            "second. To see what adaptation did, fly again with --no-adapt and report both flights."
+            "second. To see what adaptation did, compare with the same flight with --no-adapt."
         )
         return Finding("Adaptation", "plain", text)
     ratio = late / twin["position_rms_second_half_m"]
@@ -84,7 +84,7 @@ def adaptation(summary: Summary, twin: Summary | None) -> Finding:
         tone, text = "plain", "It made little difference"
     text += (
         f". Second-half error was {late:.2f} m RMS, against "
-        f"{twin['position_rms_second_half_m']:.2f} m with fixed gains ({twin['name']})."
+        f"{twin['position_rms_second_half_m']:.2f} m in “{twin['name']}”, which did not adapt."
     )
     return Finding("Adaptation", tone, text)
 

@@ -28,7 +28,7 @@ def designed_parameters(known: Knowledge, step: Step, hover_thrust: float | None
         factor = changes.get(f"{name[:-1]}K")
         goal = goals[name].after / (factor.after if factor else 1.0)
         if abs(goal - changes[name].after) > _WORTH_A_REMARK * goal:
-            changes[name].remarks.insert(0, f"the design is {goal:.3g}")
+            changes[name].remarks.insert(0, f"target {goal:.3g}")
     if changes and hover_thrust is not None and "MPC_THR_HOVER" in tune.px4:
         hover = round(min(max(hover_thrust, 0.1), 0.8), 3)
         changes["MPC_THR_HOVER"] = Change("MPC_THR_HOVER", tune.px4["MPC_THR_HOVER"], hover)
@@ -38,7 +38,8 @@ def designed_parameters(known: Knowledge, step: Step, hover_thrust: float | None
         if margins := [each.margins for each in own if each.margins is not None]:
             least = worst(margins)
             notes.append(
-                f"The {loop} loop keeps {least.phase_deg:.0f}° and {least.gain_db:.1f} dB."
+                f"The {loop} loop keeps a phase margin of {least.phase_deg:.0f}° and a gain margin "
+                f"of {least.gain_db:.1f} dB."
             )
     return Export(
         list(changes.values()),
@@ -66,8 +67,8 @@ def advice(known: Knowledge, step: Step) -> list[str]:
     """Return what was left alone and why, what the margins depend on, and what to do next."""
     if not step.designed and len(reasons := set(step.kept.values())) == 1:
         return [f"No gains: {reasons.pop()}."]
-    lines = [f"Unchanged, {places}: {reason}." for places, reason in _by_reason(step.kept)]
-    lines += [f"Held back, {places}: {reason}." for places, reason in _by_reason(step.held)]
+    lines = [f"Unchanged gains in {places}: {reason}." for places, reason in _by_reason(step.kept)]
+    lines += [f"Smaller step in {places}: {reason}." for places, reason in _by_reason(step.held)]
     if not step.designed:
         return lines
     weak = {
@@ -76,12 +77,12 @@ def advice(known: Knowledge, step: Step) -> list[str]:
         if response.margins is None or response.margins.score(*LEAST) < 0.98
     }
     lines += [
-        f"Still under {LEAST[0]:g}° or {LEAST[1]:g} dB, {places}. Fly with care."
+        f"Margins still under {LEAST[0]:g}° or {LEAST[1]:g} dB in {places}. Fly with care."
         for places, _ in _by_reason(weak)
     ]
     conditions = [f"{name} {value:g}" for name, value in known.tune.conditions().items()]
     lines.append(
-        "The margins hold with the filters and THR_MDL_FAC as flown"
+        "The margins are valid only with the filters and THR_MDL_FAC of this flight"
         + f": {', '.join(conditions)}" * bool(conditions)
         + "."
     )
@@ -93,8 +94,8 @@ def advice(known: Knowledge, step: Step) -> list[str]:
         lines.append(f"They also assume {', '.join(unknown)}, because no value was given.")
     if step.fly_again:
         lines.append(
-            f"The design is further away than one step of {MAX_STEP:g} times. Load these gains, "
-            "fly again and repeat."
+            f"The target gains are more than one step (at most {MAX_STEP:g} times) away. Load "
+            "these gains, fly again and repeat."
         )
     return lines
 

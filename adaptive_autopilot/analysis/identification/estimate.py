@@ -35,8 +35,8 @@ _BENDING_DOUBT = 0.15  # of what a resonance adds to the rigid response
 _PROVEN_S = 10.0  # of flight, for a tune to count as flown
 _YAW_SHARE = 0.15  # of roll's effectiveness, where nothing measured it
 _UNMOVED = (
-    "nothing but the controller itself moved {} over a range of frequencies, so the response "
-    "cannot be separated from noise"
+    "no test signal excited {} over a range of frequencies, so the response cannot be separated "
+    "from noise"
 )
 
 
@@ -125,7 +125,7 @@ def estimate(logs: Mapping[str, list[Evidence]], notes: Sequence[str] = ()) -> I
     notes = [*notes, *last.notes]
     if len(logs) > 1:
         source = next(name for name, own in logs.items() if any(each is last for each in own))
-        notes.append(f"No two logs disagree. The gains that flew are those of {source}.")
+        notes.append(f"The logs agree with each other. The step starts from the gains in {source}.")
     return Identified(
         aircraft,
         last.tune,
@@ -254,8 +254,8 @@ class _Fit:
             return (
                 10.0 + float(np.nan_to_num(miss)),
                 number,
-                f"the model misses the {name} response by {miss:.0%} where it was not fitted: the "
-                "flight was noisy or saturated the motors, or the frame resonates",
+                f"the validation error of the {name} model is {miss:.0%}: the flight was noisy or "
+                "saturated the motors, or the frame resonates",
             )
         doubt = max(
             axis.effectiveness_sd / axis.effectiveness, axis.total_lag_sd / (axis.lag + axis.delay)

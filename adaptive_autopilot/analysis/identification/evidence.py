@@ -16,8 +16,9 @@ STEP_S = 0.004
 """Of the even grid that every signal is brought onto."""
 CHANNELS = ("roll", "pitch", "yaw", "thrust")
 WHAT_TO_FLY = (
-    "fly the mission `identify`; or set SDLOG_PROFILE to 25 and run PX4's autotune, or sweep the "
-    "roll, pitch and yaw sticks from slow to as fast as you can for 15 s each"
+    "set SDLOG_PROFILE to 25 and fly PX4's autotune or stick sweeps (roll, pitch and yaw for 15 s "
+    "each, from slow to as fast as you can), or fly the mission `identify` from a companion "
+    "computer"
 )
 _FADE_S = 0.35
 

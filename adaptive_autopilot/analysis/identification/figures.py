@@ -17,6 +17,8 @@ from .step import Step
 from .tune import laplace
 
 _TINTS = {"flown": GREY, "designed": colour(0)}
+# `designed` is one step on, and not the design that the steps move towards.
+TUNE_NAMES = {"flown": "before", "designed": "after"}
 
 
 def _frame(rows: int, columns: int) -> tuple[Figure, Any]:
@@ -94,10 +96,12 @@ def resonance_figure(known: Knowledge, step: Step) -> Figure:
         clearance = Clearance(known, n)
         for (name, tint), gains in zip(_TINTS.items(), (step.before, step.after), strict=True):
             bound = clearance.bound(gains["rate"][n])
-            distance.semilogx(clearance.hertz, bound, color=tint, label=name, linewidth=1)
+            distance.semilogx(
+                clearance.hertz, bound, color=tint, label=TUNE_NAMES[name], linewidth=1
+            )
         distance.axhline(ENOUGH, color=RED, linewidth=0.8, label="limit")
         distance.set(xlabel="Frequency (Hz)", xlim=(0.5, 120.0), ylim=(0.0, 1.2))
-    _label(panels, "Gyro (rad/s/√Hz)", "Least distance from -1")
+    _label(panels, "Gyro (rad/s/√Hz)", "Distance from -1")
     return figure
 
 
@@ -117,9 +121,8 @@ def loop_figure(result: Step, loop: str) -> Figure:
                 each.omega[shown] / (2 * np.pi),
                 np.unwrap(np.angle(1j * each.open_loop))[shown],
             )
-            size.semilogx(
-                hertz, 20 * np.log10(np.abs(each.open_loop[shown]) + 1e-9), color=tint, label=name
-            )
+            size_db = 20 * np.log10(np.abs(each.open_loop[shown]) + 1e-9)
+            size.semilogx(hertz, size_db, color=tint, label=TUNE_NAMES[name])
             phase.semilogx(hertz, np.degrees(angle) - 90.0, color=tint)
             if each.margins is not None and each.margins.gain_db > 0.0:
                 step.plot(time_s, each.step(time_s), color=tint)
@@ -127,7 +130,7 @@ def loop_figure(result: Step, loop: str) -> Figure:
                 step.text(
                     0.97,
                     0.05,
-                    f"{name}: may be unstable",
+                    f"{TUNE_NAMES[name]}: may be unstable",
                     ha="right",
                     color=tint,
                     transform=step.transAxes,

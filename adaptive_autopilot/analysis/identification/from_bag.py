@@ -51,8 +51,9 @@ def bag_evidence(path: Path, px4: Mapping[str, float] | None) -> list[Evidence]:
     settings = Settings(values)
     if settings.text("level") != "rates":
         raise CannotTell(
-            f"{path} was flown at level {settings.text('level')}, where the link hides the motors; "
-            "give the flight's ULog, or fly the mission `identify` at level rates"
+            f"{path} was flown at level {settings.text('level')}, where the link's delay cannot be "
+            "separated from the motors' lag; give the flight's ULog, or fly the mission "
+            "`identify` at level rates"
         )
     if px4 is not None:
         given = to_settings(px4, "--px4-params", settings.text("px4.release"))
@@ -97,7 +98,9 @@ def _read(path: Path) -> tuple[dict[str, Value], dict[str, Array]]:
     if len(vehicles) > 1:
         raise CannotTell(f"{path} holds several vehicles; record one in a bag of its own")
     if not values or not payloads:
-        raise CannotTell(f"{path} holds no probing by this package; {WHAT_TO_FLY}")
+        raise CannotTell(
+            f"{path} was not recorded by this package, so it has no probing signal; {WHAT_TO_FLY}"
+        )
     return values, decode_rows(_COLUMNS, payloads, size)
 
 

@@ -33,7 +33,10 @@ def designed_in_flight(flight: Flight, aircraft: Aircraft, tune: Tune) -> Export
     sharpness = tune.settings.number("adaptation.model.sharpness")
     step = next_step(known, sharpness, [_flown(flight, tune, share) for share in (0.5, 1.0)])
     export = designed_parameters(known, step, aircraft.hover_thrust)
-    start = "Outside the rate loop, the step starts from the gains that the companion flew."
+    start = (
+        "For the attitude, velocity and position loops, the step starts from the gains that the "
+        "tuner reached in flight, so they can be several steps from the values under 'before'."
+    )
     return replace(export, notes=[*export.notes, start]) if export.changes else export
 
 

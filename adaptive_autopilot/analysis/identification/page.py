@@ -13,16 +13,21 @@ from ..px4_parameters import Export
 from ..report.markup import Markup, table, tag
 from .estimate import Identified
 from .evidence import CHANNELS, WHAT_TO_FLY
-from .figures import fit_figure, loop_figure, resonance_figure
+from .figures import TUNE_NAMES, fit_figure, loop_figure, resonance_figure
 from .loops import Place, axis_names
 from .step import Step
 
 Rows = list[list[str]]
 
+_MARGIN_KEY = (
+    "Each entry is the phase margin at the crossover frequency, the gain margin and, for a rate "
+    "loop, the Nyquist curve's distance from -1."
+)
+
 
 def model_rows(found: Identified) -> Rows:
     rows = [
-        ["axis", "effectiveness, rad/s²", "lag, ms", "delay, ms", "their sum, ms", "held-out miss"]
+        ["axis", "effectiveness, rad/s²", "lag, ms", "delay, ms", "sum, ms", "validation error"]
     ]
     for n, axis in enumerate(found.aircraft.axes()):
         times = (
@@ -81,13 +86,13 @@ def margin_rows(step: Step) -> Rows:
         if margins.gain_db <= 0.0:
             return "may be unstable"
         text = (
-            f"{margins.phase_deg:.0f}°, {margins.gain_db:.1f} dB at {margins.crossover:.1f} rad/s"
+            f"{margins.phase_deg:.0f}° at {margins.crossover:.1f} rad/s, {margins.gain_db:.1f} dB"
         )
         if place[0] == "rate":
-            text += f"; {step.distances[tune][place[1]].distance:.2f} from -1"
+            text += f", {step.distances[tune][place[1]].distance:.2f} from -1"
         return text
 
-    return [["loop", *step.responses]] + [
+    return [["loop", *(f"margins {TUNE_NAMES[tune]}" for tune in step.responses)]] + [
         [f"{loop} {axis_names(loop)[n]}", *(words(tune, (loop, n)) for tune in step.responses)]
         for loop, n in step.responses["flown"]
     ]
@@ -99,11 +104,12 @@ def coverage_lines(found: Identified) -> list[str]:
         for n, name in enumerate(CHANNELS)
         if not found.reasons[n] and (band := found.band_hz(n))
     ]
-    lines = [f"The margins cover the measured band: {', '.join(measured)}."] * bool(measured)
+    lines = [_MARGIN_KEY]
+    lines += [f"The margins cover the measured band: {', '.join(measured)}."] * bool(measured)
     if tops := [each.hertz[-1] for each in found.spectra if each]:
         lines.append(
-            f"The distance from -1 also covers what lies above, by the gyro's spectrum up to "
-            f"{min(tops):.0f} Hz under the gains that flew."
+            "Above that band, the distance from -1 is estimated from the gyro's spectrum, up to "
+            f"{min(tops):.0f} Hz."
         )
     return lines
 
@@ -118,15 +124,16 @@ def _picture(figure: Figure, title: str, caption: str) -> Markup:
 
 def page(subject: str, found: Identified, step: Step, export: Export) -> str:
     def card(title: str, rows: Rows, *notes: str) -> Markup:
-        remarks = (tag("p", note, class_="muted") for note in notes)
+        remarks = (tag("p", note, class_="note") for note in notes)
         tables = [table(rows[0], rows[1:])] if rows else []
         return tag("section", tag("h3", title), *tables, *remarks, class_="card")
 
     margins = card(
-        "Margins",
+        "Stability margins",
         margin_rows(step),
-        "The worst within two standard deviations, each loop with those inside it closed.",
         *coverage_lines(found),
+        "These are the worst values within two standard deviations of the model. Each loop is "
+        "evaluated with its inner loops closed.",
     )
     main = tag(
         "main",
@@ -148,15 +155,15 @@ def page(subject: str, found: Identified, step: Step, export: Export) -> str:
         _picture(
             resonance_figure(found, step),
             "Resonances",
-            "The part of the gyro's spectrum that the model does not explain, "
-            "where a peak is a resonance or "
-            "vibration; and the least distance from -1 that the evidence leaves possible.",
+            "Top: the part of the gyro's spectrum that the model does not explain. A peak is a "
+            "resonance or vibration. Bottom: a lower bound on the distance of the rate loop's "
+            "Nyquist curve from -1, before and after this step.",
         ),
         *(
             _picture(
                 loop_figure(step, loop),
                 f"The {loop} loop",
-                "Bode plot and step response on the model.",
+                "The model's Bode plot and step response, before and after this step.",
             )
             for loop in LOOPS
             if any(place[0] == loop for place in step.responses["flown"])

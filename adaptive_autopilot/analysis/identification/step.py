@@ -103,7 +103,7 @@ def _obstacles(known: Knowledge) -> dict[Place, str]:
         elif known.reasons[channel]:
             reason = f"{CHANNELS[channel]} was not identified"
         elif names := tune.unknown(loop, axis):
-            reason = f"{', '.join(names)} as flown is unknown; pass it with --px4-params"
+            reason = f"the log does not give {', '.join(names)}; use --px4-params"
         elif tune.gains[loop][axis].p <= 0.0:
             reason = "its P gain is 0, so the loop did not fly"
         elif loop == "rate" and known.spectra[axis] is None:
@@ -141,7 +141,7 @@ def _stepped(
         objection = loop == "rate" and judge.clearances[axis].objection(candidates[0])
         if objection and not objection.measured and apart(found, candidates[0]) > _NEAR:
             step.held[place] = (
-                f"nothing measured the response at {objection.hertz:.0f} Hz well enough, and the "
+                f"the response at {objection.hertz:.0f} Hz was not measured well enough, and the "
                 "gyro's spectrum does not rule out a resonance there"
             )
     return step
