@@ -25,6 +25,8 @@ from ..control.maths.vectors import (
 from ..messages import OuterDesign, Phase, Step
 
 _EASE_S: Final = 0.3
+# What RCAC learned beside an attitude loop that was this much slower or faster no longer fits.
+_STALE_LAG: Final = 0.15
 _IDLE_RAD_S: Final = 1.0
 _VERTICAL_LAG_S: Final = 0.1  # that is assumed of the motors while there is no model
 
@@ -40,6 +42,7 @@ class Compensation:
         self.slope = 1.0  # for the thrust model
         self._model = ModelFeedforward()
         self._held = ZERO  # the part of the disturbance that the velocity integrator carries
+        self._learned_lag_s = 0.0  # of the attitude loop, when RCAC began to learn
         self._lift = 0.0  # the thrust slope that the observer last used
 
     def retune(self, tuning: Tuning) -> None:
@@ -126,6 +129,9 @@ class Compensation:
         )
         if not learning.rcac or design is None:  # its retrospective filter comes from the model
             return known
+        if abs(design.tilt_lag - self._learned_lag_s) >= _STALE_LAG * design.tilt_lag:
+            self.learned = LearnedFeedforward(self.tuning.velocity.law)
+            self._learned_lag_s = design.tilt_lag
         lags = (lags[0], lags[1], lags[2] or _VERTICAL_LAG_S)
         loop = LoopModel(position.gains(0), velocity.gains(0), velocity.gains(1), damping, lags)
         error, learn = sub(reference.position, step.state.position), velocity.learning

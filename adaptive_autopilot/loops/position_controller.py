@@ -38,6 +38,7 @@ from ..messages import (
 )
 from .compensation import Compensation
 from .controller import IDLE, Controller
+from .near_ground import FirstClimb, Touchdown, settling
 
 _OLDEST_S: Final = 0.1
 _GROUND_SPEED_M_S: Final = 1.0
@@ -46,7 +47,6 @@ _LIFT_OFF_EXCESS: Final = 1.15  # the ramp's thrust over hover thrust, by the ti
 _LEANING_RAD: Final = math.radians(12.0)
 _LEANING_EXCESS: Final = 0.92
 _RIGHTING_S: Final = 1.5
-_DESCENDING_M_S: Final = 0.3
 _BLEND_S: Final = 0.5  # from the pilot's thrust vector to the loop's
 
 
@@ -76,7 +76,7 @@ class PositionController(Controller):
         self._thrust = self._inherited = ZERO
         self._blend = self._righting_s = 0.0
         self._phase = Phase.WAITING
-        self._has_sunk = False
+        self._climb, self._touchdown = FirstClimb(), Touchdown()
         self._compensation = Compensation(tuning)
         self._ahead = self._bias = ZERO
         self._design_stamp_us = 0
@@ -139,6 +139,7 @@ class PositionController(Controller):
         reference = _brought_forward(step)
         self._bias = scale(self._compensation.velocity_bias.value, self._velocity_law.share)
         setpoint = add(position.update(state.position, reference, dt), self._bias)
+        setpoint = self._climb.velocity(setpoint, state, dt)
         self._ahead = self._feedforward(step, reference, dt)
         self._thrust = velocity.update(
             state.velocity, setpoint, self._ahead, reference.velocity, dt
@@ -146,8 +147,8 @@ class PositionController(Controller):
         if self._righting_s > 0.0:
             self._righting_s -= dt
             self._thrust = self._despite_lean(self._thrust, state)
-        if self.tuning.learning.enabled and self._is_down(step):
-            self._thrust = within_limits((0.0, 0.0, self._thrust[2]), self.tuning.limits)
+        if self.tuning.learning.enabled and self._touchdown.is_down(step):
+            self._thrust = within_limits(settling(self._thrust, state), self.tuning.limits)
         if self._blend > 0.0:
             self._blend = max(self._blend - dt / _BLEND_S, 0.0)
             north, east, _ = add_scaled(
@@ -199,16 +200,6 @@ class PositionController(Controller):
         )
         return add_scaled(add(plain, compensation.cancelling), ahead, term.share)
 
-    def _is_down(self, step: Step) -> bool:
-        """Whether the final descent has been stopped, long before the supervisor can be sure.
-
-        A vehicle that keeps leaning into the wind then tips over its feet.
-        """
-        asked, sinking = step.guidance.reference.velocity[2], step.state.velocity[2]
-        is_landing = step.guidance.phase is Phase.LANDING and asked > _DESCENDING_M_S
-        self._has_sunk = is_landing and (self._has_sunk or sinking > 0.8 * asked)
-        return self._has_sunk and sinking < 0.25 * asked
-
     def _despite_lean(self, thrust: Vec3, state: State) -> Vec3:
         """Just off the ground there is no height to lose while the attitude loop catches up."""
         upward = norm(thrust) * max(body_down(state.attitude)[2], 0.6)
@@ -230,6 +221,8 @@ class PositionController(Controller):
                 hover = -self._thrust[2] / (_LEANING_EXCESS if leans else _LIFT_OFF_EXCESS)
                 self._hover = HoverEstimator(clamp(hover, 0.1, 0.9))
                 self._righting_s = _RIGHTING_S if leans else 0.0
+                if self.tuning.learning.enabled:
+                    self._climb.begin(state)
         elif before is not Phase.TOUCHDOWN:
             # From the pilot: the tilt that is not accelerating the vehicle leans on the wind.
             self._hover = HoverEstimator(self._hover.value)

@@ -120,12 +120,13 @@ class Monitor:
         commanded, samples, setpoints = loop.supervisor.phase in LOOPS_COMMAND, 0, 0
         since_guidance_s = now - self._guided_at
         supervised = since_guidance_s < _TWO_SENDERS_S
+        newest: PositionOutput | None = None
         for message in messages:
             if isinstance(message, (PositionOutput, AttitudeOutput)):
                 follower = self._attitude
                 if isinstance(message, PositionOutput):
-                    follower = self._position
-                    self._on_thrust(message, loop.position_loop.demand()[2], now)
+                    follower, newest = self._position, message
+                    self._on_thrust(message, now)
                 if not is_sound(message):
                     self.fail("not-finite", "a loop's output is not finite", now)
                 if follower.disagrees(message.step, commanded, supervised, now):
@@ -138,6 +139,8 @@ class Monitor:
                 self._on_guidance(message, now)
             elif isinstance(message, Event):
                 self._on_event(loop, message, now)
+        if newest is not None:  # after a burst of samples, only the last one's demand is known
+            self._on_demand(newest, loop.position_loop.demand()[2], now)
         if samples == 0:
             return
         if setpoints <= samples:
@@ -147,7 +150,7 @@ class Monitor:
         if self._shared_s > _TWO_SENDERS_S:
             self.fail("authority", "the supervisor and a loop both send setpoints", now)
 
-    def _on_thrust(self, output: PositionOutput, sinking: float, now: float) -> None:
+    def _on_thrust(self, output: PositionOutput, now: float) -> None:
         if output.step.guidance.phase not in ALOFT:
             return
         size = norm(output.thrust)
@@ -155,7 +158,10 @@ class Monitor:
             self.fail("thrust", "the thrust does not point up", now)
         elif not self._thrust_min - _ROUNDING <= size <= self._thrust_max + _ROUNDING:
             self.fail("thrust", f"a thrust of {size:.3f} is outside its limits", now)
-        elif sinking >= GRAVITY and size > _NEAR_THE_LIMIT * self._thrust_min:
+
+    def _on_demand(self, output: PositionOutput, sinking: float, now: float) -> None:
+        size, is_aloft = norm(output.thrust), output.step.guidance.phase in ALOFT
+        if is_aloft and sinking >= GRAVITY and size > _NEAR_THE_LIMIT * self._thrust_min:
             self.fail("thrust", f"asked to fall freely, the thrust stays at {size:.3f}", now)
 
     def _on_guidance(self, guidance: Guidance, now: float) -> None:

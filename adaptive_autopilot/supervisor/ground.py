@@ -27,6 +27,7 @@ _FALLING_M_S: Final = 0.6
 _NO_LIFT_S: Final = 20.0  # PX4's own ramp takes most of this when its gains are low
 _STILL_M_S: Final = 0.25
 _UNLOADED: Final = 0.85
+_AT_THE_LIMIT: Final = 1.01
 _CONTACT_S: Final = 0.8  # three times the lag of the slowest motors
 _MISSING_M_S: Final = 2.0
 _CUT_PER_S: Final = 0.8
@@ -86,8 +87,11 @@ class ContactDetector:
     missing for long enough to have made it fall fast.
     """
 
-    def __init__(self, state: State, hover_thrust: float) -> None:
+    def __init__(self, state: State, hover_thrust: float, thrust_min: float = 0.0) -> None:
         self.contact = False
+        # A very powerful vehicle hovers so near to the lower limit that it can get no less.
+        least = min(_AT_THE_LIMIT * thrust_min, hover_thrust)
+        self._unloaded_thrust = max(_UNLOADED * hover_thrust, least)
         self._hover_thrust = hover_thrust
         self._down = state.position[2]
         self._unloaded = self._missing = 0.0
@@ -96,7 +100,7 @@ class ContactDetector:
         # From height, because a velocity estimate can be off by as much as the threshold.
         sink = (state.position[2] - self._down) / 0.3
         self._down += sink * dt
-        if abs(sink) < _STILL_M_S and upward_thrust < _UNLOADED * self._hover_thrust:
+        if abs(sink) < _STILL_M_S and upward_thrust < self._unloaded_thrust:
             self._unloaded += dt
             self._missing += GRAVITY * (1.0 - upward_thrust / self._hover_thrust) * dt
         else:

@@ -493,7 +493,8 @@ class Supervisor(NodeLogic):
             elif phase is Phase.PAUSED:
                 active.pause()
             elif phase is Phase.LANDING:
-                self._ground = ContactDetector(state, self.flight.steady_thrust)
+                least = self._settings.number("limits.thrust_min")
+                self._ground = ContactDetector(state, self.flight.steady_thrust, least)
                 if before is Phase.TOUCHDOWN:
                     active.descend_from(state)
                 else:

@@ -70,6 +70,11 @@ DRAWN = {
     "a short stall at touchdown undid the mission": [(11, 198)],
     "an observer that nothing had verified pumped a load or a weak tune": [(12, 238), (12, 858)],
     "a step away from ringing gains was blamed for the ringing": [(12, 279)],
+    "two integrators ran against each other under a slung load": [(108, 907)],
+    "it hovered so near to the least thrust that it never noticed the ground": [(108, 900)],
+    "it sank back just after lift-off, and the wind tipped it over": [(108, 380)],
+    "it leaned at touchdown, and too much thrust let it tip over": [(108, 627), (108, 971)],
+    "the check compared one sample's thrust with the next one's demand": [(108, 835)],
     "it lost height while it leaned just after lift-off": [(12, 584)],
 }
 

@@ -19,3 +19,7 @@ class AdaptiveTerm:
     ) -> Vec3:
         """Return u. `integral` and `derivative` are those of the fixed loop beside it."""
         return ZERO
+
+    def integral_gain_cut(self) -> Vec3:
+        """Return how much of its own I gain the fixed loop should leave out."""
+        return ZERO

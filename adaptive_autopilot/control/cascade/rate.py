@@ -57,8 +57,9 @@ class RateLoop:
             _to_integrate(error[1], missing[1]),
             _to_integrate(error[2], missing[2]),
         )
+        gain = sub(gains.i, self.adaptation.integral_gain_cut())
         self.integral = clamp_each(
-            add_scaled(self.integral, mul(gains.i, kept), dt), self.tuning.limits.rate_integral
+            add_scaled(self.integral, mul(gain, kept), dt), self.tuning.limits.rate_integral
         )
         self._missing = unallocated(thrust, torque)
         return clamp_each(torque, (1.0, 1.0, 1.0))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from ..maths.filters import Differentiator
 from ..maths.vectors import (
     GRAVITY,
@@ -18,6 +20,9 @@ from ..maths.vectors import (
 from .adaptive import AdaptiveTerm
 from .thrust import ThrustModel
 from .tuning import Tuning
+
+# PX4 stops at 1 g, but its hover thrust follows a load. This one keeps the value of the take-off.
+_MOST_LOAD_M_S2: Final = 3.0 * GRAVITY
 
 
 class VelocityLoop:
@@ -69,5 +74,7 @@ class VelocityLoop:
             unwind = 2.0 / gains.p[0]
             north -= unwind * missing[0]
             east -= unwind * missing[1]
-        total = add_scaled(self.integral, mul(gains.i, (north, east, down)), dt)
-        self.integral = (total[0], total[1], clamp(total[2], -GRAVITY, GRAVITY))
+        gain = sub(gains.i, self.adaptation.integral_gain_cut())
+        total = add_scaled(self.integral, mul(gain, (north, east, down)), dt)
+        most = GRAVITY if self.unwinds_as_px4 else _MOST_LOAD_M_S2
+        self.integral = (total[0], total[1], clamp(total[2], -most, GRAVITY))

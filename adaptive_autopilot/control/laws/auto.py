@@ -20,6 +20,9 @@ _RAMP_LAG_S: Final = 0.15
 class AutoLaw(AxisLaw):
     """It adds the difference between those gains and the fixed ones. The gains move smoothly, and
     I acts before the integrator, so a change does not bump the output.
+
+    A lower I gain is left to the fixed loop. Two integrators that ran against each other would
+    both reach their limits, and then carry nothing.
     """
 
     def __init__(self, tuning: LoopTuning, axis: int) -> None:
@@ -47,8 +50,12 @@ class AutoLaw(AxisLaw):
             self._i += (goal.i - fixed[1] - self._i) * share
             self._d += (goal.d - fixed[2] - self._d) * share
         if not saturated:
-            self._integral = clamp(self._integral + self._i * error * dt, -self._limit, self._limit)
+            more = max(self._i, 0.0) * error * dt
+            self._integral = clamp(self._integral + more, -self._limit, self._limit)
         return self._p * error + self._integral + self._d * derivative
+
+    def integral_gain_cut(self) -> float:
+        return max(-self._i, 0.0)
 
     def clear_integral(self) -> None:
         self._integral = 0.0

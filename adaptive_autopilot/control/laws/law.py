@@ -38,6 +38,10 @@ class AxisLaw:
         """Take new fixed gains or a new P0, and keep what was learned."""
         raise NotImplementedError
 
+    def integral_gain_cut(self) -> float:
+        """Return how much of its own I gain the fixed loop should leave out."""
+        return 0.0
+
     def ceiling(self) -> float:
         """Return the bound on the total P gain that is now in use."""
         return math.inf

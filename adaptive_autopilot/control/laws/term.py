@@ -7,7 +7,7 @@ from typing import Final
 from ..cascade.adaptive import AdaptiveTerm
 from ..cascade.tuning import LoopTuning
 from ..identification.model import Pid
-from ..maths.vectors import ZERO, Vec3, clamp
+from ..maths.vectors import ZERO, Vec3, clamp, scale
 from .auto import AutoLaw
 from .bounds import Bounds
 from .law import AxisLaw
@@ -75,6 +75,11 @@ class LawTerm(AdaptiveTerm):
             share
             * z.update(error[2], integral[2], derivative[2], feedforward[2], dt, learn, saturated),
         )
+
+    def integral_gain_cut(self) -> Vec3:
+        x, y, z = self.axes
+        cut = (x.integral_gain_cut(), y.integral_gain_cut(), z.integral_gain_cut())
+        return scale(cut, self.share)
 
     def gains(self, term: int) -> Vec3:
         """Return one total gain on each axis: 0 for P, 1 for I, 2 for D."""

@@ -36,6 +36,7 @@ _LONGEST_S: Final = 24.0  # while there is no usable model
 _PROBING_FLIGHT_S: Final = 32.0
 _RETRY_S: Final = 30.0
 _SETTLE_S: Final = 1.5  # after a rollback, so that its transient is not measured or judged
+_RECOVERY_S: Final = 4.0  # in which a load, taken or dropped, makes any gains sway and bounce
 _MOST_TEST_WINDOWS: Final = 3
 _MOST_STEPS: Final = 10  # in one interval of probing: enough for a twentieth of the right gains
 _MOST_RETRIES: Final = 2  # after harm, until the aircraft changes
@@ -63,6 +64,7 @@ class Tuner:
         self._steps = self._harms = 0
         self._has_decided = False
         self._leaves_ringing = False  # the gains before the last step lack margins
+        self._recovering_s = 0.0  # counts down from the last change of the aircraft
         self._swinging_s = 0.0  # counts down from the last unrest on the owner's gains
 
     def retune(self, tuning: Tuning) -> None:
@@ -233,11 +235,14 @@ class Tuner:
         unrest = self._calm.update(state, rates, reference, stamp_us, probe, is_owners, dt)
         # The ringing that a step is meant to end takes time to die away, and is not its fault.
         is_remedy = self._leaves_ringing and self._is_on_trial()
+        self._recovering_s -= dt
         if not is_remedy:
             self._swinging_s -= dt
         if (self.state is TunerState.ROLLING_BACK and self._time < RAMP_S) or (
             is_remedy and self._swinging_s > 0.0
         ):
+            self._calm.restart()
+        elif unrest is not None and self._is_recovery(unrest):
             self._calm.restart()
         elif unrest is not None:
             self._on_unrest(unrest)
@@ -252,12 +257,15 @@ class Tuner:
     def _is_on_trial(self) -> bool:
         return self.state is TunerState.STEPPING or self.state is TunerState.VERIFYING
 
+    def _is_recovery(self, unrest: Unrest) -> bool:
+        return self._recovering_s > 0.0 and (unrest.is_slow or THRUST in unrest.channels)
+
     def _on_change(self, change: str) -> None:
         """The observer is what catches a load, so it stays."""
         ledger, observer = self.ledger, self.ledger.verified.observer
         ledger.retreat(_ALL, False)
         ledger.verified, ledger.ceiling = replace(ledger.verified, observer=observer), None
-        self._harms = 0
+        self._harms, self._recovering_s = 0, _RECOVERY_S
         self._fire(Trigger.AIRCRAFT_CHANGED, "aircraft-changed", change)
 
     def _on_unrest(self, unrest: Unrest) -> None:

@@ -1,0 +1,62 @@
+"""What the preset `auto` does differently just after lift-off and at touchdown."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from ..control.cascade.signals import State
+from ..control.maths.rotations import tilt_of
+from ..control.maths.vectors import Vec3
+from ..messages import Phase, Step
+
+_CLEAR_M: Final = 0.25
+_LEAST_CLIMB_M_S: Final = 0.4
+_LONGEST_CLIMB_S: Final = 2.0
+_DESCENDING_M_S: Final = 0.3
+_ROCKING_RAD: Final = math.radians(4.6)
+# Near the hover thrust, nothing presses a leaning vehicle back onto its feet. Cutting more would
+# drop one that is really in the air, where a gust or a slung load has stopped its descent.
+_ROCKING_THRUST: Final = 0.6
+
+
+class FirstClimb:
+    """The reference brakes before it climbs. A vehicle that drifts in the wind and sinks back
+    meanwhile catches its feet and tips over.
+    """
+
+    def __init__(self) -> None:
+        self._left_s = self._ground_down = 0.0
+
+    def begin(self, state: State) -> None:
+        self._left_s, self._ground_down = _LONGEST_CLIMB_S, state.position[2]
+
+    def velocity(self, setpoint: Vec3, state: State, dt: float) -> Vec3:
+        """Return the velocity setpoint, with a climb until the vehicle is clear of the ground."""
+        if self._left_s <= 0.0:
+            return setpoint
+        is_clear = self._ground_down - state.position[2] > _CLEAR_M
+        self._left_s = 0.0 if is_clear else self._left_s - dt
+        return (setpoint[0], setpoint[1], min(setpoint[2], -_LEAST_CLIMB_M_S))
+
+
+class Touchdown:
+    """Acts as soon as the final descent is stopped, long before the supervisor can be sure.
+
+    A vehicle that keeps leaning into the wind would then tip over its feet.
+    """
+
+    def __init__(self) -> None:
+        self._has_sunk = False
+
+    def is_down(self, step: Step) -> bool:
+        asked, sinking = step.guidance.reference.velocity[2], step.state.velocity[2]
+        is_landing = step.guidance.phase is Phase.LANDING and asked > _DESCENDING_M_S
+        self._has_sunk = is_landing and (self._has_sunk or sinking > 0.8 * asked)
+        return self._has_sunk and sinking < 0.25 * asked
+
+
+def settling(thrust: Vec3, state: State) -> Vec3:
+    """Return the thrust for a vehicle that is down: level, and less while it leans."""
+    share = _ROCKING_THRUST if tilt_of(state.attitude) > _ROCKING_RAD else 1.0
+    return (0.0, 0.0, share * thrust[2])
