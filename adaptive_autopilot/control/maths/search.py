@@ -15,12 +15,20 @@ _MEMORY: Final = 0.4  # of the last spread, which keeps it from collapsing befor
 _TRIALS: Final = np.random.RandomState(0).standard_normal((_ROUNDS, _BATCH, 10))
 
 
+def _keep_freed_memory() -> None:
+    """A batch's arrays come to about a megabyte. glibc would give that back to the system after
+    each batch and take page faults in the next, unless it has once seen a larger block freed.
+    """
+    np.empty(4 << 20, np.uint8)
+
+
 class BoxSearch:
     """`cost` takes one point in each row. It need not be smooth."""
 
     def __init__(self, cost: Callable[[Any], Any], start: Any, low: Any, high: Any) -> None:
         self.best = np.clip(start, low, high)
         self._cost, self._low, self._high = cost, low, high
+        _keep_freed_memory()
 
     def work(self) -> Iterator[None]:
         """Yields after each batch, so that flight can go on."""
