@@ -180,29 +180,53 @@ class Problem:
             normal[n][n] = 1.0 / self._spread[n] ** 2
             slope[n] = (self._prior[n] - values[n]) * normal[n][n]
         for number, points in enumerate(self.points):
-            axis = _axis_at(values, number)
-            for point in points:
-                s, predicted = point.s, point.predicted(axis, values[2], values[4])
-                miss = (point.response - predicted) / point.sd
-                per_plant = predicted / ((1.0 + point.feedback * axis.response(s)) * point.sd)
-                partials = [
-                    -per_plant * axis.lag * s / (1.0 + axis.lag * s),
-                    -per_plant * s,
-                    -predicted * point.link / point.sd,
-                    per_plant * s / (1.0 + axis.lead * s),
-                    0.5 * predicted * point.link * point.link / point.sd,
-                    -per_plant * s * (number == 2),
-                    per_plant,
-                    -per_plant / (s + axis.damping),
-                ]
-                parts = [(each.real, each.imag) for each in partials]
-                for a in range(_FIRST + 2):
-                    row = a + 2 * number * (a >= _FIRST)
-                    slope[row] += parts[a][0] * miss.real + parts[a][1] * miss.imag
-                    for b in range(_FIRST + 2):
-                        product = parts[a][0] * parts[b][0] + parts[a][1] * parts[b][1]
-                        normal[row][b + 2 * number * (b >= _FIRST)] += product
+            *partials, miss = self._columns(points, number)
+            for a in range(_FIRST + 2):
+                row = a + 2 * number * (a >= _FIRST)
+                slope[row] = _add_products(slope[row], partials[a], miss)
+                for b in range(a + 1):
+                    column = b + 2 * number * (b >= _FIRST)
+                    total = _add_products(normal[row][column], partials[a], partials[b])
+                    normal[row][column] = normal[column][row] = total
         return normal, slope
+
+    def _columns(self, points: list[Point], number: int) -> list[list[_Parts]]:
+        """Return the derivatives by each unknown of one axis, and last the residuals."""
+        values, axis = self.values, _axis_at(self.values, number)
+        columns: list[list[_Parts]] = [[] for _ in range(_FIRST + 3)]
+        for point in points:
+            s, plant = point.s, axis.response(point.s)
+            loop = 1.0 + point.feedback * plant
+            predicted = point.through(values[2], values[4]) * plant / loop
+            per_plant = predicted / (loop * point.sd)
+            row = [
+                -per_plant * axis.lag * s / (1.0 + axis.lag * s),
+                -per_plant * s,
+                -predicted * point.link / point.sd,
+                per_plant * s / (1.0 + axis.lead * s),
+                0.5 * predicted * point.link * point.link / point.sd,
+                -per_plant * s * (number == 2),
+                per_plant,
+                -per_plant / (s + axis.damping),
+                (point.response - predicted) / point.sd,
+            ]
+            for n, value in enumerate(row):
+                columns[n].append(_Parts(value))
+        return columns
+
+
+class _Parts:
+    """A complex number as two floats, which compiled code multiplies without calling Python."""
+
+    def __init__(self, value: complex) -> None:
+        self.real = value.real
+        self.imag = value.imag
+
+
+def _add_products(total: float, first: list[_Parts], second: list[_Parts]) -> float:
+    for n, each in enumerate(first):
+        total += each.real * second[n].real + each.imag * second[n].imag
+    return total
 
 
 def motor_problem(
