@@ -32,23 +32,33 @@ def desaturated(rotors: list[Rotor], thrust: float, torque: Vec3) -> Vec4:
     return (thrust - (highest - 1.0), roll, pitch, yaw)
 
 
+class _Slot:
+    """Compiled, an attribute holds its numbers as they are. A list would make objects of them."""
+
+    def __init__(self, value: Vec4) -> None:
+        self.value = value
+
+
 class Delay:
     """By any time: between whole steps, it blends the two values that share the step."""
 
     def __init__(self, delay_s: float, start: Vec4 = (0.0, 0.0, 0.0, 0.0)) -> None:
         steps = int(delay_s / STEP_S)
         self._older = delay_s / STEP_S - steps
-        self._slots: list[Vec4] = [start] * (steps + 2)
+        self._slots = [_Slot(start) for _ in range(steps + 2)]
         self._at = 0
 
     def step(self, controls: Vec4) -> Vec4:
         slots, share = self._slots, self._older
-        slots[self._at] = controls
-        self._at = (self._at + 1) % len(slots)
-        old, new = slots[self._at], slots[(self._at + 1) % len(slots)]
+        slots[self._at].value = controls
+        self._at = self._after(self._at)
+        old, new = slots[self._at].value, slots[self._after(self._at)].value
         return (
             new[0] + share * (old[0] - new[0]),
             new[1] + share * (old[1] - new[1]),
             new[2] + share * (old[2] - new[2]),
             new[3] + share * (old[3] - new[3]),
         )
+
+    def _after(self, at: int) -> int:
+        return at + 1 if at + 1 < len(self._slots) else 0

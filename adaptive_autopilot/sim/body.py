@@ -131,7 +131,7 @@ class Body:
 
     def step(self, controls: Vec4, armed: bool) -> None:
         """Advance by STEP_S under normalised thrust and roll, pitch and yaw torque."""
-        frame, moment, lift, spin = self.airframe, ZERO, 0.0, 0.0
+        frame, moment, lift, spin = self.airframe, (0.0, 0.0, 0.0), 0.0, 0.0
         battery = self.battery
         voltage = 1.0 if battery is None else battery.voltage
         for rotor in self.rotors:

@@ -100,7 +100,7 @@ class ClosedLoop:
                 answers, logic.outbox = logic.outbox, []
                 for message in answers:
                     self._deliver(message, now)
-                sent.extend(answers)
+                    sent.append(message)
         if supervisor.phase is not self._phase:
             self._phase, self._phase_began = supervisor.phase, now
             self._limit = now + self._patience()

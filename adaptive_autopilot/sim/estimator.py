@@ -86,7 +86,8 @@ class Estimator:
 
     def state(self) -> State:
         """The body rate is not low-passed. From PX4 1.17 it is the mean over an estimator step."""
-        gyro, (position, velocity, attitude) = self._gyro, self._seen
+        gyro = self._gyro
+        position, velocity, attitude = self._seen
         tilt_error = add(add(self._attitude.value, self._gyro_walk), gyro.shake_angle)
         return State(
             add(add(position, self.offset), add(self._position_error, (0.0, 0.0, self._drift))),

@@ -52,7 +52,7 @@ class Gyro:
         body = self._body
         self.noise = mul(body.airframe.gyro_noise_rad_s, self._noise.normal())
         self._last, self._sample = self._sample, add(body.felt_rates(), self.noise)
-        shake = angle = passed = ZERO
+        shake = angle = passed = (0.0, 0.0, 0.0)
         for rotor in body.rotors:
             if rotor.imbalance > 0.0 and rotor.speed > 0.01:
                 frequency, size = rotor.top_speed * rotor.speed, rotor.speed / self._hover_speed

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections import deque
-
 from ..messages import Message
 from .noise import Noise
+
+
+class _Packet:
+    def __init__(self, message: Message, due: int) -> None:
+        self.message = message
+        self.due = due
 
 
 class Link:
@@ -16,21 +20,18 @@ class Link:
         self._noise = noise
         self._delay = delay_steps
         self._jitter = jitter_steps
-        self._queue: deque[Message] = deque()
-        self._due: deque[int] = deque()
+        self._queue: list[_Packet] = []  # short, and faster than a deque when compiled
         self._steps = 0
 
     def send(self, message: Message) -> None:
         if self.loss == 0.0 or self._noise.uniform() >= self.loss:
             late = round(abs(self._noise.normal()[0]) * self._jitter) if self._jitter else 0
-            self._queue.append(message)
-            self._due.append(self._steps + self._delay + late)
+            self._queue.append(_Packet(message, self._steps + self._delay + late))
 
     def step(self) -> list[Message]:
         """Return what was sent `delay_steps` calls before the last one, or earlier."""
         arrived: list[Message] = []
-        while self._due and self._due[0] <= self._steps:
-            self._due.popleft()
-            arrived.append(self._queue.popleft())
+        while self._queue and self._queue[0].due <= self._steps:
+            arrived.append(self._queue.pop(0).message)
         self._steps += 1
         return arrived

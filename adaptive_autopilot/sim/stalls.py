@@ -44,7 +44,7 @@ class Inbox:
         """The odometry comes first. That is the worst order: the node acts before it has news."""
         if not self._waiting or not self.is_running(now):
             return
-        for kind in sorted(self._waiting, key=lambda kind: kind is not Odometry):
+        for kind in sorted(self._waiting, key=_is_not_odometry):
             if self._hears(self._waiting[kind][0], now):
                 self.logic.receive(self._waiting.pop(kind)[1], now)
 
@@ -63,6 +63,10 @@ def stall(inboxes: dict[str, Inbox], node: str, until: float, skew_s: float) -> 
         _hold(inboxes[node], until)
         inboxes[node].miss(last.name, until + abs(skew_s))
         last.miss(node, until + abs(skew_s))
+
+
+def _is_not_odometry(kind: type[Message]) -> bool:
+    return kind is not Odometry
 
 
 def _hold(inbox: Inbox, until: float) -> None:

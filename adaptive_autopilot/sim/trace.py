@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from array import array
-from typing import Any
+import struct
+from typing import Any, Final
 
 import numpy as np
 
@@ -16,12 +16,14 @@ from ..missions.mission import Mission
 from ..parameters.settings import Settings
 from .closed_loop import ClosedLoop
 
+# Time, position error, yaw error, roll rate and pitch rate; then the reference's acceleration.
+_ROW: Final = struct.Struct("9d")
+
 
 class Trace:
     def __init__(self) -> None:
         self.events: list[dict[str, Any]] = []
-        self._rows = array("d")  # time, position error, yaw error, roll rate, pitch rate
-        self._asked = array("d")  # the reference's acceleration, north and east
+        self._rows = bytearray()
         self._truths: list[Truth] = []  # of the samples that are still on the link
         self._began = self._ended = -1.0
 
@@ -42,11 +44,12 @@ class Trace:
                 )
 
     def rows(self) -> Array:
-        return np.frombuffer(self._rows).reshape(-1, 7)
+        """Return the time, the position error, the yaw error, and the roll and pitch rates."""
+        return self._table()[:, :7]
 
     def asked(self) -> Array:
         """Return the reference's horizontal acceleration, for each of `rows`."""
-        return np.frombuffer(self._asked).reshape(-1, 2)
+        return self._table()[:, 7:]
 
     def figures(self, start_s: float = 0.0, end_s: float = 1e9) -> dict[str, float | None]:
         """Return the tracking figures of a segment of the mission, timed from lift-off."""
@@ -64,6 +67,9 @@ class Trace:
             "events": self.events,
         }
 
+    def _table(self) -> Array:
+        return np.frombuffer(self._rows).reshape(-1, 9)
+
     def _on_guidance(self, guidance: Guidance, now: float) -> None:
         truth = self._truths.pop(0)
         while truth.stamp_us != guidance.stamp_us:
@@ -78,8 +84,10 @@ class Trace:
             state, reference = truth.state, guidance.reference
             north, east, down = sub(reference.position, state.position)
             yaw = reference.yaw - yaw_of(state.attitude)
-            self._rows.extend((now, north, east, down, yaw, state.rates[0], state.rates[1]))
-            self._asked.extend(reference.acceleration[:2])
+            rates, asked = state.rates, reference.acceleration
+            self._rows += _ROW.pack(
+                now, north, east, down, yaw, rates[0], rates[1], asked[0], asked[1]
+            )
 
 
 def simulate(mission: Mission, settings: Settings) -> Trace:

@@ -118,7 +118,8 @@ class Vehicle(NodeLogic):
             for message in autopilot.downlink:
                 self._downlink.send(message)
             autopilot.downlink.clear()
-        self.outbox.extend(self._downlink.step())
+        for message in self._downlink.step():
+            self.outbox.append(message)
 
     def _move(self, controls: Vec4, armed: bool) -> None:
         self.body.step(controls, armed)

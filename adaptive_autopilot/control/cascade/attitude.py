@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..maths.rotations import Quat, inverse, multiply, rotate
+from ..maths.rotations import Quat, atan2, inverse, multiply, rotate
 from ..maths.vectors import ZERO, Vec3, add, add_scaled, clamp_each, mul
 from .adaptive import AdaptiveTerm
 from .tuning import Tuning
@@ -24,7 +24,7 @@ def attitude_error(attitude: Quat, setpoint: Quat, yaw_weight: float) -> Vec3:
     if cos_tilt < 1e-6:  # upside down: every turn is also a tilt
         return (2.0 * x, 2.0 * y, 0.0)
     reduced = (cos_tilt, (w * x - y * z) / cos_tilt, (w * y + x * z) / cos_tilt, 0.0)
-    half_turn = yaw_weight * math.atan2(z, w)
+    half_turn = yaw_weight * atan2(z, w)
     mixed = multiply(reduced, (math.cos(half_turn), 0.0, 0.0, math.sin(half_turn)))
     turn = 2.0 * mixed[3] / yaw_weight if yaw_weight > 1e-4 else 0.0
     return (2.0 * mixed[1], 2.0 * mixed[2], turn)
@@ -41,7 +41,8 @@ class AttitudeLoop:
         """Return the body-rate setpoint K_q z_q + Ψ'_ff O_Q/E e_3 + u_q, in rad/s."""
         self.error = attitude_error(attitude, setpoint, self.tuning.yaw_weight)
         self.fixed = mul(self.tuning.attitude.gains.p, self.error)
-        self.adaptive = self.adaptation.update(self.error, dt, self._saturated, ZERO, ZERO, ZERO)
+        zero = (0.0, 0.0, 0.0)
+        self.adaptive = self.adaptation.update(self.error, dt, self._saturated, zero, zero, zero)
         earth_down = rotate(inverse(attitude), (0.0, 0.0, 1.0))
         wanted = add_scaled(add(self.fixed, self.adaptive), earth_down, yaw_rate)
         rates = clamp_each(wanted, self.tuning.limits.rates)

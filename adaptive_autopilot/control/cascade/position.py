@@ -21,7 +21,8 @@ class PositionLoop:
         """Return the velocity setpoint K_r z_r + v_ff + u_r, in NED m/s."""
         self.error = sub(reference.position, position)
         self.fixed = mul(self.tuning.position.gains.p, self.error)
-        self.adaptive = self.adaptation.update(self.error, dt, self._saturated, ZERO, ZERO, ZERO)
+        zero = (0.0, 0.0, 0.0)
+        self.adaptive = self.adaptation.update(self.error, dt, self._saturated, zero, zero, zero)
         return self._limited(add(self.fixed, self.adaptive), reference.velocity)
 
     def _limited(self, feedback: Vec3, feedforward: Vec3) -> Vec3:

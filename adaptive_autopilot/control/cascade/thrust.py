@@ -27,10 +27,11 @@ class ThrustModel:
         lift = self.hover * (1.0 - acceleration[2] / GRAVITY)
         least = self._lift(limits.thrust_min) / math.sqrt(1.0 + lean * lean)
         sideways = max(lift, least) * lean
-        kept = min(sideways, limits.thrust_margin, most)
+        # Compiled, `min` is only fast with two arguments.
+        kept = min(min(sideways, limits.thrust_margin), most)
         square = most * most
         up = clamp(lift, least, max(math.sqrt(square - kept * kept), least))
-        allowed = min(sideways, up * steepest, math.sqrt(max(square - up * up, 0.0)))
+        allowed = min(min(sideways, up * steepest), math.sqrt(max(square - up * up, 0.0)))
         self.saturated = up != lift or allowed < sideways or lean < demand / GRAVITY
         along = allowed / demand if demand > 1e-9 else 0.0
         return (acceleration[0] * along, acceleration[1] * along, -up)

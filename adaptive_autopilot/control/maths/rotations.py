@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import math
+from typing import Final
 
 from .vectors import Vec3, clamp
 
 Quat = tuple[float, float, float, float]
 
 IDENTITY: Quat = (1.0, 0.0, 0.0, 0.0)
+
+# mypyc calls these three through Python. As constants, they are at least not looked up each time.
+atan2: Final = math.atan2
+_acos: Final = math.acos
+_asin: Final = math.asin
 
 
 def multiply(a: Quat, b: Quat) -> Quat:
@@ -65,18 +71,18 @@ def body_down(q: Quat) -> Vec3:
 
 
 def tilt_of(q: Quat) -> float:
-    return math.acos(clamp(body_down(q)[2], -1.0, 1.0))
+    return _acos(clamp(body_down(q)[2], -1.0, 1.0))
 
 
 def yaw_of(q: Quat) -> float:
     w, x, y, z = q
-    return math.atan2(2.0 * (w * z + x * y), 1.0 - 2.0 * (y * y + z * z))
+    return atan2(2.0 * (w * z + x * y), 1.0 - 2.0 * (y * y + z * z))
 
 
 def roll_pitch_yaw(q: Quat) -> Vec3:
     w, x, y, z = q
-    roll = math.atan2(2.0 * (w * x + y * z), 1.0 - 2.0 * (x * x + y * y))
-    return (roll, math.asin(clamp(2.0 * (w * y - x * z), -1.0, 1.0)), yaw_of(q))
+    roll = atan2(2.0 * (w * x + y * z), 1.0 - 2.0 * (x * x + y * y))
+    return (roll, _asin(clamp(2.0 * (w * y - x * z), -1.0, 1.0)), yaw_of(q))
 
 
 def wrap_angle(angle: float) -> float:
@@ -110,4 +116,4 @@ def f2q(thrust_ned: Vec3, yaw: float) -> Quat:
     upright = math.sqrt(forward * forward + down * down)
     if upright < 1e-9:
         return from_euler(yaw, 0.0, 0.0)
-    return from_euler(yaw, math.atan2(forward, -down), math.atan2(-right, upright))
+    return from_euler(yaw, atan2(forward, -down), atan2(-right, upright))

@@ -8,7 +8,8 @@ from typing import Final
 Vec3 = tuple[float, float, float]
 Vec4 = tuple[float, float, float, float]
 
-# No tuple of floats is marked Final: mypyc then takes it for unset.
+# No tuple of floats is marked Final: mypyc then takes it for unset. So each use is a look-up, and
+# code that runs for every step of the simulator writes the zeros out.
 ZERO: Vec3 = (0.0, 0.0, 0.0)
 GRAVITY: Final = 9.80665
 
