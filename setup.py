@@ -8,6 +8,7 @@ import sys
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from glob import glob
+from pathlib import Path
 from typing import Any
 
 from setuptools import Extension, find_packages, setup
@@ -25,6 +26,12 @@ NOT_COMPILED = re.compile(
     r"|loops/model_report|missions/(placement|projection|simulation)"
     r"|sim/(population|recording))\.py$"
 )
+# Most of the time goes to these. They get -O2, and the rest -O1, which compiles in half the time.
+HOTTEST = re.compile(
+    r"/(maths/(filters|rotations|vectors)|cascade/(?!tuning)\w+"
+    r"|sim/(actuators|autopilot|body|estimator|gyro|noise|onboard))\.c$"
+)
+HOTTEST_FILE = "build/hottest.c"
 
 ROS_TOOLS = ["catkin_pkg", "cmake>=3.20,<4", "ninja"]
 ROS_MESSAGES = ["diagnostic", "geometry", "nav", "sensor", "std", "trajectory"]
@@ -87,16 +94,25 @@ def compiled_core() -> list[Extension]:
     extensions = mypycify(
         [*options, *sources],
         group_name=f"{PACKAGE}._core",
-        opt_level="2",
+        opt_level="1",
         debug_level="0",
         multi_file=True,
     )
-    for extension in extensions:
-        # With a file for each module, mypyc looks for its own header in the wrong folder.
-        extension.include_dirs = [*extension.include_dirs, f"build/{PACKAGE}"]
-        # Fused multiply-adds, the default on ARM, would round differently from plain Python.
-        extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
+    core = extensions[0]  # each of the others only imports one module from it
+    core.sources = with_hottest_joined(core.sources)
+    # With a file for each module, mypyc looks for its own header in the wrong folder.
+    core.include_dirs = [*core.include_dirs, f"build/{PACKAGE}"]
+    # Fused multiply-adds, the default on ARM, would round differently from plain Python.
+    core.extra_compile_args = [*core.extra_compile_args, "-ffp-contract=off", "-fno-plt"]
     return extensions
+
+
+def with_hottest_joined(c_files: list[str]) -> list[str]:
+    """In one file, the vector arithmetic can be inlined. It takes the longest, so it goes first."""
+    hottest = [path for path in c_files if HOTTEST.search(path.replace("___", "/"))]
+    includes = "".join(f'#include "{os.path.basename(path)}"\n' for path in hottest)
+    Path(HOTTEST_FILE).write_text(includes, encoding="utf-8")
+    return [HOTTEST_FILE, *(path for path in c_files if path not in hottest)]
 
 
 class ParallelBuild(build_ext):
@@ -106,8 +122,12 @@ class ParallelBuild(build_ext):
         compile_in_turn, cores = self.compiler.compile, os.cpu_count() or 1
 
         def compile_at_once(sources: list[str], **options: Any) -> list[str]:
+            def compile_one(source: str) -> str:
+                flags = [*options["extra_postargs"], *(["-O2"] if source == HOTTEST_FILE else [])]
+                return compile_in_turn([source], **options | {"extra_postargs": flags})[0]
+
             with ThreadPoolExecutor(cores) as pool:
-                return list(pool.map(lambda each: compile_in_turn([each], **options)[0], sources))
+                return list(pool.map(compile_one, sources))
 
         self.compiler.compile, self.parallel = compile_at_once, cores
         super().build_extensions()
