@@ -19,12 +19,12 @@ NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
 
 # The modules directly in these folders are compiled: they hold all that runs for each sample.
 COMPILED = ("control/*", "messages", "missions", "loops", "supervisor", "sim")
-# But these run once in a flight, or spend their time in numpy.
+# But these run a few times in a flight, or spend their time in numpy.
 NOT_COMPILED = re.compile(
     r"/(__init__|design/(?!margins)\w+|maths/search"
     r"|tuner/(ledger|limits|planner|verification|words)"
-    r"|loops/model_report|missions/(placement|projection|simulation)"
-    r"|sim/(population|recording))\.py$"
+    r"|loops/model_report|missions/(external|placement|projection|simulation)"
+    r"|supervisor/transitions|sim/(faults|population|recording))\.py$"
 )
 # Most of the time goes to these. They get -O2, and the rest -O1, which compiles in half the time.
 HOTTEST = re.compile(
