@@ -54,8 +54,9 @@ def encode_all(
 
 
 def _numbers(row: Callable[[Any], Sequence[float]], messages: Sequence[Any], width: int) -> Array:
-    packed = starmap(struct.Struct(f"<{width}d").pack, map(row, messages))
-    return np.frombuffer(b"".join(packed), "<f8").reshape(-1, width)
+    """`struct` packs doubles much faster in the machine's own byte order."""
+    packed = starmap(struct.Struct(f"{width}d").pack, map(row, messages))
+    return np.frombuffer(b"".join(packed)).astype("<f8", copy=False).reshape(-1, width)
 
 
 class _ColumnLayout:
@@ -74,12 +75,7 @@ class _ColumnLayout:
 
 
 def _odometry(messages: Sequence[Any]) -> SimpleNamespace:
-    def row(message: m.Odometry) -> tuple[float, ...]:
-        state = message.state
-        head = (message.stamp_us, message.reset_counter)
-        return head + state.position + state.velocity + state.attitude + state.rates
-
-    stamp_us, resets, *parts = _numbers(row, messages, 15).T
+    stamp_us, resets, *parts = _numbers(arrays.odometry_row, messages, 15).T
     state = SimpleNamespace(
         position=parts[:3], velocity=parts[3:6], attitude=parts[6:10], rates=parts[10:]
     )
@@ -87,7 +83,7 @@ def _odometry(messages: Sequence[Any]) -> SimpleNamespace:
 
 
 def _rates(messages: Sequence[Any]) -> SimpleNamespace:
-    *rates, thrust = _numbers(lambda message: (*message.rates, message.thrust), messages, 4).T
+    *rates, thrust = _numbers(arrays.rates_row, messages, 4).T
     return SimpleNamespace(rates=rates, thrust=thrust)
 
 

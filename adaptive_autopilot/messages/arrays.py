@@ -12,6 +12,7 @@ from ..control.identification.model import Axis, Pid
 from ..control.maths.vectors import ZERO, Vec3
 from .nodes import AttitudeOutput, Guidance, LoopTrace, OuterDesign, PositionOutput, Step, Truth
 from .phases import Adaptation, Phase
+from .px4 import Odometry, RatesSetpoint
 from .user import Asked
 
 Row = Sequence[float]
@@ -109,7 +110,9 @@ def attitude_row(output: AttitudeOutput) -> list[float]:
     _put(row, output.torque)
     _put_trace(row, output.attitude)
     _put_trace(row, output.rate)
-    row.extend(output.probe)
+    x, y, z, thrust = output.probe
+    _put(row, (x, y, z))
+    row.append(thrust)
     return row
 
 
@@ -138,6 +141,17 @@ def truth_row(truth: Truth) -> list[float]:
     row = [float(truth.stamp_us)]
     _put_state(row, truth.state)
     return row
+
+
+def odometry_row(odometry: Odometry) -> list[float]:
+    row = [float(odometry.stamp_us), float(odometry.reset_counter)]
+    _put_state(row, odometry.state)
+    return row
+
+
+def rates_row(setpoint: RatesSetpoint) -> list[float]:
+    roll, pitch, yaw = setpoint.rates
+    return [roll, pitch, yaw, setpoint.thrust]
 
 
 def asked_row(asked: Asked) -> list[float]:

@@ -19,6 +19,7 @@ from ..missions.mission import Mission
 from ..parameters.settings import Settings
 from ..px4.layouts import layouts
 from ..px4.wire import Channel, channels
+from .blocks import Block
 from .closed_loop import ClosedLoop
 
 _BLOCK_MESSAGES: Final = 4000  # about a megabyte
@@ -37,14 +38,9 @@ def record(mission: Mission, settings: Settings, bag: Path, kept: Batches | None
             for node in ("mission", "position_loop", "attitude_loop")
         ]
         while not loop.finished():
-            block: list[Message] = []
-            times: list[float] = []
-            while len(block) < _BLOCK_MESSAGES and not loop.finished():
-                block.extend(messages)
-                times.extend([loop.vehicle.time] * len(messages))
-                messages = loop.step()
-            if block:
-                runs = _encoded(block, times, table)
+            block = Block()
+            messages = block.fill(loop, messages, _BLOCK_MESSAGES)
+            if runs := _encoded(block, table):
                 writer.write_runs([(recorded_name(run.topic.name), run) for run in runs])
                 if kept is not None:
                     kept.add_runs(runs)
@@ -62,18 +58,13 @@ def _without_collector() -> Iterator[None]:
             gc.enable()
 
 
-def _encoded(
-    block: list[Message], times: list[float], table: dict[type[Message], Channel]
-) -> list[Run]:
-    places: dict[type[Message], list[int]] = {kind: [] for kind in table}
-    for place, message in enumerate(block):
-        places[type(message)].append(place)
-    times_ns = np.rint(np.array(times) * 1e9).astype(np.int64)
+def _encoded(block: Block, table: dict[type[Message], Channel]) -> list[Run]:
+    times_ns = np.rint(np.array(block.times_s) * 1e9).astype(np.int64)
     runs: list[Run] = []
-    for kind, own in places.items():
-        if own:
-            channel, order = table[kind], np.array(own)
-            topic = Topic(f"/{channel.topic}", channel.type_name, channel.definition or "")
-            for rows, payloads in encode_all(channel, [block[place] for place in own]):
-                runs.append(Run(topic, order[rows], times_ns[order[rows]], payloads))
+    for kind in sorted(block.groups, key=list(table).index):
+        channel, group = table[kind], block.groups[kind]
+        topic = Topic(f"/{channel.topic}", channel.type_name, channel.definition or "")
+        places = np.array(group.places)
+        for rows, payloads in encode_all(channel, group.messages):
+            runs.append(Run(topic, places[rows], times_ns[places[rows]], payloads))
     return runs
