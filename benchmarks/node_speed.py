@@ -10,7 +10,8 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -40,56 +41,64 @@ _WARM_UP_S = 4.0
 _MEASURED_S = 8.0
 
 
-def samples(hz: float) -> Iterator[tuple[m.Message, list[m.Message]]]:
-    """Yield each odometry message of a flight in the air, with what follows it."""
+def samples(
+    hz: float, phases: Collection[m.Phase] = (m.Phase.MISSION,)
+) -> Iterator[tuple[m.Message, list[m.Message]]]:
+    """Yield each odometry message of a flight in these phases, with what follows it."""
     settings = simulated(resolve({"vehicle.odometry_hz": hz}))
     loop, waiting = ClosedLoop(load_mission("default"), settings), []
     while not loop.finished():
         sent = loop.step()
         waiting += [each for each in sent if isinstance(each, m.Status | m.Guidance)]
         for odometry in (each for each in sent if isinstance(each, m.Odometry)):
-            if loop.supervisor.phase is m.Phase.MISSION:
+            if loop.supervisor.phase in phases:
                 yield odometry, waiting
             waiting = []
+
+
+@contextmanager
+def started(pair: str) -> Iterator[list[subprocess.Popen[bytes]]]:
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    nodes = [processes.start([sys.executable, *arguments], **quiet) for arguments in _PAIRS[pair]]
+    try:
+        time.sleep(4.0)
+        yield nodes
+    finally:
+        processes.stop(nodes, 0.2)
 
 
 class Player:
     def __init__(self) -> None:
         node = rclpy.create_node("player")
-        self._bus = Bus(node, resolve())
-        self._bus.advertise((m.Odometry, m.Status, m.Guidance))
-        self._bus.subscribe_raw(m.RatesSetpoint, self._answer, 1)
+        self.bus = Bus(node, resolve())
+        self.bus.advertise((m.Odometry, m.Status, m.Guidance))
+        self.bus.subscribe_raw(m.RatesSetpoint, self._answer, 1)
         self._executor = make_executor()
         self._executor.add_node(node)
         self._answered: float | None = None
+        self.sample = 0  # the number of the one being played
 
     def play(self, pair: str, hz: float) -> tuple[list[float], float]:
         """Return each sample's latency, and the pair's share of one core."""
         flight = list(samples(hz))[: round((_WARM_UP_S + _MEASURED_S) * hz)]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        nodes = [
-            processes.start([sys.executable, *arguments], **quiet) for arguments in _PAIRS[pair]
-        ]
-        try:
-            time.sleep(4.0)
-            self._run(flight[: round(_WARM_UP_S * hz)], hz)
+        with started(pair) as nodes:
+            self.run(flight[: round(_WARM_UP_S * hz)], hz)
             before = _cpu_s(nodes)
-            latencies = self._run(flight[round(_WARM_UP_S * hz) :], hz)
+            latencies = self.run(flight[round(_WARM_UP_S * hz) :], hz)
             return latencies, (_cpu_s(nodes) - before) / _MEASURED_S
-        finally:
-            processes.stop(nodes, 0.2)
 
-    def _run(self, flight: list[tuple[m.Message, list[m.Message]]], hz: float) -> list[float]:
+    def run(self, flight: list[tuple[m.Message, list[m.Message]]], hz: float) -> list[float]:
         latencies, due = [], time.perf_counter()
-        for odometry, followers in flight:
+        for number, (odometry, followers) in enumerate(flight):
+            self.sample = number
             due += 1.0 / hz
             self._answered, sent = None, time.perf_counter()
-            self._bus.publish(odometry)
+            self.bus.publish(odometry)
             while self._answered is None and time.perf_counter() < sent + 0.02:
                 self._executor.spin_once(timeout_sec=0.02)
             latencies.append((self._answered or time.perf_counter()) - sent)
             for message in followers:
-                self._bus.publish(message)
+                self.bus.publish(message)
             time.sleep(max(due - time.perf_counter(), 0.001))
         return latencies
 
