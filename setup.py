@@ -104,6 +104,8 @@ def compiled_core() -> list[Extension]:
     core.include_dirs = [*core.include_dirs, f"build/{PACKAGE}"]
     # Fused multiply-adds, the default on ARM, would round differently from plain Python.
     core.extra_compile_args = [*core.extra_compile_args, "-ffp-contract=off", "-fno-plt"]
+    # mypyc makes warnings errors, and which ones its code causes depends on the compiler.
+    core.extra_compile_args.append("-Wno-error")
     return extensions
 
 
