@@ -25,7 +25,7 @@ from adaptive_autopilot.launching.sitl import (
     gazebo_scene,
     px4_build,
     px4_process,
-    users_parameters,
+    sitl_layers,
 )
 from adaptive_autopilot.px4.mavlink_links import is_link
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
@@ -49,14 +49,14 @@ def _actions(arguments: Arguments) -> list[Any]:
     if is_link(arguments["px4_params"]):
         raise InputError("this launch starts a PX4 of its own, so px4_params must be a file")
     build = px4_build(arguments["px4_build"])
-    settings = launch_settings({**arguments, "airframe": _AIRFRAMES[arguments["simulator"]]}, {})
+    airframe = {"airframe": _AIRFRAMES[arguments["simulator"]]}
+    settings = launch_settings({**arguments, **airframe}, {}, read_layers=sitl_layers)
     # These nodes arm what they find, so they must not find an aircraft on the network.
     isolation, scene = isolated_environment(), {}
     if arguments["simulator"] == "gazebo":
         world = arguments["world"] or os.environ.get("PX4_GZ_WORLD", "default")
         scene = gazebo_scene(build, world, arguments["model"])
         isolation |= gazebo_isolation()
-    users_parameters()  # refuse a bad one before the flight's folder is made
     given = read_px4_parameters(arguments["px4_params"]) if arguments["px4_params"] else {}
     tuning = {name: value for name, value in given.items() if name in TUNING}
     folder, nodes = node_actions(arguments, settings, px4_sitl(settings), isolation, vehicle=False)

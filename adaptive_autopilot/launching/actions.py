@@ -83,7 +83,10 @@ def describe(own: Mapping[str, tuple[str, str]], actions: Callable[[Arguments], 
 
 
 def launch_settings(
-    arguments: Arguments, base: Mapping[str, object], real_px4: bool = True
+    arguments: Arguments,
+    base: Mapping[str, object],
+    real_px4: bool = True,
+    read_layers: Callable[[str, Sequence[str], Mapping[str, object]], list[Layer]] = user_layers,
 ) -> Settings:
     """`base` holds the launch file's own values, which all that the user gives overrides."""
     flags = {
@@ -93,7 +96,7 @@ def launch_settings(
     }
     flags |= installed_release() if real_px4 else {}
     files = list(filter(None, arguments["params"].split(":")))
-    layers = user_layers(arguments["px4_params"], files, flags)
+    layers = read_layers(arguments["px4_params"], files, flags)
     if not real_px4:
         return resolve(base, *announced(layers, real_px4))
     return resolve(*announced([Layer("the launch file's defaults", base), *layers], real_px4))

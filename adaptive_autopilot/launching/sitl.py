@@ -5,15 +5,22 @@ from __future__ import annotations
 import os
 import re
 import shutil
-from collections.abc import Mapping
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..errors import InputError
+from ..parameters.schema import DEFAULT_RELEASE
 from ..parameters.settings import Settings
+from ..parameters.values import coerce
+from ..settings.layers import Layer
+from ..settings.on_board import OnBoard
+from ..settings.sources import user_layers
 from ..text.built_in import DATA
 from ..text.fields import as_number, suggest
 
 _VARIABLE = "PX4_PARAM_"
+_HOVER = "MPC_THR_HOVER"
 
 
 def px4_build(text: str) -> Path:
@@ -35,6 +42,31 @@ def gazebo_scene(build: Path, world: str, model: str) -> dict[str, str]:
     if worlds and world not in worlds and "PX4_GZ_STANDALONE" not in os.environ:
         raise InputError(f"world {world!r} is not one of PX4's; {suggest(world, worlds)}")
     return {"PX4_GZ_WORLD": world, "PX4_SIM_MODEL": f"gz_{model}"}
+
+
+def sitl_layers(px4_params: str, params: Sequence[str], flags: Mapping[str, object]) -> list[Layer]:
+    """Like `user_layers`, but start from the hover thrust that the simulated PX4 is given.
+
+    The one in `px4_params` describes another aircraft. With 0.3, Gazebo's x500 does not lift off.
+    """
+    layers = user_layers(None, params, flags)
+    *files, given = layers
+    if (hover := users_parameters().get(_HOVER)) is not None:
+        variable = _VARIABLE + _HOVER
+        layers.insert(0, Layer(variable, {"hover_thrust": coerce("hover_thrust", hover, variable)}))
+    if not px4_params:
+        return layers
+    release = ChainMap(*reversed(layers)).get("px4.release", DEFAULT_RELEASE)
+    on_board = OnBoard(px4_params, str(release))
+    if (unused := on_board.pop("hover_thrust", None)) is not None and hover is None:
+        on_board.warnings.append(
+            f"{px4_params}: {_HOVER} is not used, because the simulated vehicle has its own hover "
+            f"thrust; to use it in PX4 and in the nodes, export {_VARIABLE}{_HOVER}={unused:g}"
+        )
+    for file in files:
+        on_board.overrule(file)
+    on_board.compare(given)
+    return [on_board, *layers]
 
 
 def gazebo_isolation() -> dict[str, str]:

@@ -9,7 +9,8 @@ import pytest
 from simulated import settings
 
 from adaptive_autopilot.errors import InputError
-from adaptive_autopilot.launching.sitl import gazebo_scene, px4_process
+from adaptive_autopilot.launching.sitl import gazebo_scene, px4_process, sitl_layers
+from adaptive_autopilot.settings.resolve import resolve
 
 
 def started(tmp_path):
@@ -49,6 +50,36 @@ def test_a_value_that_is_no_number_is_refused(tmp_path, monkeypatch):
     monkeypatch.setenv("PX4_PARAM_MPC_XY_P", "1; halt")
     with pytest.raises(InputError, match="PX4_PARAM_MPC_XY_P"):
         started(tmp_path)
+
+
+@pytest.fixture
+def dump(tmp_path):
+    (tmp_path / "racer.params").write_text("MPC_THR_HOVER 0.3\nMC_ROLL_P 5\n")
+    return str(tmp_path / "racer.params")
+
+
+def test_a_dump_gives_its_gains_but_the_simulated_vehicle_keeps_its_hover_thrust(dump):
+    layers = sitl_layers(dump, [], {"vehicle.airframe": "x500"})
+    assert resolve(*layers).number("hover_thrust") == 0.6
+    assert resolve(*layers).vector("gains.attitude.p")[0] == 5
+    assert "export PX4_PARAM_MPC_THR_HOVER=0.3" in layers[0].warnings[0]
+
+
+def test_an_exported_hover_thrust_reaches_both_px4_and_the_nodes(tmp_path, monkeypatch, dump):
+    monkeypatch.setenv("PX4_PARAM_MPC_THR_HOVER", "0.7")
+    assert started(tmp_path)["MPC_THR_HOVER"] == "0.7"
+    for px4_params in ("", dump):
+        layers = sitl_layers(px4_params, [], {})
+        assert resolve(*layers).number("hover_thrust") == 0.7
+        assert not any(layer.warnings for layer in layers)
+
+
+def test_a_dump_overrules_the_gains_of_a_parameter_file_but_not_its_hover_thrust(tmp_path, dump):
+    file = tmp_path / "own.yaml"
+    file.write_text("/**: {ros__parameters: {hover_thrust: 0.73, gains.attitude.p: 7}}")
+    flown = resolve(*sitl_layers(dump, [str(file)], {}))
+    assert flown.number("hover_thrust") == 0.73
+    assert flown.vector("gains.attitude.p")[0] == 5
 
 
 def test_a_world_or_model_that_px4_lacks_is_refused_with_the_nearest(tmp_path):
