@@ -15,6 +15,7 @@ from adaptive_autopilot.launching.actions import (
     launch_settings,
     node_actions,
 )
+from adaptive_autopilot.launching.agent import check_udp_port
 from adaptive_autopilot.launching.isolation import (
     OLD_PROFILE_VARIABLE,
     PROFILE,
@@ -49,6 +50,7 @@ def _actions(arguments: Arguments) -> list[Any]:
     if is_link(arguments["px4_params"]):
         raise InputError("this launch starts a PX4 of its own, so px4_params must be a file")
     build = px4_build(arguments["px4_build"])
+    check_udp_port(arguments["port"], "To leave it running, choose another port with port:=")
     airframe = {"airframe": _AIRFRAMES[arguments["simulator"]]}
     settings = launch_settings({**arguments, **airframe}, {}, read_layers=sitl_layers)
     # These nodes arm what they find, so they must not find an aircraft on the network.
@@ -59,14 +61,15 @@ def _actions(arguments: Arguments) -> list[Any]:
         isolation |= gazebo_isolation()
     given = read_px4_parameters(arguments["px4_params"]) if arguments["px4_params"] else {}
     tuning = {name: value for name, value in given.items() if name in TUNING}
+    command = [arguments["agent"], "udp4", "-p", arguments["port"]]
+    profile = {OLD_PROFILE_VARIABLE: PROFILE}
+    agent = delayed_stop(command, "agent", additional_env=isolation | profile, on_exit=_end)
     folder, nodes = node_actions(arguments, settings, px4_sitl(settings), isolation, vehicle=False)
     px4, environment = px4_process(
         build, folder, settings, arguments["port"], arguments["namespace"], tuning
     )
-    agent = [arguments["agent"], "udp4", "-p", arguments["port"]]
-    profile = {OLD_PROFILE_VARIABLE: PROFILE}
     return [
-        delayed_stop(agent, "agent", additional_env=isolation | profile, on_exit=_end),
+        agent,
         delayed_stop(px4, "px4", additional_env=environment | scene | isolation, on_exit=_end),
         *nodes,
     ]

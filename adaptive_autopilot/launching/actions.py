@@ -185,7 +185,8 @@ def delayed_stop(command: Sequence[str], name: str, **options: Any) -> Any:
     program = shutil.which(command[0])
     if program is None:
         raise InputError(
-            f"{command[0]}: no such program; see https://docs.px4.io/main/en/ros2/user_guide"
+            f"{command[0]}: no such program; install it as in "
+            "https://docs.px4.io/main/en/ros2/user_guide, or give the agent's path as agent:=PATH"
         )
     wrapper = [
         sys.executable,

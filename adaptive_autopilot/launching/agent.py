@@ -1,4 +1,4 @@
-"""The agent's command line for an aircraft, refused early if its port cannot be used."""
+"""The agent's command line for a launch, refused early if its port cannot be used."""
 
 from __future__ import annotations
 
@@ -21,15 +21,20 @@ def agent_command(arguments: Mapping[str, str]) -> list[str]:
         return [arguments["agent"], "serial", "--dev", device, "-b", arguments["baud"]]
     if link != "udp":
         raise InputError(f"link is {link!r}; choose serial, udp or none")
+    check_udp_port(port, "If it is the agent that you want to fly with, launch with link:=none")
+    return [arguments["agent"], "udp4", "-p", port]
+
+
+def check_udp_port(port: str, otherwise: str) -> None:
+    """Refuse a port that the agent cannot open. `otherwise` says how to leave its user running."""
     if not (port.isdecimal() and 0 < int(port) < 65536):
         raise InputError(f"port is {port!r}; it must be a whole number from 1 to 65535")
     for name, taken in udp_sockets().items():
         if taken == int(port):
             raise InputError(
                 f"UDP port {port} is in use by {', '.join(holders(name)) or 'another program'}; "
-                "stop it. If it is the agent that you want to fly with, launch with link:=none"
+                f"stop it. {otherwise}"
             )
-    return [arguments["agent"], "udp4", "-p", port]
 
 
 def after_exit(arguments: Mapping[str, str], status: int) -> str:

@@ -32,6 +32,11 @@ def px4_build(text: str) -> Path:
 
 def gazebo_scene(build: Path, world: str, model: str) -> dict[str, str]:
     """Return the variables that choose Gazebo's world and model, if this build has them."""
+    if not (build / "bin" / "px4-gz_bridge").exists():
+        raise InputError(
+            f"{build} was built without Gazebo; install Gazebo, delete that folder, and run "
+            "`make px4_sitl` again. To fly without Gazebo, pass simulator:=sih"
+        )
     airframes = (build / "etc" / "init.d-posix" / "airframes").glob("*_gz_*")
     models = sorted(path.name.partition("_gz_")[2] for path in airframes if not path.suffix)
     if model not in models and "PX4_SYS_AUTOSTART" not in os.environ:

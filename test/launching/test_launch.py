@@ -2,6 +2,7 @@
 
 import functools
 import signal
+import socket
 import subprocess
 import time
 from pathlib import Path
@@ -61,6 +62,22 @@ def test_a_bad_argument_stops_the_launch_with_its_cause(tmp_path, name, argument
     assert cause in process.communicate(timeout=60)[0]
     assert process.returncode != 0
     assert not list(tmp_path.iterdir())
+
+
+def test_the_sitl_launch_file_refuses_a_busy_port_and_a_missing_agent(tmp_path):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / "px4").touch()
+
+    def refusal(port):
+        arguments = ("px4_build:=.", "simulator:=sih", "agent:=/nowhere", f"port:={port}")
+        return launch("sitl", *arguments, cwd=tmp_path).communicate(timeout=60)[0]
+
+    with socket.socket(type=socket.SOCK_DGRAM) as other:
+        other.bind(("127.0.0.1", 0))
+        port = other.getsockname()[1]
+        assert f"UDP port {port} is in use" in refusal(port)
+    assert "agent:=PATH" in refusal(port)
+    assert not (tmp_path / "flights").exists()
 
 
 def test_the_x500_launch_file_waits_and_says_why(tmp_path, domain):

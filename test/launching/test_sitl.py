@@ -86,10 +86,17 @@ def test_a_world_or_model_that_px4_lacks_is_refused_with_the_nearest(tmp_path):
     for name in ("etc/init.d-posix/airframes/4001_gz_x500", "worlds/windy.sdf", "rootfs/gz_env.sh"):
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_text(f"export PX4_GZ_WORLDS={tmp_path}/worlds\n")
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / "px4-gz_bridge").touch()
     assert gazebo_scene(tmp_path, "windy", "x500")["PX4_GZ_WORLD"] == "windy"
     for world, model, nearest in (("windi", "x500", "windy"), ("windy", "x50", "x500")):
         with pytest.raises(InputError, match=nearest):
             gazebo_scene(tmp_path, world, model)
+
+
+def test_a_px4_that_was_built_without_gazebo_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"built without Gazebo.*simulator:=sih"):
+        gazebo_scene(tmp_path, "default", "x500")
 
 
 def test_the_systemd_unit_confines_dds_on_every_ros_release():
