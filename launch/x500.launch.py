@@ -1,5 +1,6 @@
 """The nodes and the agent on an X500's companion computer. The pilot arms and selects offboard."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from adaptive_autopilot.launching.actions import (
     setting,
 )
 from adaptive_autopilot.launching.agent import after_exit, agent_command
+from adaptive_autopilot.launching.aircraft import aircraft_layers
 from adaptive_autopilot.parameters.files import read_parameter_file
 from adaptive_autopilot.settings.overrides import real_px4
 
@@ -35,7 +37,7 @@ def _actions(arguments: Arguments) -> list[Any]:
     again = {"respawn": True, "respawn_delay": 2.0, "on_exit": ended}
     agent = [delayed_stop(command, "agent", **again)] if command else []
     cautious = read_parameter_file(Path(__file__).parents[1] / "config" / "x500.yaml")
-    settings = launch_settings(arguments, cautious)
+    settings = launch_settings(arguments, cautious, read_layers=partial(aircraft_layers, cautious))
     return [
         *agent,
         *node_actions(arguments, settings, real_px4(auto_start=False), {}, vehicle=False)[1],
