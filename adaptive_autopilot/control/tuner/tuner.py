@@ -238,11 +238,9 @@ class Tuner:
         self._recovering_s -= dt
         if not is_remedy:
             self._swinging_s -= dt
-        if (self.state is TunerState.ROLLING_BACK and self._time < RAMP_S) or (
-            is_remedy and self._swinging_s > 0.0
-        ):
-            self._calm.restart()
-        elif unrest is not None and self._is_recovery(unrest):
+        is_ramping = self.state is TunerState.ROLLING_BACK and self._time < RAMP_S
+        is_recovery = unrest is not None and self._is_recovery(unrest)
+        if is_ramping or is_recovery or (is_remedy and self._swinging_s > 0.0):
             self._calm.restart()
         elif unrest is not None:
             self._on_unrest(unrest)
