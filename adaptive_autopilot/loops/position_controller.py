@@ -38,7 +38,7 @@ from ..messages import (
 )
 from .compensation import Compensation
 from .controller import IDLE, Controller
-from .near_ground import FirstClimb, Touchdown, settling
+from .touchdown import Touchdown, settling
 
 _OLDEST_S: Final = 0.1
 _GROUND_SPEED_M_S: Final = 1.0
@@ -76,7 +76,7 @@ class PositionController(Controller):
         self._thrust = self._inherited = ZERO
         self._blend = self._righting_s = 0.0
         self._phase = Phase.WAITING
-        self._climb, self._touchdown = FirstClimb(), Touchdown()
+        self._touchdown = Touchdown()
         self._compensation = Compensation(tuning)
         self._ahead = self._bias = ZERO
         self._design_stamp_us = 0
@@ -139,14 +139,14 @@ class PositionController(Controller):
         reference = _brought_forward(step)
         self._bias = scale(self._compensation.velocity_bias.value, self._velocity_law.share)
         setpoint = add(position.update(state.position, reference, dt), self._bias)
-        setpoint = self._climb.velocity(setpoint, state, dt)
         self._ahead = self._feedforward(step, reference, dt)
         self._thrust = velocity.update(
             state.velocity, setpoint, self._ahead, reference.velocity, dt
         )
         if self._righting_s > 0.0:
             self._righting_s -= dt
-            self._thrust = self._despite_lean(self._thrust, state)
+            if velocity.acceleration[2] < GRAVITY:  # or else it wants the least thrust there is
+                self._thrust = self._despite_lean(self._thrust, state)
         if self.tuning.learning.enabled and self._touchdown.is_down(step):
             self._thrust = within_limits(settling(self._thrust, state), self.tuning.limits)
         if self._blend > 0.0:
@@ -221,8 +221,6 @@ class PositionController(Controller):
                 hover = -self._thrust[2] / (_LEANING_EXCESS if leans else _LIFT_OFF_EXCESS)
                 self._hover = HoverEstimator(clamp(hover, 0.1, 0.9))
                 self._righting_s = _RIGHTING_S if leans else 0.0
-                if self.tuning.learning.enabled:
-                    self._climb.begin(state)
         elif before is not Phase.TOUCHDOWN:
             # From the pilot: the tilt that is not accelerating the vehicle leans on the wind.
             self._hover = HoverEstimator(self._hover.value)

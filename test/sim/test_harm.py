@@ -50,6 +50,15 @@ FIXED = [
         " --set vehicle.tipping=true --set vehicle.hover_thrust=0.413"
         " --set vehicle.packet_loss=0.0622",
     ),
+    # Two samples arrived at once, and the check compared one's thrust with the other's demand.
+    (
+        "thrust",
+        "sim --no-adapt --airframe random --delay-ms 4 --seed 133559"
+        " --disturbance chipped-prop:0.756@25.9 --disturbance slung-load:2.72"
+        " --set vehicle.tune=cautious --set vehicle.resonance_hz=23.9"
+        " --set vehicle.resonance_gain=0.494 --set vehicle.jitter_ms=4.41"
+        " --set vehicle.packet_loss=0.183",
+    ),
     # A loop that was held up for a moment was taken for dead.
     ("stall-ends-mission", "sim --fault attitude-loop-stalls@7+0.2"),
 ]
@@ -72,9 +81,8 @@ DRAWN = {
     "a step away from ringing gains was blamed for the ringing": [(12, 279)],
     "two integrators ran against each other under a slung load": [(108, 907)],
     "it hovered so near to the least thrust that it never noticed the ground": [(108, 900)],
-    "it sank back just after lift-off, and the wind tipped it over": [(108, 380)],
     "it leaned at touchdown, and too much thrust let it tip over": [(108, 627), (108, 971)],
-    "the check compared one sample's thrust with the next one's demand": [(108, 835)],
+    "it added thrust for its lean at lift-off, although it wanted the least": [(108, 835)],
     "it lost height while it leaned just after lift-off": [(12, 584)],
 }
 

@@ -21,7 +21,9 @@ _MOST_P: Final = {
     "position": [2.0, 2.0, 1.5],
 }
 _MOST_VELOCITY_D: Final = 0.4  # D works against the feedforward, and passes noise on
-_MOST_OBSERVER: Final = 12.0
+# In rad/s, horizontally and vertically. A faster horizontal one uses up margin that position and
+# velocity P need more, and lets gusts push the aircraft further.
+_MOST_OBSERVER: Final = (3.0, 12.0)
 SLOWEST_INTEGRAL: Final = 0.15
 """The velocity integrator's corner in rad/s. It must carry a load if the observer is stopped."""
 
@@ -48,7 +50,10 @@ class StepLimits:
         # Horizontally the observer closes no loop around a rigid body, so it may rise faster.
         level_speed = max(MAX_STEP * flown.observer[0], 2.0 * high.loops["velocity"][0].p)
         vertical = max(MAX_STEP * flown.observer[1], flown.loops["velocity"][2].p)
-        speeds = (min(level_speed, most[0], _MOST_OBSERVER), min(vertical, most[1], _MOST_OBSERVER))
+        speeds = (
+            min(level_speed, most[0], _MOST_OBSERVER[0]),
+            min(vertical, most[1], _MOST_OBSERVER[1]),
+        )
         self.high = replace(
             high, observer=speeds if tuning.learning.disturbance else self.low.observer
         )

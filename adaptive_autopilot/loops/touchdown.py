@@ -1,4 +1,4 @@
-"""What the preset `auto` does differently just after lift-off and at touchdown."""
+"""Keeps the vehicle on its feet when it lands in wind. Only the preset `auto` does this."""
 
 from __future__ import annotations
 
@@ -10,34 +10,11 @@ from ..control.maths.rotations import tilt_of
 from ..control.maths.vectors import Vec3
 from ..messages import Phase, Step
 
-_CLEAR_M: Final = 0.25
-_LEAST_CLIMB_M_S: Final = 0.4
-_LONGEST_CLIMB_S: Final = 2.0
 _DESCENDING_M_S: Final = 0.3
 _ROCKING_RAD: Final = math.radians(4.6)
 # Near the hover thrust, nothing presses a leaning vehicle back onto its feet. Cutting more would
 # drop one that is really in the air, where a gust or a slung load has stopped its descent.
 _ROCKING_THRUST: Final = 0.6
-
-
-class FirstClimb:
-    """The reference brakes before it climbs. A vehicle that drifts in the wind and sinks back
-    meanwhile catches its feet and tips over.
-    """
-
-    def __init__(self) -> None:
-        self._left_s = self._ground_down = 0.0
-
-    def begin(self, state: State) -> None:
-        self._left_s, self._ground_down = _LONGEST_CLIMB_S, state.position[2]
-
-    def velocity(self, setpoint: Vec3, state: State, dt: float) -> Vec3:
-        """Return the velocity setpoint, with a climb until the vehicle is clear of the ground."""
-        if self._left_s <= 0.0:
-            return setpoint
-        is_clear = self._ground_down - state.position[2] > _CLEAR_M
-        self._left_s = 0.0 if is_clear else self._left_s - dt
-        return (setpoint[0], setpoint[1], min(setpoint[2], -_LEAST_CLIMB_M_S))
 
 
 class Touchdown:
