@@ -91,6 +91,8 @@ def compiled_core() -> list[Extension]:
         if not NOT_COMPILED.search(path)
     ]
     options = ["--ignore-missing-imports", "--follow-imports=silent", "--config-file="]
+    # Otherwise mypy also reads every library that is already installed, which adds up to a minute.
+    options.append("--no-site-packages")
     extensions = mypycify(
         [*options, *sources],
         group_name=f"{PACKAGE}._core",
