@@ -17,7 +17,7 @@ from adaptive_autopilot import messages as m
 from adaptive_autopilot.launching.isolation import isolated_environment
 
 _HZ = 250.0
-_ROUNDS = 6
+_ROUNDS = 3
 _WARM_UP_SAMPLES = 1000
 # The recorded motion answers the nodes' probe only if they start on the ground, as the flight did.
 _PHASES = (m.Phase.GROUND, m.Phase.SPOOL_UP, m.Phase.MISSION)
