@@ -193,7 +193,8 @@ class MissionShell(Shell):
     def _offer(self, name: str, act: Callable[[], bool]) -> None:
         def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
             response.success = act()
-            state = ", ".join(f"{key} {value}" for key, value in health(self._supervisor).items())
+            known = health(self._supervisor).items()
+            state = ", ".join(f"{key} {value}" for key, value in known if value)
             response.message = state if response.success else f"not possible with {state}"
             return response
 

@@ -63,7 +63,7 @@ def _explained(device: str, error: OSError, users: list[str]) -> str:
 def _busy(device: str, users: list[str]) -> str:
     return (
         f"the serial port {device} is in use by {', '.join(users) or 'another program'}; stop that "
-        "program. If it is the agent that you want to fly with, launch with link:=none"
+        "program. If it is the XRCE-DDS agent on its own port, keep it and launch with link:=none"
     )
 
 

@@ -8,6 +8,7 @@ from scipy import signal
 from tuned import tuning
 
 from adaptive_autopilot.control.cascade.signals import Preview, Reference, State
+from adaptive_autopilot.control.cascade.velocity import VelocityLoop
 from adaptive_autopilot.control.identification.model import Axis, Pid
 from adaptive_autopilot.control.laws.auto import RAMP_S, AutoLaw
 from adaptive_autopilot.control.laws.feedforward import Jerk, ModelFeedforward
@@ -21,7 +22,8 @@ from adaptive_autopilot.control.laws.observer import (
     DragEstimator,
     VelocityBias,
 )
-from adaptive_autopilot.control.maths.vectors import ZERO
+from adaptive_autopilot.control.laws.term import LawTerm
+from adaptive_autopilot.control.maths.vectors import GRAVITY, ZERO
 
 DT = 0.01
 LEVEL = (1.0, 0.0, 0.0, 0.0)
@@ -38,6 +40,19 @@ def test_new_gains_arrive_within_the_ramp_and_without_a_bump():
     outputs = [law.update(1.0, 0.0, 0.0, 0.0, DT, True, False) for _ in range(round(RAMP_S / DT))]
     assert np.diff([0.0, *outputs]).max() < 0.1 * outputs[-1]
     assert law.totals(1.0)[:3] == pytest.approx((2.7, 0.9, 0.2), rel=0.03)
+
+
+def test_a_lower_i_gain_still_carries_a_load_of_more_than_the_weight():
+    own = tuning(hover_thrust=0.3)
+    term = LawTerm(own.velocity)
+    term.applied = True
+    term.follow([Pid(4.0, 0.25 * own.velocity.gains.i[2])] * 3)
+    loop, sinking = VelocityLoop(own, term), 0.0
+    loop.unwinds_as_px4 = False
+    for _ in range(round(120.0 / DT)):
+        thrust = loop.update((0.0, 0.0, sinking), ZERO, ZERO, ZERO, DT)
+        sinking += GRAVITY * (1.0 + thrust[2] / 0.7) * DT
+    assert abs(sinking) < 0.01
 
 
 def test_the_retrospective_filter_is_the_closed_position_loop():

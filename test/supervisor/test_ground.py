@@ -10,7 +10,7 @@ from adaptive_autopilot.control.maths.vectors import ZERO
 from adaptive_autopilot.messages import Phase
 from adaptive_autopilot.missions.mission import Mission, Waypoint
 from adaptive_autopilot.sim.airframes import load_airframe
-from adaptive_autopilot.supervisor.ground import SpoolUp
+from adaptive_autopilot.supervisor.ground import ContactDetector, SpoolUp
 
 HOP = Mission("hop", (Waypoint((0.0, 0.0, -3.0), hold_s=3.0, radius_m=2.0),))
 
@@ -34,6 +34,15 @@ def test_a_reset_of_the_speed_is_not_taken_for_lift_off():
             spool_up.shift(0.0)
         spool_up.update(State(ZERO, (0.0, 0.0, -0.4 * (step >= 200)), IDENTITY, ZERO), 0.01)
         assert not spool_up.lifted
+
+
+@pytest.mark.parametrize(("hover", "contact"), [(0.135, True), (0.12, False)])
+def test_the_least_thrust_shows_the_ground_unless_it_carries_the_vehicle(hover, contact):
+    still = State(ZERO, ZERO, IDENTITY, ZERO)
+    detector = ContactDetector(still, hover, 0.12)
+    for _ in range(500):
+        detector.update(still, 0.12, 0.01)
+    assert detector.contact == contact
 
 
 def test_a_vehicle_that_barely_lifts_is_seen_to():
