@@ -75,6 +75,9 @@ class LoopLogic(NodeLogic):
         self.controller.retune(tuning_from(settings))
         self.revision += 1
 
+    def work_ahead(self) -> None:
+        """Call once a sample's answers are sent. It shortens the next step, and changes nothing."""
+
     def in_command(self) -> bool:
         return self._guidance.phase in LOOPS_COMMAND and not self._barred
 
@@ -224,6 +227,11 @@ class AttitudeLoopLogic(LoopLogic):
         elif is_sound(message):
             self._thrust = message.thrust
             self._position_loop.on_answer()
+
+    def work_ahead(self) -> None:
+        link = self._loops.link
+        if link is not None:
+            link.tuner.design_work.advance()
 
     def _is_supervised(self, now: float) -> bool:
         """A supervisor that leaves a dead position loop in command is as good as dead."""

@@ -31,10 +31,11 @@ class BoxSearch:
         _keep_freed_memory()
 
     def work(self) -> Iterator[None]:
-        """Yields after each batch, so that flight can go on."""
+        """Yields before each batch, so that flight can go on."""
         mean, size = self.best, len(self.best)
         spread = np.diag((0.4 * (self._high - self._low)) ** 2)
         for trials in _TRIALS:
+            yield
             root = np.linalg.cholesky(spread + 1e-12 * np.eye(size))
             points = np.clip(mean + trials[:, :size] @ root.T, self._low, self._high)
             points[0] = self.best
@@ -42,4 +43,3 @@ class BoxSearch:
             moves = kept - mean
             spread = _MEMORY * spread + (1.0 - _MEMORY) * moves.T @ moves / _KEPT
             self.best, mean = kept[0], kept.mean(axis=0)
-            yield

@@ -19,6 +19,7 @@ from ..identification.noise import VelocityNoise
 from ..identification.probe import PERIOD_S
 from ..laws.auto import RAMP_S
 from ..maths.vectors import GRAVITY, Vec3, Vec4
+from ..maths.work_ahead import WorkAhead
 from .calm import CalmWatch, Unrest
 from .change import ChangeDetector
 from .learner import ModelLearner
@@ -58,6 +59,7 @@ class Tuner:
         self._stored = tuning.learning.stored
         self._calm = CalmWatch()
         self._change = ChangeDetector(tuning.rate.gains.p[0] if level == "rates" else 0.0)
+        self.design_work = WorkAhead()
         self._job: Iterator[None] | None = None
         self._time = 0.0  # in this state
         self._retry_s = math.inf
@@ -187,7 +189,7 @@ class Tuner:
         planner, ledger = self.learner.planner, self.ledger
         assert planner is not None
         ledger.linear_lift = GRAVITY / planner.aircraft.hover_thrust
-        yield from planner.plan(ledger.verified, ledger.ceiling)
+        yield from self.design_work.run(planner.plan(ledger.verified, ledger.ceiling))
         if planner.candidate is not None and self._steps < _MOST_STEPS:
             self._steps += 1
             self._leaves_ringing = planner.loops[PITCH].peak(ledger.verified) > POOR_PEAK
