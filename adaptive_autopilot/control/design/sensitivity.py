@@ -130,29 +130,30 @@ class CommandLoop:
         an outer one is saturated. It is negative if the whole loop is unstable. The error is the
         mean square for a disturbance of unit size, in the band of gusts and manoeuvres.
         """
+        # This runs for every batch of the search, so it works with squared sizes where it can.
         s, nested = self._s, self._nested(gains)
-        distance = np.min([np.abs(each).min(axis=-1) for each in nested], axis=0)
-        whole = np.abs(nested[-1]).min(axis=-1)
-        distance = np.where(self._is_stable(nested), distance, -whole)
+        sizes = [_squared(each) for each in nested]
+        least = np.sqrt([each.min(axis=-1) for each in sizes])
+        distance = np.where(self._is_stable(nested), least.min(axis=0), -least[-1])
         if self._channel == THRUST:  # where the disturbance is a load, which comes as a step
-            return distance, _mean_square(1.0 / (nested[-1] * s * s * s)), 0.0
+            return distance, (1.0 / sizes[-1]) @ (_WIDTHS / _squared(s * s * s)), 0.0
         if self._channel == YAW:
-            return distance, _mean_square(_BAND * nested[0] / (nested[1] * s)), 0.0
-        tilting, outer = 1.0 - nested[0] / nested[1], nested[1] / nested[-1]
-        observer = (gains.observer / (s + gains.observer)) ** 2
-        moved = _BAND * outer / (s * (s + self._aircraft.drag))
-        # A wrong feedforward enters before the attitude loop, and a gust after it.
-        error = _mean_square(moved * tilting) + _mean_square(moved * (1.0 - observer * tilting))
-        # An off-centre load or a weak rotor tilts it, unless the inner loops are stiff.
-        tilted = GRAVITY * _TRIM * self._turned_by_torque / nested[1]
-        error = error + _mean_square(moved * tilted)
+            return distance, (sizes[0] / sizes[1]) @ (_WIDTHS * _squared(_BAND / s)), 0.0
+        # Each response below is still to be divided by 1 + L of the whole loop.
+        tilting = nested[1] - nested[0]
+        tilting_size, observer = _squared(tilting), _observer(gains, s)
         alone, asked = self._translation(gains)
+        # A wrong feedforward enters before the attitude loop, and a gust after it.
+        error = tilting_size + _squared(nested[1] - observer * tilting)
+        # An off-centre load or a weak rotor tilts it, unless the inner loops are stiff.
+        error += _squared(GRAVITY * _TRIM * self._turned_by_torque)
         # An error of the velocity estimate holds the vehicle off by that error over position P.
-        error = error + _mean_square(moved * tilting * alone) * _ESTIMATE_ERROR_S**2
+        error += tilting_size * _squared(alone) * _ESTIMATE_ERROR_S**2
+        moved = _WIDTHS * _squared(_BAND / (s * (s + self._aircraft.drag)))
         # That estimate also takes a random walk.
-        asked = asked + observer * s
+        shaking = (tilting_size * _squared(asked + observer * s) / sizes[-1]) @ _WIDTHS
         noise = self._aircraft.velocity_noise / GRAVITY
-        return distance, error, noise * np.sqrt(_mean_square(tilting * outer * asked) / math.pi)
+        return distance, (error / sizes[-1]) @ moved, noise * np.sqrt(shaking / math.pi)
 
     def _nested(self, gains: ChannelGains) -> list[Response]:
         """Return 1 + L, as each further loop is closed."""
@@ -167,7 +168,8 @@ class CommandLoop:
         for n in range(1, len(lowest)):
             expected = expected + _lagging(lowest[n] / lowest[n - 1])
         whole = nested[-1] * self._on_board
-        turned = np.angle(whole[..., -1]) + np.angle(whole[..., :-1] / whole[..., 1:]).sum(axis=-1)
+        steps = np.angle(whole[..., :-1] * whole[..., 1:].conj())
+        turned = np.angle(whole[..., -1]) + steps.sum(axis=-1)
         return np.abs(turned - expected) < math.pi
 
     def _controllers(self, gains: ChannelGains) -> list[Response]:
@@ -208,5 +210,12 @@ def _lagging(value: Any) -> Any:
     return (np.angle(value) + 1.5 * math.pi) % math.tau - 1.5 * math.pi
 
 
-def _mean_square(response: Any) -> Any:
-    return (response.real**2 + response.imag**2) @ _WIDTHS
+def _squared(response: Any) -> Any:
+    return (response * response.conj()).real
+
+
+def _observer(gains: ChannelGains, s: Response) -> Response:
+    """Return (w / (s + w))², without dividing by a complex number, which is slow."""
+    speed = gains.observer
+    lag: Response = (speed - s) * (speed / (speed * speed + s.imag**2))
+    return lag * lag
