@@ -68,7 +68,7 @@ class Fence:
     zones: tuple[Circle | Polygon, ...] = ()
 
     def contains(self, position_ned: Vec3) -> bool:
-        point = position_ned[:2]
+        point = (position_ned[0], position_ned[1])
         return all(zone.covers(point) == zone.inclusion for zone in self.zones)
 
     def is_crossed(self, start_ned: Vec3, end_ned: Vec3) -> bool:

@@ -40,7 +40,7 @@ def _within(vector: Vec3, limit: float) -> Vec3:
 
 
 def _top(bounds: Bounds, velocity: Vec3) -> float:
-    return bounds.top_speed[0 if velocity[0] >= 0.0 else 1]
+    return bounds.top_speed[0] if velocity[0] >= 0.0 else bounds.top_speed[1]
 
 
 def _braking(velocity: Vec3, acceleration: Vec3, most: float, jerk: float) -> tuple[Vec3, float]:
@@ -97,7 +97,7 @@ class Shaper:
 
     def advance(self, dt: float) -> None:
         pace = self.target.pace if norm(self.target.velocity) == 0.0 else 0.0
-        self._brisk = max(self._brisk * (1.0 - dt / _CALMING_S), pace / _GENTLE_M_S, 1.0)
+        self._brisk = max(max(self._brisk * (1.0 - dt / _CALMING_S), pace / _GENTLE_M_S), 1.0)
         steps = math.ceil(dt / _STEP_S)
         for _ in range(steps):
             h, jerk, acceleration = dt / steps, self._jerk(), self.acceleration
@@ -119,7 +119,8 @@ class Shaper:
         excess = sub(self.acceleration, speeding)
         most = min(self._brisk * bounds.acceleration, 0.5 * bounds.top_acceleration)
         most = clamp(bounds.acceleration, most, bounds.top_acceleration)
-        sharpest = max(self._brisk * bounds.jerk, 1.5 * norm(jerk), _AGILE_PER_S * norm(speeding))
+        sharpest = max(self._brisk * bounds.jerk, 1.5 * norm(jerk))
+        sharpest = max(sharpest, _AGILE_PER_S * norm(speeding))
         lag = 0.4 * _DELAY_S + norm(excess) / (2.0 * _BRAKING * sharpest)
         if target.kind == POSITION:
             closing = sub(self.velocity, target.velocity)

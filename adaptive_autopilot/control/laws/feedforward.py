@@ -86,10 +86,11 @@ class ModelFeedforward:
             due = add(now, mul(lead, self.jerk))
         else:
             self.jerk = scale(sub(preview.near, now), 1.0 / preview.step_s)
+            near, far = preview.near, preview.far
             due = (
-                _ahead(now, preview, lead, 0),
-                _ahead(now, preview, lead, 1),
-                _ahead(now, preview, lead, 2),
+                _ahead(now[0], near[0], far[0], lead[0] / preview.step_s),
+                _ahead(now[1], near[1], far[1], lead[1] / preview.step_s),
+                _ahead(now[2], near[2], far[2], lead[2] / preview.step_s),
             )
         self.reference = reference
         needed = add(mul(air, add(reference.velocity, mul(lead, now))), sub(due, now))
@@ -109,8 +110,7 @@ class ModelFeedforward:
         )
 
 
-def _ahead(now: Vec3, preview: Preview, lead: Vec3, axis: int) -> float:
-    steps, near = lead[axis] / preview.step_s, preview.near[axis]
+def _ahead(now: float, near: float, far: float, steps: float) -> float:
     if steps < 1.0:
-        return now[axis] + steps * (near - now[axis])
-    return near + (steps - 1.0) * (preview.far[axis] - near)
+        return now + steps * (near - now)
+    return near + (steps - 1.0) * (far - near)

@@ -114,7 +114,8 @@ class LearnedFeedforward:
 
     def _learn(self, z: Vec3, dt: float) -> None:
         law, u = self.law, self._u.position
-        a, b, c, d = (each.position for each in self._phi)
+        phi = self._phi
+        a, b, c, d = phi[0].position, phi[1].position, phi[2].position, phi[3].position
         weight = dt / law.sample_s / (1.0 + dot(z, z) / (_OUTLIER_M * _OUTLIER_M))
         self.horizontal.learn(z[0], (a[0], b[0], c[0], d[0]), u[0], weight)
         self.horizontal.learn(z[1], (a[1], b[1], c[1], d[1]), u[1], weight)

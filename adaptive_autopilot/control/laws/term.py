@@ -7,7 +7,7 @@ from typing import Final
 from ..cascade.adaptive import AdaptiveTerm
 from ..cascade.tuning import LoopTuning
 from ..identification.model import Pid
-from ..maths.vectors import ZERO, Vec3, clamp, scale
+from ..maths.vectors import ZERO, Vec3, clamp, element, scale
 from .auto import AutoLaw
 from .bounds import Bounds
 from .law import AxisLaw
@@ -66,7 +66,8 @@ class LawTerm(AdaptiveTerm):
         share = self.share = clamp(self.share + (dt if wanted else -dt) / _FADE_S, 0.0, 1.0)
         if share == 0.0:
             return ZERO
-        learn, (x, y, z) = wanted and self.learning, self.axes
+        learn = wanted and self.learning
+        x, y, z = self.axes
         return (
             share
             * x.update(error[0], integral[0], derivative[0], feedforward[0], dt, learn, saturated),
@@ -85,7 +86,11 @@ class LawTerm(AdaptiveTerm):
         """Return one total gain on each axis: 0 for P, 1 for I, 2 for D."""
         x, y, z = self.axes
         share = self.share
-        return (x.totals(share)[term], y.totals(share)[term], z.totals(share)[term])
+        return (
+            element(x.totals(share), term),
+            element(y.totals(share), term),
+            element(z.totals(share), term),
+        )
 
     # For `auto`
 

@@ -36,6 +36,11 @@ def add_scaled(a: Vec3, b: Vec3, k: float) -> Vec3:
     return (a[0] + b[0] * k, a[1] + b[1] * k, a[2] + b[2] * k)
 
 
+def element(a: Vec4, index: int) -> float:
+    """Compiled, `a[index]` would first make an object of each number."""
+    return a[0] if index == 0 else a[1] if index == 1 else a[2] if index == 2 else a[3]
+
+
 def dot(a: Vec3, b: Vec3) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
