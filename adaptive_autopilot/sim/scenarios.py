@@ -99,7 +99,9 @@ class SlungLoad(Scenario):
             below = min(body.position[2] + 1.0, 0.0)
             self._position = (body.position[0] + 0.1, body.position[1], below)
             self._velocity = body.velocity
-        cable = sub(body.position, self._position)
+        # The pull lasts for a step, so take the body in the middle of it. From its start, the pull
+        # would lag, and a whirling load would gain energy from nothing.
+        cable = sub(add_scaled(body.position, body.velocity, 0.5 * STEP_S), self._position)
         length = norm(cable)
         pull = ZERO  # on the load, per unit of its mass
         if length > 1.0:

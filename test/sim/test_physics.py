@@ -223,3 +223,21 @@ def test_the_population_spans_its_stated_range_and_repeats():
     assert {frame.rotors for frame in frames} == {4, 6, 8}
     assert all(0.15 < frame.hover_command() < 0.8 for frame in frames)
     assert drawn(7) == frames[7]
+
+
+def test_a_whirling_slung_load_keeps_its_angular_momentum():
+    """In free fall without air, the cable's tension tells how fast the pair turns."""
+    frame = replace(
+        load_airframe("x500"), linear_drag_n_s_m=0.0, quadratic_drag_kg_m=0.0, rotor_drag_n_s_m=0.0
+    )
+    body = Body(frame)
+    body.position, body.on_ground = (0.0, 0.0, -1e5), False
+    load, tensions = SCENARIOS["slung-load"](body, 4.0, Noise(0, 0)), []
+    load.act(0.0)
+    body.velocity = (10.0, 0.0, 0.0)
+    for step in range(1, round(20.0 / STEP_S)):
+        load.act(step * STEP_S)
+        body.step((0.0, 0.0, 0.0, 0.0), False)
+        tensions.append(math.hypot(*body.pull))
+    assert tensions[-1] == pytest.approx(tensions[round(2.0 / STEP_S)], rel=0.01)
+    assert tensions[-1] > 5.0 * frame.mass_kg

@@ -81,5 +81,7 @@ def test_the_older_presets_the_airframes_and_the_scenarios_fly_as_they_did(flown
     now = summary(str(STORED / "leg.yaml"), **flown["values"])
     # An unstable flight magnifies the last digit, in which maths libraries differ.
     tolerance = 1e-6 if flown["figures"]["completed"] else 1e-2
+    if flown["values"].get("vehicle.scenario") == "slung-load":
+        tolerance = 2e-3  # that release's cable added a little energy to the swing
     figures = {key: now[key] for key in flown["figures"]}
     assert figures == pytest.approx(flown["figures"], rel=tolerance)
