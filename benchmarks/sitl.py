@@ -112,7 +112,7 @@ def params_file(path: Path, values: dict[str, float]) -> Path:
     return path
 
 
-def spoiled_by(result: dict[str, Any]) -> list[str]:
+def invalidated_by(result: dict[str, Any]) -> list[str]:
     """Return the signs that PX4 was starved of its sensors, or a node of its link or its time."""
     signs = sorted(_STARVED & set(event_names(result)))
     if result["imu_lost"] > MOST_IMU_LOST:
@@ -131,7 +131,7 @@ def attempted(folder: Path, fly: Callable[[Path], dict[str, Any]]) -> dict[str, 
         if not kept.exists():
             kept.write_text(json.dumps(fly(folder / f"{number}-{time.strftime('%H%M%S')}")))
         result = json.loads(kept.read_text())
-        attempts.append(spoiled_by(result))
+        attempts.append(invalidated_by(result))
         if not attempts[-1]:
             break
         print(f"{folder}: attempt {number}: {', '.join(attempts[-1])}", file=sys.stderr)
