@@ -32,6 +32,7 @@ _TICK_STEPS: Final = 5
 IDLE_LIMIT_S: Final = 30.0
 """A flight ends after this long waiting for something that will not come, such as a pilot."""
 _IDLE_PHASES: Final = frozenset((Phase.WAITING, Phase.STANDBY, Phase.HOLDING, Phase.DONE))
+_LANDING_PHASES: Final = frozenset((Phase.LANDING, Phase.TOUCHDOWN))
 _LONGEST_DESCENT_S: Final = 600.0
 _OPERATOR_WAITS_S: Final = 12.0
 
@@ -102,8 +103,11 @@ class ClosedLoop:
                     self._deliver(message, now)
                     sent.append(message)
         if supervisor.phase is not self._phase:
+            # A landing that keeps starting again is still one landing, and must end.
+            is_same_landing = self._phase in _LANDING_PHASES and supervisor.phase in _LANDING_PHASES
             self._phase, self._phase_began = supervisor.phase, now
-            self._limit = now + self._patience()
+            if not is_same_landing:
+                self._limit = now + self._patience()
         return sent
 
     def _deliver(self, message: Message, now: float) -> None:

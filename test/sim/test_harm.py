@@ -93,6 +93,14 @@ def test_a_drawn_flight_that_was_fixed_keeps_every_hard_invariant(seed, flight):
     assert {name: seen for name, seen in found.violations.items() if name in HARD} == {}
 
 
+def test_a_landing_that_keeps_starting_again_does_not_hang_the_simulator():
+    """The slung load rests on the ground, and the weak fixed gains hover above it."""
+    (flight,) = judge(resolve(draw({}, 600, 1783), {"adaptation.enabled": False})).flights
+    events = flight.trace.events
+    assert sum(event["name"] == "false-touchdown" for event in events) > 10
+    assert events[-1]["time_s"] < 800.0
+
+
 def test_a_short_search_on_fixed_gains_finds_no_harm(tmp_path, capsys):
     words = ["--no-adapt", "--flights", "40", "--seed", "1", "--jobs", "1", "--shrink", "0"]
     status = run(["stress", *words, "--out", str(tmp_path), "--json"])
