@@ -19,7 +19,7 @@ LIMIT = 2**20
     ("name", "content", "cause"),
     [
         ("a.ulge", b"ULogEnc\x01" + bytes(99), "is an encrypted ULog"),
-        ("a.gz", gzip.compress(b"ULogEnc\x01" + bytes(99)), "is an encrypted ULog"),
+        ("a.gz", gzip.compress(b"ULogEnc\x01" + bytes(99), mtime=0), "is an encrypted ULog"),
         ("a.ulgc", bytes(range(99)), "is an encrypted ULog"),
         ("a.bag", b"#ROSBAG V2.0\n", "a ROS 1 bag"),
         ("a.bin", b"\xa3\x95\x80", "ArduPilot"),
