@@ -85,7 +85,7 @@ def read(tmp_path):
         SHOWN,
         ULOG + parameter("MPC_THR_MIN", 0.2),
         lzma.compress(ULOG),
-        gzip.compress(ULOG),
+        gzip.compress(ULOG, mtime=0),
     ],
     ids=[
         "dump",
@@ -117,7 +117,7 @@ def test_every_format_gives_the_values_as_they_were_typed(read, content):
         (ULOG[:-20], "cut short"),
         (lzma.compress(ULOG)[:60], "cut short"),
         (lzma.compress(DUMP.encode()), "not a ULog"),
-        (gzip.compress(ULOG)[:60], "cut short"),
+        (gzip.compress(ULOG, mtime=0)[:60], "cut short"),
     ],
     ids=range(11),
 )
