@@ -175,8 +175,9 @@ class Supervisor(NodeLogic):
             self.outbox.append(Event("armed"))
             self._start_asked = self._start_asked and self.phase is Phase.GROUND
             self.flight = FlightState(self._settings)
-            # The loops start again too, unless the user has frozen their gains to keep them.
-            if self._has_flown and self._requested is not Adaptation.FROZEN:
+            # The loops start again too, unless the user has frozen learned gains to keep them.
+            # Then nothing from before the arming, which a bag may lack, affects the flight.
+            if not self._has_flown or self._requested is not Adaptation.FROZEN:
                 self._epoch += 1
             self._has_flown = True
         if was_armed and not status.armed:
