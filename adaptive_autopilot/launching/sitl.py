@@ -5,17 +5,14 @@ from __future__ import annotations
 import os
 import re
 import shutil
-from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..errors import InputError
-from ..parameters.schema import DEFAULT_RELEASE
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
 from ..settings.layers import Layer
-from ..settings.on_board import OnBoard
-from ..settings.sources import user_layers
+from ..settings.sources import read_on_board, under_px4, user_layers
 from ..text.built_in import DATA
 from ..text.fields import as_number, suggest
 
@@ -55,23 +52,21 @@ def sitl_layers(px4_params: str, params: Sequence[str], flags: Mapping[str, obje
     The one in `px4_params` describes another aircraft. With 0.3, Gazebo's x500 does not lift off.
     """
     layers = user_layers(None, params, flags)
-    *files, given = layers
-    if (hover := users_parameters().get(_HOVER)) is not None:
+    hover = users_parameters().get(_HOVER)
+    if px4_params:
+        on_board = read_on_board(px4_params, layers)
+        if (unused := on_board.pop("hover_thrust", None)) is not None and hover is None:
+            on_board.warnings.append(
+                f"{px4_params}: {_HOVER} is not used, because the simulated vehicle has its own "
+                "hover thrust; to use it in PX4 and in the nodes, export "
+                f"{_VARIABLE}{_HOVER}={unused:g}"
+            )
+        layers = under_px4(on_board, layers)
+    if hover is not None:
         variable = _VARIABLE + _HOVER
-        layers.insert(0, Layer(variable, {"hover_thrust": coerce("hover_thrust", hover, variable)}))
-    if not px4_params:
-        return layers
-    release = ChainMap(*reversed(layers)).get("px4.release", DEFAULT_RELEASE)
-    on_board = OnBoard(px4_params, str(release))
-    if (unused := on_board.pop("hover_thrust", None)) is not None and hover is None:
-        on_board.warnings.append(
-            f"{px4_params}: {_HOVER} is not used, because the simulated vehicle has its own hover "
-            f"thrust; to use it in PX4 and in the nodes, export {_VARIABLE}{_HOVER}={unused:g}"
-        )
-    for file in files:
-        on_board.overrule(file)
-    on_board.compare(given)
-    return [on_board, *layers]
+        own = Layer(variable, {"hover_thrust": coerce("hover_thrust", hover, variable)})
+        layers.insert(1 if px4_params else 0, own)
+    return layers
 
 
 def gazebo_isolation() -> dict[str, str]:

@@ -192,7 +192,7 @@ class PositionController(Controller):
             shift = velocity.acceleration[2] * (compensation.slope / model.slope - 1.0)
             velocity.integral = add(velocity.integral, (0.0, 0.0, shift))
             model.slope = compensation.slope
-        velocity.unwinds_as_px4 = not term.applied
+        velocity.px4_anti_windup = not term.applied
         if not term.applied:
             velocity.integral = add(velocity.integral, compensation.release())
         ahead = compensation.feedforward(

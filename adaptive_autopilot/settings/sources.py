@@ -29,15 +29,22 @@ def user_layers(
     px4_params: Path | str | None, params: Sequence[Path | str], flags: Mapping[str, object]
 ) -> list[Layer]:
     """PX4's parameters come first, if there are any, and no file keeps a value that they decide."""
-    files, given = [*map(_read_with_copies, params)], Layer("the command line", flags)
-    if not px4_params:
-        return [*files, given]
-    releases = [each["px4.release"] for each in (*files, given) if "px4.release" in each]
-    on_board = OnBoard(str(px4_params), str([DEFAULT_RELEASE, *releases][-1]))
-    for file in files:
+    layers = [*map(_read_with_copies, params), Layer("the command line", flags)]
+    return under_px4(read_on_board(px4_params, layers), layers) if px4_params else layers
+
+
+def read_on_board(px4_params: Path | str, layers: Sequence[Layer]) -> OnBoard:
+    """Read PX4's parameters as those of the release that the layers name."""
+    releases = [each["px4.release"] for each in layers if "px4.release" in each]
+    return OnBoard(str(px4_params), str([DEFAULT_RELEASE, *releases][-1]))
+
+
+def under_px4(on_board: OnBoard, layers: Sequence[Layer]) -> list[Layer]:
+    """Put PX4's parameters before the files and the command line, which is the last layer."""
+    for file in layers[:-1]:
         on_board.overrule(file)
-    on_board.compare(given)
-    return [on_board, *files, given]
+    on_board.compare(layers[-1])
+    return [on_board, *layers]
 
 
 def announced(layers: Sequence[Layer], real_px4: bool) -> list[Mapping[str, object]]:

@@ -48,7 +48,7 @@ def test_a_lower_i_gain_still_carries_a_load_of_more_than_the_weight():
     term.applied = True
     term.follow([Pid(4.0, 0.25 * own.velocity.gains.i[2])] * 3)
     loop, sinking = VelocityLoop(own, term), 0.0
-    loop.unwinds_as_px4 = False
+    loop.px4_anti_windup = False
     for _ in range(round(120.0 / DT)):
         thrust = loop.update((0.0, 0.0, sinking), ZERO, ZERO, ZERO, DT)
         sinking += GRAVITY * (1.0 + thrust[2] / 0.7) * DT

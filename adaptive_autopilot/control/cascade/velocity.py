@@ -35,9 +35,10 @@ class VelocityLoop:
         self.integral = ZERO  # K_I ∫ z_v dt, m/s²
         self.error = self.fixed = self.adaptive = ZERO
         self.acceleration = ZERO  # the demand before limits, m/s²
-        self.unwinds_as_px4 = True
-        """PX4 unwinds whenever less than the hover thrust is asked for, and not only at a limit.
-        Unless the hover thrust follows the load, the vehicle then stands off in wind."""
+        self.px4_anti_windup = True
+        """PX4 unwinds whenever less than the hover thrust is asked for, and not only at a limit,
+        and its vertical integrator stops at 1 g. Unless the hover thrust follows the load, the
+        vehicle then stands off in wind, or hangs low."""
         self._velocity = Differentiator(0.0, tuning.velocity_derivative_hz)
 
     def update(
@@ -69,12 +70,12 @@ class VelocityLoop:
         missing = sub(self.acceleration, produced)
         if (missing[2] - GRAVITY) * down > 1e-9:
             down = 0.0
-        is_limited = self.unwinds_as_px4 or self.thrust_model.saturated
+        is_limited = self.px4_anti_windup or self.thrust_model.saturated
         if is_limited and horizontal_norm(self.acceleration) > horizontal_norm(produced):
             unwind = 2.0 / gains.p[0]
             north -= unwind * missing[0]
             east -= unwind * missing[1]
         gain = sub(gains.i, self.adaptation.integral_gain_cut())
         total = add_scaled(self.integral, mul(gain, (north, east, down)), dt)
-        most = GRAVITY if self.unwinds_as_px4 else _MOST_LOAD_M_S2
+        most = GRAVITY if self.px4_anti_windup else _MOST_LOAD_M_S2
         self.integral = (total[0], total[1], clamp(total[2], -most, GRAVITY))
