@@ -21,8 +21,9 @@ from adaptive_autopilot.control.design.sensitivity import CommandLoop, rate_path
 from adaptive_autopilot.control.design.step_limit import MAX_STEP
 from adaptive_autopilot.control.identification.probe import HARMONICS, PERIOD_S, Measurement
 from adaptive_autopilot.control.maths.vectors import GRAVITY, ZERO
-from adaptive_autopilot.control.tuner.calm import CalmWatch
+from adaptive_autopilot.control.tuner.calm import CalmWatch, Unrest
 from adaptive_autopilot.control.tuner.change import ChangeDetector
+from adaptive_autopilot.control.tuner.grace import GracePeriods
 from adaptive_autopilot.control.tuner.ledger import GainLedger
 from adaptive_autopilot.control.tuner.limits import StepLimits
 from adaptive_autopilot.control.tuner.motion import Motion
@@ -242,3 +243,23 @@ def test_the_thrust_channel_is_left_alone_by_a_retreat_in_roll():
     ledger.retreat([ROLL, PITCH], True)
     assert ledger.is_above_owners([THRUST])
     assert not ledger.is_above_owners([ROLL, PITCH])
+
+
+@pytest.mark.parametrize(("amplitude", "covered"), [(0.5, True), (1.5, True), (2.5, False)])
+def test_a_remedy_is_blamed_only_for_ringing_that_it_made_much_worse(amplitude, covered):
+    grace = GracePeriods()
+    grace.on_owners_gains_ring()
+    grace.update(1.0, False, DT)
+    assert not grace.covers_remedy
+    for _ in range(1000):
+        grace.update(amplitude**2, True, DT)
+    assert grace.covers_remedy is covered
+
+
+def test_a_changed_aircraft_may_sway_for_a_while_but_never_ring():
+    grace, sway, ring = GracePeriods(), Unrest([ROLL], True, ""), Unrest([ROLL], False, "")
+    grace.on_aircraft_changed()
+    grace.update(0.0, False, 1.0)
+    assert (grace.covers_recovery(sway), grace.covers_recovery(ring)) == (True, False)
+    grace.update(0.0, False, 4.0)
+    assert not grace.covers_recovery(sway)

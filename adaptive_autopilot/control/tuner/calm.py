@@ -149,6 +149,9 @@ class CalmWatch:
                 found.is_rapid = self._rapid_s > 0.0
         return found
 
+    def ringing_power(self) -> float:
+        return self._ringing.power
+
     def restart(self) -> None:
         """The gains have changed, so what counted against the last ones no longer does."""
         for each in (self._ringing, self._swaying, self._yawing, self._bouncing):

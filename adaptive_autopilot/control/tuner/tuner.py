@@ -22,6 +22,7 @@ from ..maths.vectors import GRAVITY, Vec3, Vec4
 from ..maths.work_ahead import WorkAhead
 from .calm import CalmWatch, Unrest
 from .change import ChangeDetector
+from .grace import GracePeriods
 from .learner import ModelLearner
 from .ledger import GainLedger
 from .motion import Motion
@@ -37,7 +38,6 @@ _LONGEST_S: Final = 24.0  # while there is no usable model
 _PROBING_FLIGHT_S: Final = 32.0
 _RETRY_S: Final = 30.0
 _SETTLE_S: Final = 1.5  # after a rollback, so that its transient is not measured or judged
-_RECOVERY_S: Final = 4.0  # in which a load, taken or dropped, makes any gains sway and bounce
 _MOST_TEST_WINDOWS: Final = 3
 _MOST_STEPS: Final = 10  # in one interval of probing: enough for a twentieth of the right gains
 _MOST_RETRIES: Final = 2  # after harm, until the aircraft changes
@@ -58,6 +58,7 @@ class Tuner:
         self._level = level
         self._stored = tuning.learning.stored
         self._calm = CalmWatch()
+        self._grace = GracePeriods()
         self._change = ChangeDetector(tuning.rate.gains.p[0] if level == "rates" else 0.0)
         self.design_work = WorkAhead()
         self._job: Iterator[None] | None = None
@@ -66,8 +67,6 @@ class Tuner:
         self._steps = self._harms = 0
         self._has_decided = False
         self._leaves_ringing = False  # the gains before the last step lack margins
-        self._recovering_s = 0.0  # counts down from the last change of the aircraft
-        self._swinging_s = 0.0  # counts down from the last unrest on the owner's gains
 
     def retune(self, tuning: Tuning) -> None:
         """What was verified beside other fixed gains is verified no longer."""
@@ -235,14 +234,10 @@ class Tuner:
         learner, is_owners = self.learner, self.gains is self.ledger.owners
         rates, probe = self.motion.rates, learner.probe_power()
         unrest = self._calm.update(state, rates, reference, stamp_us, probe, is_owners, dt)
-        # The ringing that a step is meant to end takes time to die away, and is not its fault.
-        is_remedy = self._leaves_ringing and self._is_on_trial()
-        self._recovering_s -= dt
-        if not is_remedy:
-            self._swinging_s -= dt
+        grace, is_remedy = self._grace, self._leaves_ringing and self._is_on_trial()
+        grace.update(self._calm.ringing_power(), is_remedy, dt)
         is_ramping = self.state is TunerState.ROLLING_BACK and self._time < RAMP_S
-        is_recovery = unrest is not None and self._is_recovery(unrest)
-        if is_ramping or is_recovery or (is_remedy and self._swinging_s > 0.0):
+        if is_ramping or grace.covers_remedy or grace.covers_recovery(unrest):
             self._calm.restart()
         elif unrest is not None:
             self._on_unrest(unrest)
@@ -257,15 +252,13 @@ class Tuner:
     def _is_on_trial(self) -> bool:
         return self.state is TunerState.STEPPING or self.state is TunerState.VERIFYING
 
-    def _is_recovery(self, unrest: Unrest) -> bool:
-        return self._recovering_s > 0.0 and (unrest.is_slow or THRUST in unrest.channels)
-
     def _on_change(self, change: str) -> None:
         """The observer is what catches a load, so it stays."""
         ledger, observer = self.ledger, self.ledger.verified.observer
         ledger.retreat(_ALL, False)
         ledger.verified, ledger.ceiling = replace(ledger.verified, observer=observer), None
-        self._harms, self._recovering_s = 0, _RECOVERY_S
+        self._harms = 0
+        self._grace.on_aircraft_changed()
         self._fire(Trigger.AIRCRAFT_CHANGED, "aircraft-changed", change)
 
     def _on_unrest(self, unrest: Unrest) -> None:
@@ -276,7 +269,7 @@ class Tuner:
             if ledger.is_above_owners(channels):
                 ledger.retreat(channels, unrest.is_slow or self.state is TunerState.ROLLING_BACK)
             else:
-                self._swinging_s = PERIOD_S
+                self._grace.on_owners_gains_ring()
                 is_urgent = unrest.is_diverging and self.state is not TunerState.ROLLING_BACK
                 if is_urgent and ledger.cut(self._loops_to_cut(unrest), channels):
                     self._roll_back(f"{unrest.words} on its own gains, so they are lowered", False)
