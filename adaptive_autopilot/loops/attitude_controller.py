@@ -23,6 +23,7 @@ from ..messages import (
     Step,
 )
 from .controller import IDLE, Controller
+from .height_priority import HeightPriority
 from .tuner_link import TunerLink
 
 # Where PX4's gain is so low that its rate limit gives less torque, the setpoint may pass the limit.
@@ -42,6 +43,7 @@ class AttitudeController(Controller):
         self._sent: Vec4 = (0.0, 0.0, 0.0, 0.0)
         self._torque = ZERO
         self._yaw_acceleration = Slope()
+        self._height = HeightPriority()
         self._forget()
 
     def _forget(self) -> None:
@@ -91,6 +93,9 @@ class AttitudeController(Controller):
         reference = guidance.reference
         wanted = f2q(thrust, reference.yaw)
         rates = attitude.update(state.attitude, wanted, self._yaw_rate(guidance), dt)
+        if self.tuning.learning.enabled:
+            used = norm(thrust) / self.tuning.limits.thrust_max
+            rates = self._height.limited(rates, attitude.error[2], used, state, reference, dt)
         torque = rate.update(gyro.value, gyro.derivative, rates, norm(thrust), dt)
         self._attitude_law.limit_for_inner_loop(self._rate_law)
         added = rate.adaptive

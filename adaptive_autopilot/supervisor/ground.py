@@ -31,6 +31,7 @@ _AT_THE_LIMIT: Final = 1.01
 _CONTACT_S: Final = 0.8  # three times the lag of the slowest motors
 _MISSING_M_S: Final = 2.0
 _CUT_PER_S: Final = 0.8
+_LEAST_HOVER: Final = 1.25  # times the lower limit, which leaves room to notice the ground
 
 
 class SpoolUp:
@@ -106,6 +107,15 @@ class ContactDetector:
         else:
             self._unloaded = self._missing = 0.0
         self.contact = self._unloaded > _CONTACT_S and self._missing > _MISSING_M_S
+
+
+def after_false_contact(hover_thrust: float, thrust_min: float) -> float:
+    """Return the hover thrust to judge the next contact by.
+
+    The vehicle stayed in the air on less, as it does once a slung load rests on the ground. By the
+    same hover thrust, it would touch down at the same height again, without end.
+    """
+    return min(max(_UNLOADED * hover_thrust, _LEAST_HOVER * thrust_min), hover_thrust)
 
 
 class ThrustCut:

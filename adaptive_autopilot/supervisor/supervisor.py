@@ -33,7 +33,7 @@ from .active_flight import ActiveFlight
 from .active_mission import ActiveMission
 from .command_retry import ATTEMPTS, CommandRetry
 from .flight_state import FlightState
-from .ground import ContactDetector, SpoolUp, ThrustCut
+from .ground import ContactDetector, SpoolUp, ThrustCut, after_false_contact
 from .link_monitor import LinkMonitor
 from .readiness import Readiness
 from .stalls import DEAD_AFTER_S, Stall
@@ -494,9 +494,10 @@ class Supervisor(NodeLogic):
             elif phase is Phase.PAUSED:
                 active.pause()
             elif phase is Phase.LANDING:
-                least = self._settings.number("limits.thrust_min")
-                self._ground = ContactDetector(state, self.flight.steady_thrust, least)
+                flight, least = self.flight, self._settings.number("limits.thrust_min")
                 if before is Phase.TOUCHDOWN:
+                    flight.steady_thrust = after_false_contact(flight.steady_thrust, least)
                     active.descend_from(state)
                 else:
                     active.descend()
+                self._ground = ContactDetector(state, flight.steady_thrust, least)

@@ -19,6 +19,14 @@ def test_it_is_down_only_while_a_descent_that_had_begun_is_stopped():
     assert down_at([0.0, 0.7, 0.4, 0.0, 0.5]) == [False, False, False, True, False]
 
 
+def test_a_sudden_drop_counts_although_a_biased_estimate_still_shows_a_descent():
+    assert down_at([0.7] * 200 + [0.3] * 200)[199:] == [False] + [True] * 200
+
+
+def test_a_gradual_slowing_does_not_count():
+    assert not any(down_at([0.7] * 200 + [0.7 - 0.002 * n for n in range(200)]))
+
+
 def test_a_descent_within_the_mission_never_counts():
     assert down_at([0.7, 0.0], Phase.MISSION) == [False, False]
 

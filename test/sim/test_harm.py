@@ -84,6 +84,9 @@ DRAWN = {
     "it leaned at touchdown, and too much thrust let it tip over": [(108, 627), (108, 971)],
     "it added thrust for its lean at lift-off, although it wanted the least": [(108, 835)],
     "it lost height while it leaned just after lift-off": [(12, 584)],
+    "a step away from ringing gains woke a resonance, and was not blamed": [(600, 4484)],
+    "yaw took the thrust that a heavy load needed": [(600, 7619), (600, 9579)],
+    "a biased estimate of the descent hid the touchdown": [(600, 6085), (600, 8968)],
 }
 
 
@@ -93,12 +96,12 @@ def test_a_drawn_flight_that_was_fixed_keeps_every_hard_invariant(seed, flight):
     assert {name: seen for name, seen in found.violations.items() if name in HARD} == {}
 
 
-def test_a_landing_that_keeps_starting_again_does_not_hang_the_simulator():
-    """The slung load rests on the ground, and the weak fixed gains hover above it."""
+def test_a_landing_goes_on_down_after_a_slung_load_has_met_the_ground():
+    """The load rests on the ground, and the weak fixed gains at first hover above it."""
     (flight,) = judge(resolve(draw({}, 600, 1783), {"adaptation.enabled": False})).flights
-    events = flight.trace.events
-    assert sum(event["name"] == "false-touchdown" for event in events) > 10
-    assert events[-1]["time_s"] < 800.0
+    events = [event["name"] for event in flight.trace.events]
+    assert 1 <= events.count("false-touchdown") <= 3
+    assert events[-1] == "mission-complete"
 
 
 def test_a_short_search_on_fixed_gains_finds_no_harm(tmp_path, capsys):

@@ -10,7 +10,7 @@ from adaptive_autopilot.control.maths.vectors import ZERO
 from adaptive_autopilot.messages import Phase
 from adaptive_autopilot.missions.mission import Mission, Waypoint
 from adaptive_autopilot.sim.airframes import load_airframe
-from adaptive_autopilot.supervisor.ground import ContactDetector, SpoolUp
+from adaptive_autopilot.supervisor.ground import ContactDetector, SpoolUp, after_false_contact
 
 HOP = Mission("hop", (Waypoint((0.0, 0.0, -3.0), hold_s=3.0, radius_m=2.0),))
 
@@ -77,3 +77,25 @@ def test_slow_motors_are_not_taken_for_the_ground(tmp_path, seed):
     flight.run()
     assert "false-touchdown" not in flight.events
     assert "mission-complete" in flight.events
+
+
+def test_the_ground_still_shows_after_any_number_of_false_contacts():
+    hover, state = 0.5, State(ZERO, ZERO, IDENTITY, ZERO)
+    for _ in range(50):
+        hover = after_false_contact(hover, 0.12)
+    detector = ContactDetector(state, hover, 0.12)
+    for _ in range(150):
+        detector.update(state, 0.12, 0.01)
+    assert hover < 0.2
+    assert detector.contact
+
+
+def test_a_landing_that_keeps_starting_again_does_not_hang_the_simulator():
+    flight = Flight(HOP)
+    loop, body, drops = flight.loop, flight.vehicle.body, 0
+    while not loop.finished() and flight.vehicle.time < 2000.0:
+        loop.step()
+        if flight.supervisor.phase is Phase.TOUCHDOWN and body.on_ground:
+            body.position, body.on_ground, drops = (*body.position[:2], -0.3), False, drops + 1
+    assert drops > 10
+    assert 500.0 < flight.vehicle.time < 800.0
