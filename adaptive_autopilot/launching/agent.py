@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from ..errors import InputError
 from ..px4.local_processes import holders, udp_sockets
-from ..px4.serial_port import KEEP_THE_AGENT, baud_constant, open_port
+from ..px4.serial_port import baud_constant, open_port
 
 
 def agent_command(arguments: Mapping[str, str]) -> list[str]:
@@ -21,7 +21,7 @@ def agent_command(arguments: Mapping[str, str]) -> list[str]:
         return [arguments["agent"], "serial", "--dev", device, "-b", arguments["baud"]]
     if link != "udp":
         raise InputError(f"link is {link!r}; choose serial, udp or none")
-    check_udp_port(port, KEEP_THE_AGENT)
+    check_udp_port(port, "If it is the agent that you want to fly with, launch with link:=none")
     return [arguments["agent"], "udp4", "-p", port]
 
 

@@ -13,7 +13,6 @@ from ..errors import InputError
 from .local_processes import holders
 
 _USUAL_PORTS = ("serial/by-id/*", "ttyUSB*", "ttyACM*", "ttyAMA*", "ttyTHS*")
-KEEP_THE_AGENT = "If it is the XRCE-DDS agent that you want to fly with, launch with link:=none"
 
 
 def baud_constant(baud: str) -> int:
@@ -62,9 +61,10 @@ def _explained(device: str, error: OSError, users: list[str]) -> str:
 
 
 def _busy(device: str, users: list[str]) -> str:
+    """The port may be MAVLink's, and then link:=none would not help."""
     return (
         f"the serial port {device} is in use by {', '.join(users) or 'another program'}; stop that "
-        f"program. {KEEP_THE_AGENT}"
+        "program. If it is the XRCE-DDS agent on its own port, keep it and launch with link:=none"
     )
 
 

@@ -88,7 +88,7 @@ class ContactDetector:
     missing for long enough to have made it fall fast.
     """
 
-    def __init__(self, state: State, hover_thrust: float, thrust_min: float = 0.0) -> None:
+    def __init__(self, state: State, hover_thrust: float, thrust_min: float) -> None:
         self.contact = False
         # A very powerful vehicle hovers so near to the lower limit that it can get no less.
         least = min(_AT_THE_LIMIT * thrust_min, hover_thrust)
