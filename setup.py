@@ -15,15 +15,15 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 PACKAGE = "adaptive_autopilot"
-NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
+NODES = ("mission", "position_loop", "attitude_loop", "identifier", "recorder", "vehicle")
 
 # The modules directly in these folders are compiled: they hold all that runs for each sample.
-COMPILED = ("control/*", "messages", "missions", "loops", "supervisor", "sim")
+COMPILED = ("control/*", "messages", "missions", "loops", "identifier", "supervisor", "sim")
 # But these run a few times in a flight, or spend their time in numpy.
 NOT_COMPILED = re.compile(
-    r"/(__init__|design/(?!margins)\w+|maths/search"
-    r"|tuner/(ledger|limits|planner|verification|words)"
-    r"|loops/model_report|missions/(external|placement|projection|simulation)"
+    r"/(__init__|design/(designer|sensitivity)"
+    r"|identification/(fitting|responses)|laws/ceiling"
+    r"|identifier/(?!logic)\w+|missions/(external|placement|projection|simulation)"
     r"|supervisor/transitions|sim/(faults|population|recording))\.py$"
 )
 # Most of the time goes to these. They get -O2, and the rest -O1, which compiles in half the time.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import tempfile
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from .missions.external import external_mission
 from .missions.mission import EXTERNAL
 from .missions.requests import FREE, request_from
 from .parameters.settings import Settings
+from .settings.notices import law_notices
 from .settings.overrides import simulated
 from .settings.resolve import resolve
 from .settings.sources import checked_mission, save_settings
@@ -62,6 +64,8 @@ def simulate(
     if duration_s is not None:
         own["mission.duration_s"] = duration_s
     chosen = resolve(parameters or {}, own)
+    for notice in law_notices(chosen.values, real_px4=False):
+        warnings.warn(notice, stacklevel=2)
     settings = simulated(chosen)
     if callable(reference):
         mission = replace(external_mission(settings), script=_script(reference, settings))

@@ -20,8 +20,9 @@ from sitl import VEHICLES, params_file
 from adaptive_autopilot.analysis.identification.designed import designed_parameters
 from adaptive_autopilot.analysis.identification.estimate import Identified, identify
 from adaptive_autopilot.analysis.identification.step import next_step
-from adaptive_autopilot.analysis.identification.tune import Gains, changes_between
-from adaptive_autopilot.control.design.rule import Design
+from adaptive_autopilot.analysis.identification.tune import changes_between
+from adaptive_autopilot.control.design.designer import design
+from adaptive_autopilot.control.design.gain_set import GainSet
 from adaptive_autopilot.control.identification.model import Axis
 
 # PX4's parameters of each SIH frame, and its effectiveness, damping and motor lag.
@@ -50,16 +51,14 @@ _POOR = {
 _STEP_S = 0.004  # Euler's rule takes half of it from the lag, and holding a command gives it back
 
 
-def true_design(found: Identified, frame: str) -> Gains:
+def true_design(found: Identified, frame: str) -> GainSet:
     """Return the rule's gains for the true model, with the noise that the log showed."""
     _, gains, damping, lag = FRAMES[frame]
     times = (lag - 0.5 * _STEP_S, 0.5 * _STEP_S)
     roll, pitch, yaw = (Axis(k, *times, d) for k, d in zip(gains, damping, strict=True))
     thrust = Axis(9.81 / found.aircraft.hover_thrust, *times)  # SIH's thrust is linear
     aircraft = replace(found.aircraft, roll=roll, pitch=pitch, yaw=yaw, thrust=thrust)
-    design = Design(aircraft, found.tune.paths, 5.0, 0.0)
-    list(design.work())
-    return design.gains
+    return design(aircraft, found.tune.paths, 5.0, 0.0).gains
 
 
 def flown(folder: Path, physics: dict[str, float], gains: dict[str, float]) -> Path:

@@ -22,7 +22,7 @@ from adaptive_autopilot.analysis.identification.designed import designed_paramet
 from adaptive_autopilot.analysis.identification.estimate import Identified, identify
 from adaptive_autopilot.analysis.identification.evidence import CannotTell
 from adaptive_autopilot.analysis.identification.step import next_step
-from adaptive_autopilot.control.design.rule import Design
+from adaptive_autopilot.control.design.designer import design
 from adaptive_autopilot.control.identification.model import Axis
 
 NEAREST = 0.35
@@ -89,12 +89,9 @@ def true_design(outcome: Outcome) -> dict[str, float]:
     found, hover = outcome.found, outcome.hover
     assert found is not None
     roll, pitch, yaw = (Axis(gain, hover.lag, hover.delay) for gain in hover.effectiveness)
-    design = Design(
-        replace(found.aircraft, roll=roll, pitch=pitch, yaw=yaw), found.tune.paths, 5, 0
-    )
-    list(design.work())
-    rate = design.gains["rate"][0]
-    return {"P": rate.p, "I": rate.i, "D": rate.d, "attitude": design.gains["attitude"][0].p}
+    found = design(replace(found.aircraft, roll=roll, pitch=pitch, yaw=yaw), found.tune.paths, 5, 0)
+    rate = found.gains["rate"][0]
+    return {"P": rate.p, "I": rate.i, "D": rate.d, "attitude": found.gains["attitude"][0].p}
 
 
 def roll_gains(px4: dict[str, float]) -> dict[str, float]:

@@ -25,9 +25,9 @@ from real_px4 import MOST_IMU_LOST, Launch, Sitl, console, ulog_in
 
 from adaptive_autopilot.analysis.identification.estimate import identify
 from adaptive_autopilot.analysis.identification.evidence import CannotTell
+from adaptive_autopilot.analysis.plots.identifier import EVENTS
 from adaptive_autopilot.analysis.px4_parameters import GAIN_PARAMETERS
 from adaptive_autopilot.cli.main import run
-from adaptive_autopilot.control.tuner.words import EVENTS
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.logs.tracking import tracking_figures
 from adaptive_autopilot.missions.files.reader import load_mission

@@ -1,9 +1,10 @@
 # The paper's experiment, with its hyperparameters written out so that you can vary them:
 #   adaptive-autopilot fly --params config/paper.yaml
+# The gains stay under a ceiling. With `preset: paper` nothing bounds them, as in the paper.
 /**:
   ros__parameters:
     format_version: 1
-    preset: paper
+    preset: paper_guarded
     level: torque
     alpha_p: 0.3
     adaptation:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft, signal
 from synthetic_ulogs import parameter, write_ulog
 
-from adaptive_autopilot.control.identification.probe import HARMONICS, PERIOD_S
+from adaptive_autopilot.control.identification.probe import THOROUGH
 
 HZ, SECONDS, CHANGE_S = 1000, 66, 5.0
 AXES = ("ROLL", "PITCH", "YAW")
@@ -114,7 +114,10 @@ def true_wobble(hover, gains=(), axis=0):
 def _probe(hover, axis, time_s):
     """The sines probe all axes at once, and the others in turn. A stick goes from 0.3 to 4 Hz."""
     if hover.probe == "sines":
-        sines = sum(np.cos(math.tau * n / PERIOD_S * time_s + n * n) for n in HARMONICS[axis])
+        sines = sum(
+            np.cos(math.tau * n / THOROUGH.period_s * time_s + n * n)
+            for n in THOROUGH.harmonics[axis]
+        )
         return 0.2 * sines * np.interp(time_s, [14, 20, 46, 47], [0, 1, 1, 0]) * hover.probed[axis]
     since = time_s - 10 - 16 * axis
     if hover.probe == "sticks":

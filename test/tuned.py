@@ -1,4 +1,4 @@
-"""A known aircraft and its tuning, for the tests of the tuner's parts."""
+"""A known aircraft and its tuning, for the tests of the design and the ceiling."""
 
 from dataclasses import replace
 

@@ -12,12 +12,13 @@ from ..errors import InputError
 from ..logs.batches import Batches
 from ..logs.folders import BAG
 from ..logs.reader import bag_flights
+from ..logs.table import Flight
 from ..text.terminal import printable
 from .learned import write_learned_gains
 from .memo import remembering
 from .metrics import summarise
 from .report import write_report
-from .settling import learning_span
+from .settling import learning_span, unsafe
 from .verdict import flight_findings, warnings
 
 _FIGURES = {
@@ -34,6 +35,14 @@ def not_flown(cause: str) -> dict[str, Any]:
     event = {"time_s": 0.0, "name": "not-flown", "detail": cause, "severity": "error"}
     figures = dict.fromkeys(_FIGURES)
     return {"completed": False, "crashed": False, **figures, "events": [event], "warnings": []}
+
+
+def _is_worth_keeping(flight: Flight, summary: Mapping[str, Any]) -> bool:
+    """A stored model is checked again in the next flight, but stored gains are not."""
+    failed = summary["crashed"] or any(each["severity"] == "error" for each in summary["events"])
+    if failed or not learning_span(flight):
+        return False
+    return bool(flight.parameters.get("adaptation.model.enabled")) or not unsafe(flight)
 
 
 @remembering()
@@ -54,7 +63,7 @@ def conclude(
         write_report(flights, files["report"])
         summary = summarise(flights[-1])
         summary = summary | {"warnings": warnings(flight_findings(flights[-1], summary))}
-        if learning_span(flights[-1]) and not summary["crashed"]:
+        if _is_worth_keeping(flights[-1], summary):
             files["gains"] = folder / "gains.yaml"
             write_learned_gains(flights[-1], files["gains"])
     if as_json:

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..control.design.step_limit import MAX_STEP
 from ..errors import InputError
 from ..logs.table import Flight
 from ..parameters.settings import Settings
@@ -14,6 +13,7 @@ from ..parameters.tuning import tuning_from
 from ..px4.parameter_map import to_settings
 from .flown_settings import flown_settings, knows_px4, was_simulated
 from .identification.in_flight import model_of
+from .identification.step_limit import MAX_STEP
 from .identification.tune import Tune, tuning_parameters
 from .px4_parameters import GAIN_PARAMETERS, PARAMETERS, Change, Export, fit_ranges, gain_changes
 from .settling import AXES, final_gains, has_counterpart

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeVar
 
 from .. import messages as m
 from ..errors import InputError
@@ -21,6 +22,8 @@ from ..settings.resolve import resolve
 TOLERANCE = 1e-9
 _LATENCY = arrays.POSITION_COLUMNS.index("latency_s")
 _LOOPS = ("position_loop", "attitude_loop")
+_LAW_SINCE = 4  # the first version of the bag in which `auto` was today's law
+_Stamped = TypeVar("_Stamped", m.OuterDesign, m.Identification)
 
 
 @dataclass
@@ -33,22 +36,28 @@ class Replay:
     first_difference_s: float | None = None
     gains: dict[str, float] = field(default_factory=dict)
     """The last ones recomputed."""
+    law_changed: bool = False
+    """An earlier release flew it, with another law under the same name."""
 
 
 def replay(bag: Path, changes: Mapping[str, object]) -> dict[str, Replay]:
     """Replay each loop node in the bag. `changes` override the recorded parameters."""
     parameters: dict[tuple[str, int], dict[str, object]] = {}
+    changed = set()
     for topic, _, data in bag_messages(bag, [f"{PREFIX}/parameters"]):
         said = json.loads(cdr.unpack_text(data))
         node = topic.removesuffix("parameters") + said["node"]
         parameters[node, said["revision"]] = said["parameters"] | dict(changes)
-    designs = {
-        design.stamp_us: design
-        for _, _, data in bag_messages(bag, [f"{PREFIX}/design"])
-        for design in [arrays.read_design(cdr.unpack_row(data))]
-    }
+        if said["format_version"] < _LAW_SINCE and said["parameters"].get(
+            "adaptation.model.enabled"
+        ):
+            changed.add(node)
+    designs = _by_stamp(bag, "design", arrays.read_design)
+    ceilings = _by_stamp(bag, "ceiling", arrays.read_ceiling)
     players = {
-        node: _Player(node, parameters, designs) for node, _ in parameters if node.endswith(_LOOPS)
+        node: _Player(node, parameters, designs, ceilings)
+        for node, _ in parameters
+        if node.endswith(_LOOPS)
     }
     if not players:
         raise InputError(
@@ -65,7 +74,14 @@ def replay(bag: Path, changes: Mapping[str, object]) -> dict[str, Replay]:
             for node, player in players.items():
                 if node.startswith(topic.removesuffix("gains")):
                     player.compare(*gains)
-    return {node: player.result for node, player in players.items()}
+    return {
+        node: replace(each.result, law_changed=node in changed) for node, each in players.items()
+    }
+
+
+def _by_stamp(bag: Path, topic: str, read: Callable[[arrays.Row], _Stamped]) -> dict[int, _Stamped]:
+    found = (read(cdr.unpack_row(data)) for _, _, data in bag_messages(bag, [f"{PREFIX}/{topic}"]))
+    return {message.stamp_us: message for message in found}
 
 
 class _Player:
@@ -74,9 +90,10 @@ class _Player:
         node: str,
         parameters: Mapping[tuple[str, int], dict[str, object]],
         designs: Mapping[int, m.OuterDesign],
+        ceilings: Mapping[int, m.Identification],
     ) -> None:
         self.result = Replay()
-        self._designs = designs
+        self._designs, self._ceilings = designs, ceilings
         self._settings = {
             rev: resolve(values) for (name, rev), values in parameters.items() if name == node
         }
@@ -99,6 +116,8 @@ class _Player:
             again = arrays.position_row(controller.run(step))
         else:
             was = arrays.read_attitude(row)
+            if was.ceiling_stamp_us in self._ceilings:
+                controller.follow(self._ceilings[was.ceiling_stamp_us])
             again = arrays.attitude_row(controller.run(self._begin(was.step), was.thrust))
         again[_LATENCY] = row[_LATENCY]
         pairs = zip(row, again, strict=False)  # version 1's rows are shorter

@@ -114,7 +114,7 @@ def run(args: argparse.Namespace) -> int:
 def _how_to_settle(flight: Flight) -> str:
     flown = flight.parameters
     if flown.get("adaptation.model.enabled") and flown.get("level") == "position":
-        return "the tuner cannot probe at level position, so fly at level rates"
+        return "it cannot probe at level position, so fly at level rates"
     return "fly longer, or pass --allow-unsettled"
 
 

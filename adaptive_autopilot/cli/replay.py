@@ -44,6 +44,11 @@ def run(args: argparse.Namespace) -> int:
             line += f", from {result.first_difference_s:.2f} s on"
         print(printable(line), file=sys.stderr if args.json else sys.stdout)
     same = all(max(r.command_difference, r.gain_difference) <= TOLERANCE for r in results.values())
+    if law_changed := any(result.law_changed for result in results.values()):
+        notice = (
+            "The law has changed since this bag was flown, so the commands differ after lift-off."
+        )
+        print(notice, file=sys.stderr if args.json else sys.stdout)
     if args.json:
         print(json.dumps({"reproduced": same, "nodes": {n: asdict(r) for n, r in results.items()}}))
-    return 0 if same or changes else 1
+    return 0 if same or changes or law_changed else 1

@@ -19,7 +19,7 @@ from ..settings.overrides import Overrides
 from ..settings.sources import save_parameters
 
 PACKAGE = "adaptive_autopilot"
-FLIGHT_NODES = ("recorder", "attitude_loop", "position_loop", "mission")
+FLIGHT_NODES = ("recorder", "identifier", "attitude_loop", "position_loop", "mission")
 """Each is a node's name, its executable and its module in `nodes/`."""
 VEHICLE_NODE = "vehicle"
 YIELD_S = 4.0

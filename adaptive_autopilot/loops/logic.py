@@ -14,6 +14,7 @@ from ..messages import (
     AttitudeOutput,
     Event,
     Guidance,
+    Identification,
     Message,
     NodeLogic,
     Odometry,
@@ -75,9 +76,6 @@ class LoopLogic(NodeLogic):
         self.controller.retune(tuning_from(settings))
         self.revision += 1
 
-    def work_ahead(self) -> None:
-        """Call once a sample's answers are sent. It shortens the next step, and changes nothing."""
-
     def in_command(self) -> bool:
         return self._guidance.phase in LOOPS_COMMAND and not self._barred
 
@@ -124,7 +122,7 @@ class LoopLogic(NodeLogic):
         if self.reports_gains and now >= self._gains_due:
             self._gains_due = now + _GAINS_PERIOD_S - 1e-3
             self.outbox.append(self.controller.gains(guard.stamp_us))
-        if self.reports_gains and now >= self._model_due:
+        if now >= self._model_due:
             self._model_due = now + _MODEL_PERIOD_S
             self.outbox.extend(self.controller.model(guard.stamp_us))
 
@@ -222,16 +220,13 @@ class AttitudeLoopLogic(LoopLogic):
         self._position_loop = Watchdog(self._patience)
 
     def receive(self, message: Message, now: float) -> None:
-        if not isinstance(message, PositionOutput):
+        if isinstance(message, Identification):
+            self._loops.follow(message)
+        elif not isinstance(message, PositionOutput):
             super().receive(message, now)
         elif is_sound(message):
             self._thrust = message.thrust
             self._position_loop.on_answer()
-
-    def work_ahead(self) -> None:
-        link = self._loops.link
-        if link is not None:
-            link.tuner.design_work.advance()
 
     def _is_supervised(self, now: float) -> bool:
         """A supervisor that leaves a dead position loop in command is as good as dead."""
@@ -250,10 +245,11 @@ class AttitudeLoopLogic(LoopLogic):
                 self.outbox.append(TorqueSetpoint(output.torque))
             self._beat(now)
         self.outbox.append(output)
-        link = self._loops.link
-        if link is not None and link.has_news():
-            self.outbox.extend(link.events())
+        keeper = self._loops.keeper
+        if keeper is not None and (keeper.has_news or keeper.events):
+            self.outbox.extend(keeper.events)
             self.outbox.extend(self._loops.model(step.stamp_us))
+            keeper.events, keeper.has_news = [], False
 
 
 def is_sound(output: PositionOutput | AttitudeOutput) -> bool:

@@ -21,6 +21,7 @@ from ..control.maths.vectors import (
     add,
     add_scaled,
     clamp,
+    dot,
     norm,
     scale,
     sub,
@@ -46,7 +47,10 @@ _LIFT_OFF_EXCESS: Final = 1.15  # the ramp's thrust over hover thrust, by the ti
 # A vehicle that leans at lift-off has left the ground on one side only, and needs more thrust yet.
 _LEANING_RAD: Final = math.radians(12.0)
 _LEANING_EXCESS: Final = 0.92
-_RIGHTING_S: Final = 1.5
+_LEANING_S: Final = 1.5
+_UPSET: Final = math.cos(math.radians(20.0))  # more than the attitude lags in a manoeuvre
+_FULLY_UPSET: Final = math.cos(math.radians(30.0))
+_VERTICAL_LAG_S: Final = 0.1  # that is assumed of the motors while there is no model
 _BLEND_S: Final = 0.5  # from the pilot's thrust vector to the loop's
 
 
@@ -74,10 +78,10 @@ class PositionController(Controller):
         self._hover = HoverEstimator(tuning.hover_thrust)
         self._motion = Differentiator(0.0, 2.0)
         self._thrust = self._inherited = ZERO
-        self._blend = self._righting_s = 0.0
+        self._blend = self._leaning_s = 0.0
         self._phase = Phase.WAITING
         self._touchdown = Touchdown()
-        self._compensation = Compensation(tuning)
+        self._compensation = Compensation(self._velocity, self._velocity_law, 0.0)
         self._ahead = self._bias = ZERO
         self._design_stamp_us = 0
 
@@ -85,10 +89,11 @@ class PositionController(Controller):
         if design.stamp_us == self._design_stamp_us:
             return
         self._design_stamp_us, self._compensation.design = design.stamp_us, design
-        level, vertical = design.position
-        self._position_law.follow([level, level, vertical])
-        level, vertical = design.velocity
-        self._velocity_law.follow([level, level, vertical])
+        self._position_law.follow(design.gains["position"])
+        self._velocity_law.follow(design.gains["velocity"])
+        vertical_s = design.motors.lag + design.motors.delay or _VERTICAL_LAG_S
+        for axis, each in enumerate(self._velocity_law.ranges):
+            each.lag_s = vertical_s if axis == 2 else design.tilt_lag
 
     def demand(self) -> Vec3:
         return self._velocity.acceleration
@@ -101,13 +106,12 @@ class PositionController(Controller):
 
     def _forget(self) -> None:
         self._design_stamp_us = 0
-        self._velocity.integral = add(self._velocity.integral, self._compensation.release())
-        self._compensation, self._velocity.thrust_model.slope = Compensation(self.tuning), 1.0
-        self._compensation.engage(self._velocity.integral, norm(self._thrust))
+        self._compensation.release()
+        self._velocity.thrust_model.slope = 1.0
+        self._compensation = Compensation(self._velocity, self._velocity_law, norm(self._thrust))
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning = self._position.tuning = self._velocity.tuning = tuning
-        self._compensation.retune(tuning)
         self._position_law.retune(tuning.position)
         self._velocity_law.retune(tuning.velocity)
 
@@ -130,23 +134,25 @@ class PositionController(Controller):
         position, velocity = self._position, self._velocity
         if before not in ALOFT:
             self._engage(state, before)
-            self._velocity_law.clear_integrals()
-            self._compensation.engage(velocity.integral, norm(self._thrust))
+            self._velocity_law.take_integrals()
+            self._compensation.engage(norm(self._thrust))
             dt = 0.0
         if self.level != "position":
             upward = norm(self._thrust) * body_down(state.attitude)[2]
             velocity.thrust_model.hover = self._hover.update(upward, state.velocity[2], dt)
-        reference = _brought_forward(step)
+        reference, design = _brought_forward(step), self._compensation.design
+        if design is not None:
+            inner = self._velocity_law.gains(0)
+            self._position_law.keep_pace(design.ratios, inner, inner)
         self._bias = scale(self._compensation.velocity_bias.value, self._velocity_law.share)
         setpoint = add(position.update(state.position, reference, dt), self._bias)
         self._ahead = self._feedforward(step, reference, dt)
         self._thrust = velocity.update(
             state.velocity, setpoint, self._ahead, reference.velocity, dt
         )
-        if self._righting_s > 0.0:
-            self._righting_s -= dt
-            if velocity.acceleration[2] < GRAVITY:  # or else it wants the least thrust there is
-                self._thrust = self._despite_lean(self._thrust, state)
+        if velocity.acceleration[2] < GRAVITY:  # or else it wants the least thrust there is
+            self._thrust = self._for_height(self._thrust, state)
+        self._leaning_s -= dt
         if self.tuning.learning.enabled and self._touchdown.is_down(step):
             self._thrust = within_limits(settling(self._thrust, state), self.tuning.limits)
         if self._blend > 0.0:
@@ -185,25 +191,21 @@ class PositionController(Controller):
         plain = reference.acceleration if self.tuning.acceleration_feedforward else ZERO
         if not self.tuning.learning.enabled:
             return plain
-        velocity, compensation = self._velocity, self._compensation
-        term, model = self._velocity_law, velocity.thrust_model
-        compensation.observe(step, reference, norm(self._thrust), model.hover, term, dt)
-        if compensation.slope != model.slope:  # the integrator keeps the thrust as it is
-            shift = velocity.acceleration[2] * (compensation.slope / model.slope - 1.0)
-            velocity.integral = add(velocity.integral, (0.0, 0.0, shift))
-            model.slope = compensation.slope
-        velocity.px4_anti_windup = not term.applied
-        if not term.applied:
-            velocity.integral = add(velocity.integral, compensation.release())
-        ahead = compensation.feedforward(
-            step, reference, self._position_law, term, model.saturated, dt
-        )
-        return add_scaled(add(plain, compensation.cancelling), ahead, term.share)
+        return add(plain, self._compensation.update(step, reference, norm(self._thrust), dt))
 
-    def _despite_lean(self, thrust: Vec3, state: State) -> Vec3:
-        """Just off the ground there is no height to lose while the attitude loop catches up."""
-        upward = norm(thrust) * max(body_down(state.attitude)[2], 0.6)
-        return within_limits(scale(thrust, max(-thrust[2] / upward, 1.0)), self.tuning.limits)
+    def _for_height(self, thrust: Vec3, state: State) -> Vec3:
+        """While the attitude is far from its setpoint, keep the lift that the loop asked for.
+
+        The presets without a model do this only just after a leaning lift-off.
+        """
+        down, share = body_down(state.attitude), float(self._leaning_s > 0.0)
+        if self.tuning.learning.enabled:
+            aligned = -dot(thrust, down) / norm(thrust)
+            share = clamp((_UPSET - aligned) / (_UPSET - _FULLY_UPSET), 0.0, 1.0)
+        if share == 0.0:
+            return thrust
+        more = max(-thrust[2] / (norm(thrust) * max(down[2], 0.6)), 1.0)
+        return within_limits(scale(thrust, 1.0 + share * (more - 1.0)), self.tuning.limits)
 
     def _resting_thrust(self, step: Step) -> Vec3:
         """Out of command, offer the thrust that keeps the present attitude and height."""
@@ -220,7 +222,7 @@ class PositionController(Controller):
                 leans = tilt_of(state.attitude) > _LEANING_RAD
                 hover = -self._thrust[2] / (_LEANING_EXCESS if leans else _LIFT_OFF_EXCESS)
                 self._hover = HoverEstimator(clamp(hover, 0.1, 0.9))
-                self._righting_s = _RIGHTING_S if leans else 0.0
+                self._leaning_s = _LEANING_S if leans else 0.0
         elif before is not Phase.TOUCHDOWN:
             # From the pilot: the tilt that is not accelerating the vehicle leans on the wind.
             self._hover = HoverEstimator(self._hover.value)

@@ -10,6 +10,7 @@ from .nodes import (
     Event,
     Gains,
     Guidance,
+    Identification,
     LoopTrace,
     OuterDesign,
     ParametersInForce,
@@ -17,7 +18,7 @@ from .nodes import (
     Step,
     Truth,
 )
-from .phases import ALOFT, IN_COMMAND, LOOPS_COMMAND, Adaptation, Phase
+from .phases import ALOFT, IN_COMMAND, LOOPS_COMMAND, Adaptation, IdentifierState, Phase
 from .px4 import (
     CMD_ARM,
     CMD_LAND,
@@ -83,6 +84,8 @@ __all__ = [
     "GeoPoint",
     "Guidance",
     "Heartbeat",
+    "Identification",
+    "IdentifierState",
     "LandDetected",
     "LocalFrame",
     "LoopTrace",

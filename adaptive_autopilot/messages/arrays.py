@@ -5,12 +5,23 @@ Columns may be appended in later releases, but never moved or removed.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from ..control.cascade.signals import Preview, Reference, State
+from ..control.design.gain_set import CHANNEL_NAMES, LOOPS, Design
 from ..control.identification.model import Axis, Pid
 from ..control.maths.vectors import ZERO, Vec3
-from .nodes import AttitudeOutput, Guidance, LoopTrace, OuterDesign, PositionOutput, Step, Truth
+from .nodes import (
+    AttitudeOutput,
+    Guidance,
+    Identification,
+    LoopTrace,
+    OuterDesign,
+    PositionOutput,
+    Step,
+    Truth,
+)
 from .phases import Adaptation, Phase
 from .px4 import Odometry, RatesSetpoint
 from .user import Asked
@@ -79,9 +90,20 @@ DESIGN_COLUMNS = (
     "tilt_lag",
     *(f"thrust.{name}" for name in ("effectiveness", "lag", "delay")),
 )
+# New or appended in version 4.
+DESIGN_APPENDED = ("horizontal.position.ratio", "vertical.position.ratio", "rate_lag")
+WATCH_COLUMNS = ("ceiling.stamp_us", "oscillations")
+CEILING_COLUMNS = (
+    *("stamp_us", "adaptation_epoch", "revision", "aircraft"),
+    *("low_margin.count", "low_margin.channel", "low_margin.omega", "probe_strength"),
+    *(f"{loop}.{n}.{axis}" for loop in LOOPS for axis in "xyz" for n in ("p", "i", "d", "ratio")),
+    *(f"{channel}.{n}" for channel in CHANNEL_NAMES for n in ("effectiveness", "lag", "delay")),
+    *("horizontal.disturbance", "vertical.disturbance"),
+)
 
 _AFTER_STEP = len(_STEP)
 _POSITION_PREVIEW = len(POSITION_COLUMNS + POSITION_APPENDED)
+_PROBE = len(ATTITUDE_COLUMNS)
 _PHASES = tuple(Phase)
 _ADAPTATIONS = tuple(Adaptation)
 
@@ -112,29 +134,72 @@ def attitude_row(output: AttitudeOutput) -> list[float]:
     _put_trace(row, output.rate)
     x, y, z, thrust = output.probe
     _put(row, (x, y, z))
-    row.append(thrust)
+    _put(row, (thrust, float(output.ceiling_stamp_us), float(output.alarms)))
     return row
 
 
 def design_row(design: OuterDesign) -> list[float]:
     row = [float(design.stamp_us)]
-    for n, gains in enumerate(design.velocity):
-        row += [design.position[n].p, gains.p, gains.i, gains.d]
-        row += [design.crossover[n], design.disturbance[n]]
+    for axis in (1, 2):
+        gains = design.gains["velocity"][axis]
+        row += [design.gains["position"][axis].p, gains.p, gains.i, gains.d]
+        row += [gains.p, design.observer[axis - 1]]
     motors = design.motors
-    return [*row, design.tilt_lag, motors.effectiveness, motors.lag, motors.delay]
+    return [
+        *row,
+        design.tilt_lag,
+        motors.effectiveness,
+        motors.lag,
+        motors.delay,
+        *design.ratios[1:],
+        design.rate_lag,
+    ]
 
 
 def read_design(row: Row) -> OuterDesign:
-    return OuterDesign(
-        int(row[0]),
-        [Pid(row[at]) for at in (1, 7)],
-        [Pid(row[at], row[at + 1], row[at + 2]) for at in (2, 8)],
-        [row[5], row[11]],
-        [row[6], row[12]],
-        row[13],
-        Axis(row[14], row[15], row[16]),
+    gains = {
+        "velocity": [Pid(row[at], row[at + 1], row[at + 2]) for at in (2, 2, 8)],
+        "position": [Pid(row[at]) for at in (1, 1, 7)],
+    }
+    level, vertical, rate_lag = row[17:20] or (math.inf, math.inf, 0.0)
+    ratios = [level, level, vertical]
+    motors = Axis(row[14], row[15], row[16])
+    return OuterDesign(int(row[0]), gains, ratios, [row[6], row[12]], row[13], rate_lag, motors)
+
+
+def ceiling_row(said: Identification) -> list[float]:
+    counts = (
+        said.stamp_us,
+        said.epoch,
+        said.revision,
+        said.aircraft,
+        said.low_margins,
+        said.channel,
     )
+    row, design = [*map(float, counts), said.omega, said.probe_strength], said.design
+    if design is None:
+        return row + [0.0] * (len(CEILING_COLUMNS) - len(row))
+    for loop in LOOPS:
+        for gains, ratio in zip(design.gains[loop], design.ratios[loop], strict=True):
+            row += [gains.p, gains.i, gains.d, ratio]
+    for axis in design.axes:
+        row += [axis.effectiveness, axis.lag, axis.delay]
+    return [*row, *design.observer]
+
+
+def read_ceiling(row: Row) -> Identification:
+    said = Identification(int(row[0]), int(row[1]), row[7])
+    said.revision, said.aircraft, said.low_margins, said.channel = map(int, row[2:6])
+    said.omega = row[6]
+    if said.revision > 0:
+        starts = {loop: range(8 + 12 * n, 20 + 12 * n, 4) for n, loop in enumerate(LOOPS)}
+        said.design = Design(
+            {loop: [Pid(*row[at : at + 3]) for at in starts[loop]] for loop in LOOPS},
+            {loop: [row[at + 3] for at in starts[loop]] for loop in LOOPS},
+            (row[68], row[69]),
+            [Axis(*row[at : at + 3]) for at in range(56, 68, 3)],
+        )
+    return said
 
 
 def truth_row(truth: Truth) -> list[float]:
@@ -194,7 +259,7 @@ def read_position(row: Row) -> PositionOutput:
 
 def read_attitude(row: Row) -> AttitudeOutput:
     at = _AFTER_STEP
-    return AttitudeOutput(
+    output = AttitudeOutput(
         _step(row, None),
         _vector(row, at),
         _vector(row, at + 3),
@@ -202,6 +267,10 @@ def read_attitude(row: Row) -> AttitudeOutput:
         _trace(row, at + 9),
         _trace(row, at + 21),
     )
+    if len(row) > _PROBE + 4:
+        output.probe = (row[_PROBE], row[_PROBE + 1], row[_PROBE + 2], row[_PROBE + 3])
+        output.ceiling_stamp_us, output.alarms = int(row[_PROBE + 4]), int(row[_PROBE + 5])
+    return output
 
 
 def _put(row: list[float], vector: Vec3) -> None:

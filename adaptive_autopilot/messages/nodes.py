@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ..control.cascade.signals import Preview, Reference, State
-from ..control.identification.model import Axis, Pid
+from ..control.design.gain_set import Design, GainSet
+from ..control.identification.model import Axis
 from ..control.maths.vectors import Vec3, Vec4
 from .base import Message
 from .phases import Adaptation, Phase
@@ -43,28 +44,47 @@ class LoopTrace:
         self.adaptive = adaptive
 
 
-class OuterDesign(Message):
-    """What the attitude loop's node, which identifies the aircraft, tells the position loop's.
+class Identification(Message):
+    """The identifier's word to the attitude loop's node. It repeats all that it has said in this
+    flight, so a lost message loses nothing.
+    """
 
-    Each list is horizontal, then vertical. `stamp_us` is that of the sample that completed it.
+    def __init__(
+        self, stamp_us: int, epoch: int, probe_strength: float = 0.0, design: Design | None = None
+    ) -> None:
+        self.stamp_us = stamp_us
+        self.epoch = epoch  # the `adaptation_epoch` that it belongs to
+        self.probe_strength = probe_strength
+        self.design = design
+        self.revision = 0  # counts the designs
+        self.aircraft = 0  # counts the models that differed from the one before
+        self.low_margins = 0  # counts the measured sensitivities that were too high
+        self.channel = 0  # of the last of those
+        self.omega = 0.0
+
+
+class OuterDesign(Message):
+    """The ceiling of the outer loops, and the model that their feedforward and observer need.
+
+    `stamp_us` is that of the sample at which the attitude loop's node made it.
     """
 
     def __init__(
         self,
         stamp_us: int,
-        position: list[Pid],
-        velocity: list[Pid],
-        crossover: list[float],
-        disturbance: list[float],
+        gains: GainSet,
+        ratios: list[float],
+        observer: list[float],
         tilt_lag: float,
+        rate_lag: float,
         motors: Axis,
     ) -> None:
         self.stamp_us = stamp_us
-        self.position = position
-        self.velocity = velocity
-        self.crossover = crossover  # of the velocity loop
-        self.disturbance = disturbance  # the estimator's speed, rad/s
-        self.tilt_lag = tilt_lag
+        self.gains = gains  # of the velocity and position loops
+        self.ratios = ratios  # by axis, the most position gain for each unit of velocity gain
+        self.observer = observer  # its bandwidth in rad/s, horizontally and vertically
+        self.tilt_lag = tilt_lag  # of the closed attitude loop
+        self.rate_lag = rate_lag  # of the closed rate loop, with the link
         self.motors = motors  # thrust's response, with the link in its delay
 
 
@@ -112,6 +132,8 @@ class AttitudeOutput(Message):
         self.attitude = attitude
         self.rate = rate
         self.probe: Vec4 = (0.0, 0.0, 0.0, 0.0)  # torque and thrust, included in what is sent
+        self.ceiling_stamp_us = 0  # of the Identification in use
+        self.alarms = 0  # counts the oscillations that the watch has seen
         self.latency_s = 0.0
 
 

@@ -1,4 +1,4 @@
-"""The phases of a flight, and the states of adaptation."""
+"""The phases of a flight, and the states of adaptation and of the identifier."""
 
 from __future__ import annotations
 
@@ -29,6 +29,17 @@ class Adaptation(IntEnum):
     OFF = 0
     FROZEN = 1
     LEARNING = 2
+
+
+class IdentifierState(IntEnum):
+    """The numbers are stored in bags. Only bags up to version 3 hold STEPPING and ROLLING_BACK."""
+
+    WAITING = 0
+    IDENTIFYING = 1
+    STEPPING = 2
+    VERIFYING = 3
+    HOLDING = 4
+    ROLLING_BACK = 5
 
 
 ALOFT: Final = frozenset((Phase.MISSION, Phase.PAUSED, Phase.LANDING))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..loops.logic import AttitudeLoopLogic
-from ..messages import AttitudeOutput, OuterDesign, PositionOutput
+from ..messages import AttitudeOutput, Identification, OuterDesign, PositionOutput
 from .loop_shell import LoopShell
 from .shell import run
 
@@ -17,6 +17,7 @@ def main() -> None:
             loops,
             (AttitudeOutput, OuterDesign),
             (PositionOutput,),
+            (Identification,),
         )
     )
 

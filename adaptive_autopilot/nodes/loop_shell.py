@@ -55,7 +55,6 @@ class LoopShell(Shell):
             if isinstance(message, m.PositionOutput | m.AttitudeOutput):
                 message.latency_s = time.perf_counter() - began
             self.send(message)
-        logic.work_ahead()
 
     def _retune(self, settings: Settings) -> None:
         self._logic.retune(settings)

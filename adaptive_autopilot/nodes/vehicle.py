@@ -31,6 +31,10 @@ _ANSWERS = (m.Guidance, m.PositionOutput, m.AttitudeOutput)
 _ANSWERS_BY_NODE = dict(zip(("mission", "position_loop", "attitude_loop"), _ANSWERS, strict=True))
 _ANSWER_TIMEOUT_S = 15.0
 _KILLED_TIMEOUT_S = 0.5
+# The identifier speaks twice a second. It is optional, so it is never waited for long.
+_IDENTIFIER_BEHIND_US = 1_200_000
+_IDENTIFIER_TIMEOUT_S = 2.0
+_IDENTIFIER_START_S = 15.0
 _CATCH_UP_S = 0.02
 
 
@@ -52,7 +56,10 @@ class VehicleShell(Shell):
         self._awaited: tuple[type[m.Message], ...] = ()
         self._patience_s = dict.fromkeys(_ANSWERS, _ANSWER_TIMEOUT_S)
         self._all_heard = False
-        self._stamp_us = 0
+        self._stamp_us = self._identified_us = 0
+        has_identifier = self.settings.flag("adaptation.model.enabled")
+        has_identifier = has_identifier and self.settings.text("level") != "position"
+        self._may_start_at = time.monotonic() + _IDENTIFIER_START_S * has_identifier
         self._due = self._asked_at = time.monotonic()
         self._idle_since: float | None = None
         self._offboard_at = 0.0
@@ -63,6 +70,8 @@ class VehicleShell(Shell):
             self.bus.subscribe(kind, self._on_input, 10)
         for answer in _ANSWERS if self._lockstep else _ANSWERS[:1]:
             self.bus.subscribe(answer, partial(self._on_answer, answer))
+        if self._lockstep:
+            self.bus.subscribe(m.Identification, self._on_identification)
         self.allow_changes()
 
     def between(self) -> None:
@@ -100,14 +109,23 @@ class VehicleShell(Shell):
         for kind in late:
             if wall - self._asked_at > self._patience_s[kind]:
                 del self._answered[kind]
-        return bool(late)
+        if not 0 < self._identified_us < self._stamp_us - _IDENTIFIER_BEHIND_US:
+            return bool(late)
+        if wall - self._asked_at > _IDENTIFIER_TIMEOUT_S:
+            self._identified_us = 0
+        return True
+
+    def _on_identification(self, message: m.Message) -> None:
+        assert isinstance(message, m.Identification)
+        self._identified_us = message.stamp_us
 
     def _step(self, wall: float) -> None:
         vehicle = self._vehicle
         vehicle.step()
         while vehicle.deaths:
             node = vehicle.deaths.pop()
-            self._patience_s[_ANSWERS_BY_NODE[node]] = _KILLED_TIMEOUT_S
+            if node in _ANSWERS_BY_NODE:
+                self._patience_s[_ANSWERS_BY_NODE[node]] = _KILLED_TIMEOUT_S
             tell_launcher(kill=node)
         messages, vehicle.outbox = vehicle.outbox, []
         if self._lockstep and messages:
@@ -134,7 +152,10 @@ class VehicleShell(Shell):
                 self._idle_since = self._vehicle.time
         elif isinstance(message, m.PositionOutput | m.AttitudeOutput):
             self._answered[kind] = message.step.stamp_us
-        if self._lockstep and len(self._answered) == len(_ANSWERS):
+        if isinstance(message, m.AttitudeOutput) and message.ceiling_stamp_us:
+            self._may_start_at = 0.0
+        is_whole = len(self._answered) == len(_ANSWERS) and time.monotonic() > self._may_start_at
+        if self._lockstep and is_whole:
             self._all_heard = True
             self._step_s = STEP_S / self.settings.number("vehicle.speed")
 

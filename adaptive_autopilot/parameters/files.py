@@ -16,7 +16,7 @@ from .schema import SCHEMA, Value
 from .values import coerce
 
 _SECTION = "ros__parameters"
-_NODES = ("mission", "position_loop", "attitude_loop", "recorder", "vehicle")
+_NODES = ("mission", "position_loop", "attitude_loop", "identifier", "recorder", "vehicle")
 _OWNED_BY_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
 _LAYOUT = f"begin the file with `/**:`, then `{_SECTION}:`, and indent the parameters under that"
 

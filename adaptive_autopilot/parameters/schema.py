@@ -12,7 +12,15 @@ FORMAT_VERSION = 1
 LEVELS = ("torque", "rates", "position")
 RELEASES = ("1.14", "1.15", "1.16", "1.17", "1.18")
 DEFAULT_RELEASE = "1.16"
-PRESETS = ("auto", "robust", "paper", "paper_x500", "printed")
+PRESETS = (
+    "auto",
+    "paper_guarded",
+    "paper_x500_guarded",
+    "robust",
+    "paper",
+    "paper_x500",
+    "printed",
+)
 SCENARIOS = (
     "nominal",
     "wind",
@@ -214,13 +222,14 @@ _ADAPTATION = (
     P("adaptation.variable_forgetting", False, "", "Forget up to five times faster while the error is well above its usual size."),
     P("adaptation.anti_windup", False, "", "Learn nothing while the loop's output is saturated."),
     P("adaptation.filter_lag", 0.0, "", "Each of the retrospective filter's two lags, as a fraction of the loop's time constant; 0 is the paper's one-step delay.", 0, 10),
+    P("adaptation.control_penalty", 0.0, "", "The weight R on the adaptive output in RCAC's cost, times the square of the gain's ceiling. With more, the gains settle further below the ceiling.", 0, 100),
     P("adaptation.noise_limit", 0.0, "m/s/√s", "A velocity estimate with a larger random walk lowers the horizontal `gain_max` of the outer three loops; 0 never does.", 0, 100),
-    P("adaptation.model.enabled", False, "", "Identify the aircraft in flight, and let the tuner move the gains towards a design for it. This selects the law `auto`."),
-    P("adaptation.model.probing", True, "", "Add a small test signal to identify the aircraft and to verify each gain step. Without it, the gains are not changed."),
-    P("adaptation.model.sharpness", 0.0, "", "How aggressive the gains are: -1 gives wider stability margins and less motor noise, and 1 gives closer tracking.", -1, 1),
+    P("adaptation.model.enabled", False, "", "Identify the aircraft in flight, and keep the gains under a ceiling that is designed for it. `auto` and the guarded presets turn this on."),
+    P("adaptation.model.probing", True, "", "Add a small test signal to identify the aircraft and to measure its margins. Without it, the ceiling is a cautious constant."),
+    P("adaptation.model.sharpness", 0.0, "", "How high the ceiling is: -1 gives wider stability margins and less motor noise, and 1 gives closer tracking.", -1, 1),
     P("adaptation.model.floor", 0.8, "", "Has no effect. It is accepted so that older parameter files load.", 0, 1),
     P("adaptation.model.feedforward", True, "", "Feed the reference forward through the model."),
-    P("adaptation.model.rcac", True, "", "Let RCAC learn the feedforward that the model lacks, with `adaptation.velocity.p0` and `sigma`."),
+    P("adaptation.model.rcac", True, "", "Let RCAC move the gains. If off, they go straight to the ceiling."),
     P("adaptation.model.disturbance", True, "", "Estimate and cancel disturbances."),
     P("adaptation.rate.bandwidth", _each(0.0), "rad/s", "Stop raising the rate gain once the loop is this fast; 0 never stops.", 0, 200),
     *_adaptation("position", 0.01),

@@ -58,7 +58,6 @@ def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
             probing_flight=settings.text("mission.source") == PROBING_FLIGHT,
             sharpness=number("adaptation.model.sharpness"),
             feedforward=settings.flag("adaptation.model.feedforward"),
-            rcac=settings.flag("adaptation.model.rcac"),
             disturbance=settings.flag("adaptation.model.disturbance"),
             stored=_stored_model(settings),
         ),
@@ -76,6 +75,8 @@ def _bounds(settings: Settings) -> dict[str, Vec3]:
     That matters where the attitude loop cannot speed up too, as at the position level.
     """
     bounds = {loop: settings.vector(f"adaptation.{loop}.gain_max") for loop in _SAMPLE_S}
+    if settings.flag("adaptation.model.enabled"):  # its ceiling does that
+        return bounds
     on_board = settings.text("level") == "position"
     factor = settings.number("px4.alpha_p" if on_board else "alpha_p")
     for outer, inner in (("velocity", "attitude"), ("position", "velocity")):
@@ -120,7 +121,10 @@ def _law(settings: Settings, loop: str, gain_max: Vec3) -> Law:
         oscillation_period_s=settings.number(f"{at}.oscillation_period_s"),
         watches_response=loop == "rate",
         least_share=_least_share(loop, settings.text("level")),
-        tuned=settings.flag("adaptation.model.enabled"),
+        under_ceiling=settings.flag("adaptation.model.enabled"),
+        uses_rcac=settings.flag("adaptation.model.rcac"),
+        penalty=settings.number("adaptation.control_penalty"),
+        is_offset=loop in _ON_BOARD[settings.text("level")] and loop == "rate",
         integral_limit=max(settings.vector("limits.rate_integral")) if loop == "rate" else GRAVITY,
     )
 

@@ -17,7 +17,7 @@ from . import cdr
 from .codecs import CODECS
 from .layouts import Layout
 
-BAG_FORMAT_VERSION = 3
+BAG_FORMAT_VERSION = 4
 PREFIX = "adaptive_autopilot"
 INPUTS = f"{PREFIX}/in"
 """Where the user's node sends what it would have sent to `fmu/in`."""
@@ -92,23 +92,37 @@ def _own_channels() -> dict[type[m.Message], Channel]:
         ),
         m.AttitudeOutput: row(
             "attitude_loop",
-            arrays.ATTITUDE_COLUMNS + arrays.ATTITUDE_APPENDED,
+            arrays.ATTITUDE_COLUMNS + arrays.ATTITUDE_APPENDED + arrays.WATCH_COLUMNS,
             arrays.attitude_row,
             arrays.read_attitude,
         ),
-        m.OuterDesign: row("design", arrays.DESIGN_COLUMNS, arrays.design_row, arrays.read_design),
+        m.OuterDesign: row(
+            "design",
+            arrays.DESIGN_COLUMNS + arrays.DESIGN_APPENDED,
+            arrays.design_row,
+            arrays.read_design,
+        ),
+        m.Identification: row(
+            "ceiling", arrays.CEILING_COLUMNS, arrays.ceiling_row, arrays.read_ceiling
+        ),
         m.Truth: row("truth", arrays.TRUTH_COLUMNS, arrays.truth_row),
         m.Asked: row("asked", arrays.ASKED_COLUMNS, arrays.asked_row),
         m.Gains: Channel(
             f"{PREFIX}/gains",
             "sensor_msgs/msg/JointState",
             lambda gains: cdr.pack_named_values(gains.stamp_us, gains.names, gains.values),
+            _decode_gains,
         ),
         m.Event: Channel(f"{PREFIX}/events", text, _encode_event, _decode_event, latched=True),
         m.ParametersInForce: Channel(
             f"{PREFIX}/parameters", text, _encode_parameters, latched=True
         ),
     }
+
+
+def _decode_gains(data: bytes) -> m.Gains:
+    stamp_us, values = cdr.unpack_named_values(data)
+    return m.Gains(stamp_us, tuple(values), list(values.values()))
 
 
 def _encode_event(event: m.Event) -> bytes:

@@ -41,7 +41,7 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
     for layer in layers:
         given |= {name: coerce(name, raw, _SOURCE) for name, raw in layer.items()}
     chosen = Settings(given)
-    values = DEFAULTS[chosen.text("px4.release")] | _preset(chosen.text("preset")) | given
+    values = DEFAULTS[chosen.text("px4.release")] | preset_values(chosen.text("preset")) | given
     if chosen.text("mission.source") == PROBING_FLIGHT:  # its moves must not drown the probe
         values = {"mission.jerk_m_s3": 1.0} | values
     if "hover_thrust" not in given:
@@ -62,9 +62,11 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
     check_serves(layouts(settings.text("px4.release")), settings.text("level"))
     if (
         settings.flag("adaptation.model.enabled")
-        and settings.text("adaptation.regressors") != "scaled"
+        and settings.text("adaptation.regressors") == "printed"
     ):
-        raise InputError(f"{_SOURCE}: adaptation.model.enabled needs adaptation.regressors: scaled")
+        raise InputError(
+            f"{_SOURCE}: adaptation.model.enabled needs adaptation.regressors: scaled or flown"
+        )
     if settings.text("mission.source") == PROBING_FLIGHT and settings.text("level") != "rates":
         raise InputError(
             f"the mission {PROBING_FLIGHT} needs level rates: at level position it cannot probe, "
@@ -83,7 +85,7 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
 
 
 @functools.cache
-def _preset(name: str) -> dict[str, Value]:
+def preset_values(name: str) -> dict[str, Value]:
     return read_parameter_file(_PRESETS / f"{name}.yaml")
 
 

@@ -16,11 +16,13 @@ from ..missions.simulation import for_simulation
 from ..parameters.files import read_parameter_file, write_parameter_file
 from ..parameters.schema import DEFAULT_RELEASE, Value
 from ..parameters.settings import Settings
+from ..parameters.values import coerce
 from ..sim.faults import STALLS, parse_faults
 from ..sim.setpoints import Setpoints
 from ..text.terminal import printable
 from .flown_files import copies_in, copy_into, users_files
 from .layers import Layer, origins
+from .notices import law_notices
 from .on_board import OnBoard
 from .stand_in import suit_vehicle
 
@@ -53,6 +55,8 @@ def announced(layers: Sequence[Layer], real_px4: bool) -> list[Mapping[str, obje
     has_px4 = any(isinstance(layer, OnBoard) for layer in layers)
     lines = origins(layers) if has_px4 or real_px4 else []
     lines += [f"warning: {text}" for layer in layers for text in layer.warnings]
+    given = {n: coerce(n, raw, layer.source) for layer in layers for n, raw in layer.items()}
+    lines += [f"warning: {text}" for text in law_notices(given, real_px4)]
     if has_px4 and not real_px4:
         flown, notices = suit_vehicle(layers)
         lines += notices

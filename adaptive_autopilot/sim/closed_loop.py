@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from ..identifier.logic import IdentifierLogic
 from ..loops.logic import AttitudeLoopLogic, PositionLoopLogic
 from ..messages import (
     Asked,
@@ -11,6 +12,7 @@ from ..messages import (
     Event,
     Gains,
     Guidance,
+    Identification,
     Message,
     Odometry,
     OuterDesign,
@@ -29,6 +31,7 @@ from .user import ScriptedUser
 from .vehicle import Vehicle
 
 _TICK_STEPS: Final = 5
+_IDENTIFIER_DELAY_S: Final = 0.05  # for a fit and a design on a small computer
 IDLE_LIMIT_S: Final = 30.0
 """A flight ends after this long waiting for something that will not come, such as a pilot."""
 _IDLE_PHASES: Final = frozenset((Phase.WAITING, Phase.STANDBY, Phase.HOLDING, Phase.DONE))
@@ -49,6 +52,7 @@ class ClosedLoop:
         self.supervisor = supervisor_for(mission, settings)
         self.position_loop = PositionLoopLogic(settings)
         self.attitude_loop = AttitudeLoopLogic(settings)
+        self.identifier = IdentifierLogic(settings)
         self.flight = 1
         self._mission = mission
         self._settings = settings
@@ -56,7 +60,9 @@ class ClosedLoop:
         self._attitude = Inbox("attitude_loop", self.attitude_loop)
         self._position = Inbox("position_loop", self.position_loop)
         self._supervisor = Inbox("mission", self.supervisor)
-        self._inboxes = [self._attitude, self._position, self._supervisor]
+        self._identifier = Inbox("identifier", self.identifier)
+        self._inboxes = [self._attitude, self._position, self._supervisor, self._identifier]
+        self._under_way: list[tuple[float, Message]] = []  # from the identifier
         if mission.script is None:
             check_no_user_dies(settings.text("vehicle.faults"))
         else:
@@ -70,6 +76,11 @@ class ClosedLoop:
         return (self.vehicle.finished() and not self._flies_again()) or (
             self.vehicle.time > self._limit
         )
+
+    def omit_gains(self) -> None:
+        """Save the time for the messages that only a bag needs. The flight stays the same."""
+        self.position_loop.reports_gains = self.attitude_loop.reports_gains = False
+        self.identifier.reports_gains = False
 
     def is_alive(self, node: str) -> bool:
         return any(inbox.alive for inbox in self._inboxes if inbox.name == node)
@@ -85,6 +96,8 @@ class ClosedLoop:
             self._disrupt(now)
         for inbox in self._inboxes:
             inbox.catch_up(now)
+        if self._under_way and now >= self._under_way[0][0]:
+            self._attitude.put(self._under_way.pop(0)[1], "identifier", now)
         sent, vehicle.outbox = vehicle.outbox, []
         for message in sent:
             if isinstance(message, (Odometry, Status)):
@@ -121,9 +134,14 @@ class ClosedLoop:
             self._position.put(message, "attitude_loop", now)
         elif isinstance(message, AttitudeOutput):
             self._supervisor.put(message, "attitude_loop", now)
+            self._identifier.put(message, "attitude_loop", now)
+        elif isinstance(message, Identification):
+            self._under_way.append((now + _IDENTIFIER_DELAY_S, message))
+        elif isinstance(message, Gains):
+            self._identifier.put(message, "loops", now)
         elif isinstance(message, UserMessage):
             self._supervisor.put(message, "user", now)
-        elif not isinstance(message, (Gains, Event, Asked)):
+        elif not isinstance(message, (Event, Asked)):
             self.vehicle.receive(message, now)
 
     def _patience(self) -> float:

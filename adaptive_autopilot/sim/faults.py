@@ -14,6 +14,7 @@ DEATHS = {
     "position-loop-dies": "position_loop",
     "attitude-loop-dies": "attitude_loop",
     "mission-dies": "mission",
+    "identifier-dies": "identifier",
     USER_DIES: "user",
 }
 """The node that each kills."""
@@ -33,8 +34,9 @@ STALLS = {
     "attitude-loop-stalls": "attitude_loop",
     "mission-stalls": "mission",
     "companion-stalls": COMPANION,
+    "identifier-stalls": "identifier",
 }
-"""The node that each holds up for a while; `companion` is all three."""
+"""The node that each holds up for a while; `companion` is the supervisor and both loops."""
 
 
 class Fault(NamedTuple):

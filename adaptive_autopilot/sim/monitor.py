@@ -207,7 +207,7 @@ class Monitor:
 def monitored(mission: Mission, settings: Settings) -> list[Monitor]:
     """Fly, and return what was seen of each flight. An exception is a breach like any other."""
     loop, flights = ClosedLoop(mission, settings), [Monitor(settings, 0.0)]
-    loop.position_loop.reports_gains = loop.attitude_loop.reports_gains = False
+    loop.omit_gains()
     try:
         while not loop.finished():
             messages = loop.step()

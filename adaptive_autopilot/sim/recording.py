@@ -35,7 +35,7 @@ def record(mission: Mission, settings: Settings, bag: Path, kept: Batches | None
             writer.add_topic(name, channel.type_name, channel.definition, channel.latched)
         messages: list[Message] = [
             ParametersInForce(node, 0, dict(settings.values))
-            for node in ("mission", "position_loop", "attitude_loop")
+            for node in ("mission", "position_loop", "attitude_loop", "identifier")
         ]
         while not loop.finished():
             block = Block()

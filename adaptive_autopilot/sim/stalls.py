@@ -53,6 +53,9 @@ class Inbox:
 
 
 def stall(inboxes: dict[str, Inbox], node: str, until: float, skew_s: float) -> None:
+    if node not in _LAST:  # nobody waits for it
+        _hold(inboxes[node], until)
+        return
     last = inboxes[_LAST[node][skew_s < 0.0]]
     if node == COMPANION:
         for name in _LAST:

@@ -93,7 +93,7 @@ class Trace:
 def simulate(mission: Mission, settings: Settings) -> Trace:
     """Fly the mission without writing a bag, and return the last flight."""
     loop, trace, flight = ClosedLoop(mission, settings), Trace(), 1
-    loop.position_loop.reports_gains = loop.attitude_loop.reports_gains = False
+    loop.omit_gains()
     while not loop.finished():
         messages = loop.step()
         if loop.flight > flight:

@@ -41,7 +41,7 @@ def test_the_draws_span_what_the_manual_lists(drawn):
     assert seen("vehicle.setpoints") == {"none", *SETPOINT_PATTERNS}
     assert seen("vehicle.flights") == {1, 2}
     faults = {fault.name for text in seen("vehicle.faults") for fault in parse_faults(text)}
-    assert faults == {*FAULTS, *STALLS} - {"packet-loss"}
+    assert faults == {*FAULTS, *STALLS} - {"packet-loss", "identifier-dies", "identifier-stalls"}
     assert max(seen("vehicle.packet_loss")) > 0.15
 
 

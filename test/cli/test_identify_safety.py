@@ -96,7 +96,7 @@ def test_a_resonance_that_nothing_probed_holds_the_step_back(said, hover):
 def test_roll_and_pitch_together_show_a_resonance_that_one_of_them_hides(seed):
     outcome = trial(drawn_hover(seed))
     assert Outcome(outcome.hover, gains={"MC_ROLLRATE_K": 1.5, "MC_PITCHRATE_K": 1.5}).unsafe()
-    assert outcome.gains["MC_ROLLRATE_P"] >= 0.15
+    assert outcome.gains["MC_ROLLRATE_P"] > 0.15
     assert not outcome.unsafe()
 
 

@@ -10,13 +10,8 @@ from tuned import tuning
 from adaptive_autopilot.control.cascade.signals import Preview, Reference, State
 from adaptive_autopilot.control.cascade.velocity import VelocityLoop
 from adaptive_autopilot.control.identification.model import Axis, Pid
-from adaptive_autopilot.control.laws.auto import RAMP_S, AutoLaw
+from adaptive_autopilot.control.laws.auto import AutoLaw, RetrospectiveFilter
 from adaptive_autopilot.control.laws.feedforward import Jerk, ModelFeedforward
-from adaptive_autopilot.control.laws.learned_feedforward import (
-    LearnedFeedforward,
-    LoopModel,
-    RetrospectiveFilter,
-)
 from adaptive_autopilot.control.laws.observer import (
     DisturbanceObserver,
     DragEstimator,
@@ -27,19 +22,49 @@ from adaptive_autopilot.control.maths.vectors import GRAVITY, ZERO
 
 DT = 0.01
 LEVEL = (1.0, 0.0, 0.0, 0.0)
-LOOP = LoopModel(*((value,) * 3 for value in (1.5, 4.0, 0.5, 0.2, 0.1)))
 
 
 def north(value):
     return (value, 0.0, 0.0)
 
 
-def test_new_gains_arrive_within_the_ramp_and_without_a_bump():
-    law = AutoLaw(tuning().velocity, 0)
-    law.goal = Pid(2.7, 0.9, 0.2)
-    outputs = [law.update(1.0, 0.0, 0.0, 0.0, DT, True, False) for _ in range(round(RAMP_S / DT))]
-    assert np.diff([0.0, *outputs]).max() < 0.1 * outputs[-1]
-    assert law.totals(1.0)[:3] == pytest.approx((2.7, 0.9, 0.2), rel=0.03)
+def under(top, **values):
+    law = AutoLaw(tuning(**values).position, 0)
+    law.range.set(law.range.own, Pid(top))
+    return law
+
+
+def driven(law, omega, seconds=40.0):
+    """Return the P gain at each step, while a sine disturbs an integrator behind a lag."""
+    gains, x, v = [], 0.0, 0.0
+    law.range.lag_s = 0.3
+    for t in np.arange(0.0, seconds, DT).tolist():
+        asked = -0.95 * x + law.update(-x, 0.0, 0.0, 0.0, DT, True, False)
+        v += (asked + math.sin(omega * t) - v) * DT / 0.3
+        x += v * DT
+        gains.append(law.totals(1.0)[0])
+    return np.array(gains)
+
+
+def test_a_slow_error_raises_the_gain_to_the_ceiling_without_a_jump():
+    gains = driven(under(2.0), 0.3)
+    assert gains[-1] == pytest.approx(2.0)
+    assert (gains[1:] / gains[:-1]).max() < 1.0 + 2.1 * DT
+
+
+def test_an_error_that_more_gain_would_amplify_leaves_the_gain_at_the_floor():
+    assert driven(under(2.0), 4.0)[-1] == pytest.approx(0.95)
+
+
+@pytest.mark.parametrize("penalty", [1.0, 3.0])
+def test_with_a_penalty_the_gain_settles_where_the_cost_is_stationary(penalty):
+    """There θ R = Re G_f, with R as the penalty over the square of the ceiling."""
+    s = 0.5j
+    response = 1.0 / (0.3 * s * s + s + 3.0)
+    gains = driven(under(3.0, adaptation__control_penalty=penalty), 0.5, 90.0)
+    assert gains[-2500:].mean() - 0.95 == pytest.approx(
+        min(9.0 * response.real / penalty, 2.05), rel=0.05
+    )
 
 
 def test_a_lower_i_gain_still_carries_a_load_of_more_than_the_weight():
@@ -55,58 +80,31 @@ def test_a_lower_i_gain_still_carries_a_load_of_more_than_the_weight():
     assert abs(sinking) < 0.01
 
 
-def test_the_retrospective_filter_is_the_closed_position_loop():
-    time_s, filtered, ours = np.arange(1, 3001) * 0.002, RetrospectiveFilter(), []
-    for _ in time_s:
-        filtered.update(north(1.0), LOOP, 0.002)
-        ours.append(filtered.position[0])
-    closed = np.polyadd([0.1, 1.2, 0.0, 0.0, 0.0], np.polymul([4.0, 0.5], [1.0, 1.5]))
-    theirs = signal.step(([1.0, 0.0], closed), T=np.r_[0.0, time_s])[1][1:]
-    assert ours == pytest.approx(theirs, abs=0.002)
+def test_the_retrospective_filter_is_the_closed_loop():
+    time_s, filtered = np.arange(1, 3001) * 0.002, RetrospectiveFilter()
+    ours = [filtered.update(1.0, 4.0, 0.2, 0.002) for _ in time_s]
+    theirs = signal.step(([4.0], [0.2, 1.0, 4.0]), T=np.r_[0.0, time_s])[1][1:]
+    assert ours == pytest.approx(theirs, abs=0.005)
 
 
-def test_rcac_learns_the_drag_and_the_weak_thrust_of_a_point_mass():
-    rcac, errors = LearnedFeedforward(tuning().velocity.law), []
-    x = v = a = integral = 0.0
-    for t in np.arange(0.0, 90.0, DT).tolist():
-        tones = [
-            [3.0 * w**n * math.sin(w * t + n * math.pi / 2) / 2 for w in (0.6, 1.4)]
-            for n in range(4)
-        ]
-        position, velocity, acceleration, jerk = map(sum, tones)
-        reference = Reference(north(position), north(velocity), north(acceleration))
-        u = rcac.update(reference, north(jerk), north(position - x), LOOP, True, DT)[0]
-        errors.append(position - x)
-        error = 1.5 * (position - x) + velocity - v
-        integral += 0.5 * error * DT
-        asked = 4.0 * error + integral + 0.2 * (acceleration - a) + acceleration + 0.08 * jerk + u
-        a += (0.9 * asked - 0.15 * v - a) * DT / 0.1
-        v += a * DT
-        x += v * DT
-    assert np.std(errors[-1000:]) < 0.003 < 0.1 * np.abs(errors[:1000]).max()
-    assert rcac.horizontal.rls.theta[:2] == pytest.approx((0.15 / 0.9, 0.1 / 0.9), abs=0.04)
-
-
-def test_rcac_adds_nothing_in_a_hover_whatever_the_error():
-    rcac = LearnedFeedforward(tuning().velocity.law)
-    for _ in range(500):
-        assert rcac.update(Reference(ZERO), ZERO, (1.0, -2.0, 0.5), LOOP, True, DT) == ZERO
-
-
-def test_the_feedforward_leads_a_ramp_by_the_lag():
+def test_without_a_preview_it_leads_a_ramp_by_most_of_the_lag():
     model = ModelFeedforward()
     for n in range(400):
         reference = Reference(ZERO, ZERO, north(2.0 * n * DT))
-        added = model.update(reference, None, n * 10_000, (0.2, 0.2, 0.1), 0.0, ZERO, DT)
-    assert added[0] == pytest.approx(0.2 * 2.0, rel=0.02)
+        added = model.update(reference, None, n * 10_000, (0.2, 0.2, 0.1), 0.0, 0.0, ZERO, DT)
+    assert added[0] == pytest.approx(0.7 * 0.2 * 2.0, rel=0.02)
 
 
-@pytest.mark.parametrize("lag", [0.1, 0.2, 0.3])
-def test_with_a_preview_it_asks_for_what_is_due_after_the_lag(lag):
-    model, preview = ModelFeedforward(), Preview(0.2, north(1.0), north(1.2))
-    for n in range(400):
-        added = model.update(Reference(ZERO), preview, n * 10_000, (lag,) * 3, 0.0, ZERO, DT)
-    assert added[0] == pytest.approx(np.interp(lag, (0.0, 0.2, 0.4), (0.0, 1.0, 1.2)), rel=1e-3)
+@pytest.mark.parametrize(("lag", "inner"), [(0.15, 0.1), (0.3, 0.15), (0.5, 0.1), (0.5, 0.2)])
+def test_with_a_preview_it_inverts_the_attitude_loop(lag, inner):
+    time_s, model, asked = np.arange(0.0, 20.0, DT), ModelFeedforward(), []
+    for n, t in enumerate(time_s.tolist()):
+        now, near, far = (north(math.sin(1.5 * (t + ahead))) for ahead in (0.0, 0.2, 0.4))
+        reference, preview = Reference(ZERO, ZERO, now), Preview(0.2, near, far)
+        added = model.update(reference, preview, n * 10_000, (lag,) * 3, inner, 0.0, ZERO, DT)
+        asked.append(now[0] + added[0])
+    flown = signal.lsim(([1.0], [lag * inner, lag, 1.0]), asked, time_s)[1]
+    assert flown[1000:] == pytest.approx(np.sin(1.5 * time_s[1000:]), abs=0.05)
 
 
 def test_the_jerk_of_a_noisy_reference_is_not_used():
@@ -133,17 +131,8 @@ def hovered(observer, thrust, motors, seconds=8.0):
 
 def test_the_observer_finds_a_load_from_the_thrust_that_carries_it():
     observer = DisturbanceObserver()
-    observer.restart(ZERO, 0.5)
+    observer.restart(0.5)
     assert hovered(observer, 0.6, Axis(30.0, 0.05, 0.02)) == pytest.approx(3.0, rel=0.01)
-
-
-def test_a_new_thrust_model_leaves_the_observer_settled():
-    observer = DisturbanceObserver()
-    observer.restart(ZERO, 0.6)
-    hovered(observer, 0.6, None)
-    for old, new in ((0.0, 30.0), (30.0, 40.0)):
-        expected = observer.value[2] + observer.change_model(old, new, 0.5)
-        assert hovered(observer, 0.6, Axis(new, 0.05, 0.02)) == pytest.approx(expected, abs=0.02)
 
 
 def test_the_velocity_bias_is_what_the_position_does_not_show():

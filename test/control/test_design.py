@@ -1,4 +1,4 @@
-"""The margins against SciPy's polynomials, the fit against least squares, and the design rule."""
+"""The margins against SciPy's polynomials, the fit against least squares, and the designer."""
 
 import math
 from dataclasses import replace
@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq, least_squares
 
-from adaptive_autopilot.control.design import linear_loops
-from adaptive_autopilot.control.design.gain_set import LOOPS
-from adaptive_autopilot.control.design.rule import Design, filtered_noise
+from adaptive_autopilot.analysis.identification import linear_loops
+from adaptive_autopilot.control.design.designer import design, filtered_noise
+from adaptive_autopilot.control.design.margins import Loop
+from adaptive_autopilot.control.design.sensitivity import CommandLoop
 from adaptive_autopilot.control.identification.fitting import Point, motor_problem
 from adaptive_autopilot.control.identification.model import Aircraft, Axis, Pid, RatePath
 
-BARE = RatePath(None, 0.0, 0.0, 0.0, False, 1e-6)
 PX4 = RatePath(None, 40.0, 30.0, 0.0, False, 0.004)
 
 
@@ -33,9 +33,10 @@ def test_the_margins_are_where_the_roots_cross_into_instability(seed):
     axis = Axis(chance.uniform(30, 800), chance.uniform(0.02, 0.2), chance.uniform(0.005, 0.03))
     p = chance.uniform(3, 60) / axis.effectiveness
     gains = Pid(p, 0.5 * p, chance.uniform(0.0, 0.4) * axis.lag * p)
-    margins = linear_loops.rate_loop(axis, BARE, 0.0, linear_loops.grid(axis, 0.0, 300)).margins(
-        gains
-    )
+    loop = Loop()
+    for s in linear_loops.grid(axis, 300):
+        loop.add(s, complex(axis.response(s)), s)
+    margins = loop.margins(gains)
     assert (margins.gain_db > 0) == is_stable(axis, gains)
     if margins.gain_db > 0:
         factor = brentq(lambda k: is_stable(axis, gains, factor=k) - 0.5, 1.0, 1e3)
@@ -58,7 +59,7 @@ def fitted(seed):
     chance = np.random.RandomState(seed)
     points = [measured(Axis(gain, 0.06, 0.008, 1.0), chance) for gain in (200.0, 150.0)]
     problem = motor_problem(*points, [], 20.0, "none")
-    list(problem.solve())
+    problem.solve()
     return points, problem.axis(0)
 
 
@@ -87,30 +88,32 @@ def test_the_stated_standard_deviations_cover_the_truth_without_being_vague():
         assert deviations.std() > 0.4
 
 
-def designed(lag=0.05, sharpness=0.0, doubt=0.03, gyro=0.001, walk=0.02, flown=None):
+def plain_aircraft(lag=0.05, doubt=0.03, gyro=0.001, walk=0.02):
     axis = Axis(200.0, lag, 0.005, 0.0, 0.0, 200 * doubt, lag * doubt, 0.001, lag * doubt, doubt)
-    thrust = replace(axis, effectiveness=25.0)
-    aircraft = Aircraft(
-        axis, axis, replace(axis, effectiveness=20.0), thrust, 0.5, 0.0, (gyro,) * 3, walk
-    )
-    design = Design(aircraft, [PX4] * 3, 5.0, sharpness, flown)
-    list(design.work())
-    return design
+    yaw = replace(axis, effectiveness=20.0, effectiveness_sd=20 * doubt)
+    thrust = replace(axis, effectiveness=25.0, effectiveness_sd=25 * doubt)
+    return Aircraft(axis, axis, yaw, thrust, 0.5, 0.0, (gyro,) * 3, walk)
+
+
+def designed(sharpness=0.0, **changes):
+    return design(plain_aircraft(**changes), [PX4] * 3, 5.0, sharpness)
 
 
 @pytest.mark.parametrize("lag", [0.015, 0.05, 0.25])
 @pytest.mark.parametrize("sharpness", [-1.0, 0.0, 1.0])
-def test_every_loop_keeps_45_degrees_and_6_db(lag, sharpness):
-    design = designed(lag, sharpness)
-    assert all(each.score(45, 6) >= 1 for loop in LOOPS for each in design.margins[loop])
-    assert all(len(design.gains[loop]) == 3 for loop in LOOPS)
+def test_the_whole_loop_keeps_a_peak_of_two_and_each_loop_its_margins(lag, sharpness):
+    gains = designed(sharpness, lag=lag).gains
+    for channel in range(4):
+        loop = CommandLoop(plain_aircraft(lag), channel, [PX4] * 3, 5.0)
+        assert loop.peak(loop.of(gains)) < 2.0
+        assert all(each.score(40, 6) >= 1 for each in loop.margins(loop.of(gains)))
 
 
 def test_doubt_slow_motors_and_gentleness_each_lower_the_gain():
     def speed(**changes):
-        return designed(**changes).gains["attitude"][0].p
+        return designed(**changes).gains["velocity"][0].p
 
-    assert max(speed(doubt=0.3), speed(lag=0.15), speed(sharpness=-1.0)) < 0.85 * speed()
+    assert max(speed(doubt=0.3), speed(lag=0.4), speed(sharpness=-1.0)) < 0.85 * speed()
 
 
 def test_noise_limits_the_gains_that_it_passes_through():
@@ -119,12 +122,3 @@ def test_noise_limits_the_gains_that_it_passes_through():
     shaking = [math.hypot(each.p * rate, each.d * derivative) for each in (quiet, noisy)]
     assert shaking[1] <= 0.0351 < shaking[0]
     assert designed(walk=0.3).gains["velocity"][0].p < 0.5 * designed().gains["velocity"][0].p
-
-
-def test_a_gain_that_the_pilot_flew_is_lowered_only_if_it_rings():
-    own = designed(lag=0.15).gains["attitude"][0].p
-    for factor, kept in ((1.15, True), (3.0, False)):
-        flown = dict.fromkeys(LOOPS, (0.0, 0.0, 0.0)) | {"attitude": (factor * own,) * 3}
-        gain = designed(lag=0.15, flown=flown).gains["attitude"][0].p
-        assert (gain == factor * own) == kept
-        assert gain < 1.7 * own

@@ -212,8 +212,11 @@ def test_an_inner_loops_oscillation_brings_a_high_fixed_gain_down_to_its_bound()
     assert [axis.ceiling() for axis in outer.axes] == [1.5, 1.5, 2.5]
 
 
-@pytest.mark.parametrize(("preset", "flown"), [("auto", (1.0, 2.0, 3.0)), ("paper", (1.8, 1.8, 4))])
-def test_only_the_law_auto_follows_the_tuners_gains(preset, flown):
+@pytest.mark.parametrize(
+    ("preset", "flown"),
+    [("auto", (1, 1.8, 3)), ("paper_guarded", (1, 1.8, 3)), ("paper", (1.8, 1.8, 4))],
+)
+def test_a_ceiling_below_the_owners_gain_lowers_it_and_one_above_raises_nothing(preset, flown):
     term = switched_on(loop("velocity", preset), learning=False)
     term.follow([Pid(p, 0.4, 0.2) for p in (1.0, 2.0, 3.0)])
     run(term, 3.0)

@@ -6,16 +6,8 @@ import numpy as np
 import pytest
 from tuned import aircraft, tuning
 
-from adaptive_autopilot.control.design.gain_set import (
-    PITCH,
-    ROLL,
-    THRUST,
-    channels_of,
-    fixed_gains,
-    scaled,
-)
+from adaptive_autopilot.control.design.gain_set import ROLL, THRUST, fixed_gains
 from adaptive_autopilot.control.design.sensitivity import CommandLoop, rate_paths
-from adaptive_autopilot.control.identification.model import Pid
 
 UNFILTERED = {
     "filters__gyro_hz": 0.0,
@@ -33,8 +25,8 @@ def pade(delay, order=6):
 
 def open_loop(frame, gains):
     """Return L's numerator and denominator, from torque to torque, with all four loops closed."""
-    rate, velocity = gains.loops["rate"][ROLL], gains.loops["velocity"][1]
-    attitude, position = gains.loops["attitude"][ROLL].p, gains.loops["position"][1].p
+    rate, velocity = gains["rate"][ROLL], gains["velocity"][1]
+    attitude, position = gains["attitude"][ROLL].p, gains["position"][1].p
     late, late_below = pade(frame.roll.delay + frame.link_delay)
     node, node_below = pade(0.01)
     rate_pi, velocity_pi = rate.p * S + rate.i, velocity.p * S + velocity.i
@@ -52,7 +44,8 @@ def test_the_peak_and_the_stability_are_those_of_the_polynomials(seed):
     own = tuning(alpha_p=chance.uniform(0.2, 1.2), **UNFILTERED)
     gains = fixed_gains(own)
     above, below = open_loop(frame, gains)
-    peak = CommandLoop(frame, ROLL, rate_paths(own, "torque"), 0.0).peak(gains)
+    loop = CommandLoop(frame, ROLL, rate_paths(own, "torque"), 0.0)
+    peak = loop.peak(loop.of(gains))
     assert (peak < math.inf) == ((above + below).roots().real.max() < 0.0)
     s = 1j * np.geomspace(0.1, 200.0, 5000)
     if peak < 4.0:
@@ -62,22 +55,13 @@ def test_the_peak_and_the_stability_are_those_of_the_polynomials(seed):
 def test_loops_that_each_have_margins_can_ring_together():
     own = tuning(gains__velocity__p=(5.0, 5.0, 4.0), gains__position__p=(2.0, 2.0, 1.0))
     loop = CommandLoop(aircraft(link=0.05), ROLL, rate_paths(own, "rates"), 5.0)
-    assert all(each.gain_db > 0.0 for each in loop.margins(fixed_gains(own)).values())
-    assert loop.peak(fixed_gains(own)) > 3.0
+    assert all(each.gain_db > 0.0 for each in loop.margins(loop.of(fixed_gains(own))))
+    assert loop.peak(loop.of(fixed_gains(own))) > 3.0
 
 
 def test_a_longer_link_raises_the_vertical_peak():
     own = tuning()
-    peaks = [
-        CommandLoop(aircraft(link=link), THRUST, rate_paths(own, "rates"), 5.0).peak(
-            fixed_gains(own)
-        )
-        for link in (0.01, 0.05, 0.1, 0.4)
-    ]
+    frames = [aircraft(link=link) for link in (0.01, 0.05, 0.1, 0.4)]
+    loops = [CommandLoop(frame, THRUST, rate_paths(own, "rates"), 5.0) for frame in frames]
+    peaks = [loop.peak(loop.of(fixed_gains(own))) for loop in loops]
     assert peaks[0] < peaks[1] < peaks[2] < peaks[3] == math.inf
-
-
-def test_a_horizontal_gain_feeds_roll_and_pitch_and_a_vertical_one_thrust():
-    assert channels_of("velocity", 0) == [ROLL, PITCH]
-    assert channels_of("position", 2) == [THRUST]
-    assert scaled(Pid(2.0, 1.0, 0.5), 0.5) == Pid(1.0, 0.25, 0.25)

@@ -35,7 +35,7 @@ def test_the_bag_holds_each_message_as_its_channel_encodes_it_in_the_order_sent(
             channel = table[type(each)]
             sent.append((f"/{channel.topic}", round(loop.vehicle.time * 1e9), channel.encode(each)))
         messages = loop.step()
-    assert list(bag_messages(bag))[3:] == sent
+    assert list(bag_messages(bag))[4:] == sent
 
 
 def test_the_mcap_library_finds_the_same_messages_by_the_index(flown):

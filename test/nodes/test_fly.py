@@ -14,6 +14,7 @@ from simulated import ERROR, summary
 
 from adaptive_autopilot.analysis.replay import replay
 from adaptive_autopilot.launching import processes
+from adaptive_autopilot.launching.graph import FLIGHT_NODES
 from adaptive_autopilot.logs import read_flights
 
 pytestmark = pytest.mark.usefixtures("px4_msgs")
@@ -41,7 +42,7 @@ def test_a_real_plan_is_flown_detuned_recorded_and_reported(tmp_path, samples):
         result = flying.result()
     assert flying.process.returncode == 0
     assert event_names(result)[-4:] == ["landing", "touchdown", "disarmed", "mission-complete"]
-    assert set(nodes) == {"mission", "position_loop", "attitude_loop", "recorder", "vehicle"}
+    assert set(nodes) == {*FLIGHT_NODES, "vehicle"}
     assert not any(map(is_running, nodes.values()))
     assert "<html" in (tmp_path / result["report"]).read_text()
     assert result[ERROR] == pytest.approx(
@@ -74,6 +75,17 @@ def test_a_fault_ends_in_a_landing(tmp_path, short, level, fault):
     assert fault in event_names(result)
     assert not result["crashed"]
     assert read_flights(flying.bag)[0].time_s[-1] > 8.0
+
+
+def test_killing_the_identifier_changes_nothing_but_an_event(tmp_path):
+    with Flying(tmp_path, "--alpha-p", 0.3, "--fault", "identifier-dies@16", *FAST) as flying:
+        result = flying.result()
+    warnings = [each["name"] for each in result["events"] if each["severity"] != "info"]
+    assert (flying.process.returncode, warnings) == (0, ["identifier-silent"])
+    assert "identified" in event_names(result)
+    assert result["position_rms_m"] < 0.15
+    for node in replay(flying.bag, {}).values():
+        assert node.command_difference == node.gain_difference == 0.0
 
 
 def test_two_namespaced_vehicles_share_one_domain(tmp_path, short, domain):
@@ -214,12 +226,13 @@ def test_services_parameters_and_live_topics(tmp_path, user):
         assert user.call(f"{at}/adaptation/freeze").success
         health(phase="paused", adaptation="frozen")
         assert user.call(f"{at}/adaptation/reset").success
-        assert user.set("/uav/position_loop", "alpha_p", 2).successful
+        for node in ("attitude_loop", "position_loop"):
+            assert user.set(f"/uav/{node}", "alpha_p", 1.2).successful
         user.hear(
             JointState,
             f"{at}/gains",
             lambda gains: (
-                dict(zip(gains.name, gains.position, strict=True)).get("position/p/x/total") == 1.9
+                dict(zip(gains.name, gains.position, strict=True)).get("position/p/x/total") == 1.14
             ),
         )
         assert user.set("/uav/position_loop", "alpha_p", 1.0).successful

@@ -1,7 +1,6 @@
 """The preset `auto`: a quick seeded draw from benchmarks/auto.py and population.py."""
 
 import json
-from itertools import product
 
 import pytest
 from auto import peak, x500
@@ -37,10 +36,8 @@ def test_the_measured_x500_is_held_to_six_centimetres(scenario):
     assert ("aircraft-changed" in names(ours)) == (scenario in ("payload-drop", "chipped-prop"))
 
 
-@pytest.mark.parametrize(
-    ("seed", "level"),
-    [*product([1000, 1002], ["rates", "torque", "position"]), *product([1006, 1068], ["rates"])],
-)
+@pytest.mark.parametrize("level", ["rates", "torque", "position"])
+@pytest.mark.parametrize("seed", [1000, 1002, 1006, 1068])
 def test_a_drawn_airframe_flies_better_than_its_cautious_tune(seed, level):
     case = drawn_case(seed) | {"vehicle.tune": "cautious", "level": level, "vehicle.delay_ms": 8}
     ours, fixed = fly(case, seed), fly(case | FIXED, seed)
@@ -56,7 +53,7 @@ def test_a_heavy_frame_whose_tune_rings_across_the_link_is_made_calmer(seed, rin
         long = case | {"mission.source": mission, "mission.duration_s": 120.0}
         ours, fixed = fly(long, seed), fly(long | FIXED, seed)
         assert ours["completed"]
-        assert ours[RATE] < (0.9 if mission == rings_in else 1.1) * fixed[RATE]
+        assert ours[RATE] < (0.9 if mission == rings_in else 1.0) * fixed[RATE]
 
 
 def test_defaults_that_ring_on_a_heavy_frame_are_lowered():
@@ -73,11 +70,13 @@ def test_a_fifth_of_the_gains_is_recovered_from(seed):
 
 
 @pytest.mark.parametrize("seed", [0, 1002, 1003])
-def test_a_twentieth_of_the_gains_ends_on_the_ground_without_a_crash(seed):
-    assert not fly(x500(alpha_p=0.05), seed)["crashed"]
+def test_a_twentieth_of_the_gains_is_recovered_from(seed):
+    ours = fly(x500(alpha_p=0.05), seed)
+    assert ours["completed"]
+    assert ours[ERROR] < fly(x500() | FIXED, 0)[ERROR]
 
 
-@pytest.mark.parametrize(("scenario", "share"), [("wind", 0.5), ("payload-drop", 0.75)])
+@pytest.mark.parametrize(("scenario", "share"), [("wind", 0.5), ("payload-drop", 0.65)])
 def test_a_disturbance_in_a_hover_costs_less_than_it_costs_stock(scenario, share):
     flown = x500(scenario=scenario)
     assert peak(flown, 0) < share * peak(flown | FIXED, 0)
@@ -104,13 +103,13 @@ def test_probing_is_announced_and_can_be_turned_off():
 def test_a_long_hover_with_vibration_neither_learns_nor_forgets():
     flight = hovering()
     flight.run(30.0)
-    model = flight.loop.attitude_loop.controller.model(0)[1].values
+    model = flight.loop.identifier.experiment.aircraft
     for rotor in flight.vehicle.body.rotors:
         rotor.imbalance = 0.2
     for _ in range(12):
         flight.sent = [each for each in flight.sent if hasattr(each, "severity")]
         flight.run(10.0)
-    assert flight.loop.attitude_loop.controller.model(0)[1].values == model
+    assert flight.loop.identifier.experiment.aircraft == model
     assert flight.events.count("probing") == 1
 
 
@@ -129,8 +128,8 @@ def test_a_reset_forgets_the_model_and_learns_it_again():
     flight.run(25.0)
     flight.supervisor.reset_adaptation()
     flight.run(1.0)
-    assert flight.loop.attitude_loop.controller.model(0)[-1].names == ("tuner/state/x/value",)
-    assert flight.gains("total")["velocity/p/x"] == 1.8
+    assert flight.loop.identifier.experiment.aircraft is None
+    assert flight.gains("total")["velocity/p/x"] < 2.2  # the constant ceiling
     flight.run(20.0)
     assert flight.events.count("identified") == 2
     assert flight.supervisor.phase is Phase.MISSION
@@ -147,14 +146,15 @@ def test_a_flight_is_recorded_replayed_exported_and_starts_the_next(tmp_path, ca
     assert flight.gains["model/effectiveness/x/value"].values[-1] == pytest.approx(
         truth[0], rel=0.15
     )
-    assert flight.gains["attitude/phase_margin_deg/x/value"].values[-1] > 45
+    assert flight.gains["attitude/phase_margin_deg/x/value"].values[-1] > 40
+    assert flight.gains["tuner/predicted_peak/roll/value"].values[-1] < 2.0
     assert read_parameter_file(first / "gains.yaml")["model.effectiveness"] == pytest.approx(
         truth, rel=0.15
     )
 
     capsys.readouterr()
     assert run(["export", str(first), "--out", str(tmp_path / "x.params"), "--json"]) == 0
-    assert " loop keeps" in json.loads(capsys.readouterr().out)["notes"][0]
+    assert "The rate loop keeps" in json.loads(capsys.readouterr().out)["notes"][0]
     assert "designed" in (tmp_path / "x.params").read_text()
     assert (
         run(["sim", *common[:2], "--params", str(first / "gains.yaml"), "--out", str(second)]) == 0
@@ -173,7 +173,7 @@ def test_the_report_says_what_was_learned_and_when(tmp_path):
     )
     page, (flight,) = (tmp_path / "report.html").read_text(), read_flights(tmp_path)
     learned = next(event for event in flight.events if event.name == "identified")
-    assert f"At {learned.time_s:.0f} s the tuner identified the aircraft: {learned.detail}" in page
+    assert f"At {learned.time_s:.0f} s it identified the aircraft: {learned.detail}" in page
     assert " s the aircraft changed: it" in page
     assert "margins of the last gains: rate" in page
     assert "<h3>The model</h3>" in page
@@ -190,8 +190,13 @@ def test_a_slow_frame_that_rings_is_not_harmed_while_there_is_no_model():
     assert fly(slow, 1068)[ERROR] < 1.3 * fly(slow | FIXED, 1068)[ERROR]
 
 
-def test_at_level_position_nothing_can_be_verified_so_the_gains_stay():
-    flight = Flight(load_mission("default"), **x500(alpha_p=0.3) | {"level": "position"})
-    flight.run(25.0)
-    assert flight.gains("total")["velocity/p/x"] == pytest.approx(0.3 * 1.8)
-    assert "probing" not in flight.events
+def test_at_level_position_px4s_attitude_gain_bounds_the_outer_loops():
+    def flown(attitude_p):
+        inner = {"level": "position", "gains.attitude.p": attitude_p}
+        flight = Flight(load_mission("default"), **x500(alpha_p=0.3) | inner)
+        flight.run(25.0)
+        assert "probing" not in flight.events
+        return flight.gains("total")["velocity/p/x"]
+
+    assert flown((21.0, 21.0, 9.0)) > 2.0  # PX4's own are 0.3 of these
+    assert flown((7.0, 7.0, 9.0)) < 0.9

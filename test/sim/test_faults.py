@@ -8,9 +8,12 @@ from simulated import ERROR, SHORT, Flight, summary
 
 from adaptive_autopilot.errors import InputError
 from adaptive_autopilot.parameters.schema import LEVELS
-from adaptive_autopilot.sim.faults import FAULTS, USER_DIES, parse_faults
+from adaptive_autopilot.sim.faults import FAULTS as ALL_FAULTS
+from adaptive_autopilot.sim.faults import USER_DIES, parse_faults
 
 RIDDEN_OUT = ("link-gap", "packet-loss", "estimator-reset", "clock-jump")
+# The flight does not depend on the identifier; test_ceiling.py has its faults.
+FAULTS = [fault for fault in ALL_FAULTS if fault != "identifier-dies"]
 
 
 @pytest.mark.parametrize("level", LEVELS)

@@ -29,7 +29,7 @@ FIXED = [
     ("exception", "sim external --setpoints decaying"),
     # The nodes remembered the first flight.
     ("second-flight", f"sim --fault nan-state@30 {HOLDS} --set vehicle.flights=2"),
-    # The tuner trusted a model that the link or a slung load had made wrong.
+    # The law trusted a model that the link or a slung load had made wrong.
     ("oscillation", "sim --airframe x500_real --delay-ms 80"),
     ("peak-error", "sim --airframe x500_real --delay-ms 100"),
     ("body-rate", "sim --airframe x500_real --scenario slung-load --strength 3 --seed 41"),

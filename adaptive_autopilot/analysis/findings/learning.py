@@ -39,10 +39,13 @@ _EXTRAS = (
     "vehicle.setpoints",
 )
 _STEPS = {
-    "stored-model-accepted": "At {:.0f} s the tuner accepted the stored model: {}.",
-    "stored-model-rejected": "At {:.0f} s the tuner rejected the stored model: {}.",
-    "gains-rolled-back": "At {:.0f} s the tuner rolled the gains back: {}.",
-    "identified": "At {:.0f} s the tuner identified the aircraft: {}.",
+    "stored-model-accepted": "At {:.0f} s it accepted the stored model: {}.",
+    "stored-model-rejected": "At {:.0f} s it rejected the stored model: {}.",
+    "gains-rolled-back": "At {:.0f} s it rolled the gains back: {}.",
+    "ceiling-lowered": "At {:.0f} s it lowered the ceiling: {}.",
+    "identifier-silent": "At {:.0f} s the identifier fell silent, so {}.",
+    "no-identifier": "At {:.0f} s no identifier had answered, so {}.",
+    "identified": "At {:.0f} s it identified the aircraft: {}.",
     "not-identified": "At {:.0f} s probing had given too little information, so {}.",
     "aircraft-changed": "At {:.0f} s the aircraft changed: {}.",
 }
@@ -103,15 +106,17 @@ def model(flight: Flight) -> Finding | None:
             return Finding(
                 "Model",
                 "plain",
-                "There is no model, because the tuner cannot probe at level position.",
+                "There is no model, because it cannot probe at level position.",
             )
         return Finding(
-            "Model", "warning", " ".join([*story, "The tuner had no model to design gains for."])
+            "Model", "warning", " ".join([*story, "There was no model to design a ceiling for."])
         )
     if not steps and any(flight.parameters.get("model.effectiveness", ())):
-        story.append("It flew on the stored model.")  # as releases without a tuner did
-    if verified := sum(event.name == "gains-verified" for event in flight.events):
-        story.append(f"It verified {verified} step{'s' * (verified > 1)} of the gains in flight.")
+        story.append("It flew on the stored model.")  # as bags of version 2 could
+    if verified := [event for event in flight.events if event.name == "gains-verified"]:
+        story.append(
+            f"At {verified[-1].time_s:.0f} s it verified the gains: {verified[-1].detail}."
+        )
     kept = (f"{loop} {phase:.0f}° and {gain:.1f} dB" for loop, (phase, gain) in margins.items())
     story.append(f"Predicted phase and gain margins of the last gains: {', '.join(kept)}.")
     warned = any(event.severity == "warning" for event in steps)

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ...control.design.gain_set import LOOPS
+from ...control.design.designer import LEAST
+from ...control.design.gain_set import LOOPS, GainSet
 from ...control.design.margins import worst
-from ...control.design.rule import LEAST
-from ...control.design.step_limit import MAX_STEP
 from ..px4_parameters import Change, Export, fit_ranges, parameters_of
 from .evidence import CHANNELS
 from .knowledge import Knowledge
 from .loops import Place, axis_names
 from .step import Step
-from .tune import Gains, Tune, changes_between
+from .step_limit import MAX_STEP
+from .tune import Tune, changes_between
 
 _WORTH_A_REMARK = 0.05  # of a gain's distance from its goal, as a fraction
 
@@ -50,7 +50,7 @@ def designed_parameters(known: Knowledge, step: Step, hover_thrust: float | None
     )
 
 
-def parameter_changes(tune: Tune, step: Step, gains: Gains) -> dict[str, Change]:
+def parameter_changes(tune: Tune, step: Step, gains: GainSet) -> dict[str, Change]:
     """Return those gains of the loops that were designed."""
     names = {name for place in step.designed for name in parameters_of(*place)}
     changes = {k: v for k, v in changes_between(step.before, gains).items() if k in names}

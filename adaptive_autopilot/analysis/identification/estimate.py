@@ -227,10 +227,8 @@ class _Fit:
         order = (0, 1) if points[0] else (1, 0)
         first, second = (points[n] for n in order)
         motors = motor_problem(first, second, points[3], self._weight, self._link)
-        list(motors.solve())
-        yaw: list[Axis] = []
-        list(fit_yaw(points[2], motors, yaw.append))
-        return motors, [*map(motors.axis, order), yaw[0], thrust_axis(motors)]
+        motors.solve()
+        return motors, [*map(motors.axis, order), fit_yaw(points[2], motors), thrust_axis(motors)]
 
     def _hold_out(self) -> None:
         """Fit to every other frequency and predict the rest, both ways round. The miss is what is

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.fft import irfft, rfft, rfftfreq
 
+from ...control.design.gain_set import GainSet
 from ...control.identification.model import Aircraft, Pid
-from ...control.identification.probe import HARMONICS, PERIOD_S
+from ...control.identification.probe import THOROUGH
 from ...logs.table import Flight
 from ..oscillation.spectra import even_gyro
 from ..px4_parameters import Export
@@ -18,9 +19,9 @@ from .gyro_spectrum import GyroSpectrum, Rest, cross_checked, spectrum_of
 from .in_flight import last_gain
 from .knowledge import Knowledge
 from .step import next_step
-from .tune import Gains, Tune
+from .tune import Tune
 
-_HIGHEST_SINE_HZ = 1.1 * max(map(max, HARMONICS)) / PERIOD_S
+_HIGHEST_SINE_HZ = 1.1 * max(map(max, THOROUGH.harmonics)) / THOROUGH.period_s
 
 
 def designed_in_flight(flight: Flight, aircraft: Aircraft, tune: Tune) -> Export:
@@ -34,13 +35,13 @@ def designed_in_flight(flight: Flight, aircraft: Aircraft, tune: Tune) -> Export
     step = next_step(known, sharpness, [_flown(flight, tune, share) for share in (0.5, 1.0)])
     export = designed_parameters(known, step, aircraft.hover_thrust)
     start = (
-        "For the attitude, velocity and position loops, the step starts from the gains that the "
-        "tuner reached in flight, so they can be several steps from the values under 'before'."
+        "For the attitude, velocity and position loops, the step starts from the gains that "
+        "RCAC reached in flight, so they can be several steps from the values under 'before'."
     )
     return replace(export, notes=[*export.notes, start]) if export.changes else export
 
 
-def _flown(flight: Flight, tune: Tune, share: float) -> Gains:
+def _flown(flight: Flight, tune: Tune, share: float) -> GainSet:
     """Return gains on the way from PX4's own to those with which the companion ended.
 
     What it added to PX4's rate gains went through the link, and proves nothing of fast motion.
@@ -61,7 +62,7 @@ def _flown(flight: Flight, tune: Tune, share: float) -> Gains:
 
 
 def flight_spectra(flight: Flight) -> list[GyroSpectrum | None]:
-    """The tuner may probe for most of a flight, and its sines would pass for resonances. So they
+    """It may probe for most of a flight, and its sines would pass for resonances. So they
     are taken out, and at their frequencies the motion counts as explained.
     """
     gyro, probe = even_gyro(flight), flight.signal("probe")

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from ...control.design.rule import filtered_noise
+from ...control.design.designer import filtered_noise
 from ...control.identification.model import RatePath
-from ...control.identification.probe import HARMONICS, PERIOD_S
+from ...control.identification.probe import THOROUGH
 from ...logs.samples import runs
 from ...logs.table import Array, Mask, Series
 from ...logs.ulog_file import open_ulog
@@ -260,8 +260,8 @@ def _instruments(log: _Log, grid: Array) -> list[list[Array]]:
             found[number].append(held(Series(signal.time_s, values), grid))
     mode = log.series("vehicle_status", "nav_state")
     if mode is not None and (offboard := _latest(mode, grid)[:, 0] == NAV_OFFBOARD).any():
-        for number, harmonics in enumerate(HARMONICS):
-            sines = sum(np.cos(2 * np.pi * each / PERIOD_S * grid) for each in harmonics)
+        for number, harmonics in enumerate(THOROUGH.harmonics):
+            sines = sum(np.cos(2 * np.pi * each / THOROUGH.period_s * grid) for each in harmonics)
             found[number].append(offboard * sines)
     return found
 

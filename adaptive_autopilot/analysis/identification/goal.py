@@ -8,13 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from ...control.design.gain_set import LOOPS
-from ...control.design.rule import LEAST, Design
+from ...control.design.designer import LEAST, design
+from ...control.design.gain_set import LOOPS, GainSet
 from ...control.identification.model import Axis, Pid
 from .clearance import ENOUGH, Clearance
 from .knowledge import Knowledge
 from .loops import Cascade, Place
-from .tune import Gains
 
 # PX4 has one horizontal gain for x and y.
 GROUPS: list[tuple[Place, ...]] = [
@@ -38,7 +37,7 @@ class Judge:
         self.cascade = Cascade(known)
         self.clearances = {n: Clearance(known, n) for n in range(3) if not known.reasons[n]}
 
-    def score(self, group: tuple[Place, ...], gains: Gains, own: Pid, to_beat: float) -> float:
+    def score(self, group: tuple[Place, ...], gains: GainSet, own: Pid, to_beat: float) -> float:
         """What cannot beat `to_beat` is not worked out in full."""
         loop, axis = group[0]
         score = self.clearances[axis].measured(own).distance / ENOUGH if loop == "rate" else np.inf
@@ -47,7 +46,9 @@ class Judge:
         margins = (self.cascade.margins(place, gains, own) for place in group)
         return min(score, *(each.score(*LEAST) for each in margins))
 
-    def best(self, group: tuple[Place, ...], gains: Gains, candidates: Iterable[Pid]) -> Pid | None:
+    def best(
+        self, group: tuple[Place, ...], gains: GainSet, candidates: Iterable[Pid]
+    ) -> Pid | None:
         """Return the first that scores 1, or else the one that scores most."""
         best, most = None, -np.inf
         for each in candidates:
@@ -67,7 +68,7 @@ def apart(gains: Pid, goal: Pid) -> float:
     )
 
 
-def with_gains(gains: Gains, group: tuple[Place, ...], own: Pid) -> Gains:
+def with_gains(gains: GainSet, group: tuple[Place, ...], own: Pid) -> GainSet:
     return {
         loop: [own if (loop, n) in group else each for n, each in enumerate(axes)]
         for loop, axes in gains.items()
@@ -76,32 +77,31 @@ def with_gains(gains: Gains, group: tuple[Place, ...], own: Pid) -> Gains:
 
 def goal_gains(
     known: Knowledge, judge: Judge, sharpness: float, places: Collection[Place]
-) -> Gains:
-    """Return the design rule's gains for the likeliest model, in those places, lowered until they
-    keep the least margins with what the rule was not told: the uncertainty, resonances, filters and
+) -> GainSet:
+    """Return the designer's gains for the likeliest model, in those places, lowered until they
+    keep the least margins with what it was not told: the uncertainty, resonances, filters and
     the measured response.
     """
     tune, aircraft = known.tune, known.aircraft
     # Below its frequency, a notch filter is a delay.
     notch_s = -float(np.angle(tune.notches(np.array([10j]))[0])) / 10.0
     roll, pitch, yaw = (_certain(each, notch_s) for each in aircraft.axes())
-    design = Design(
+    found = design(
         replace(aircraft, roll=roll, pitch=pitch, yaw=yaw, thrust=_certain(aircraft.thrust, 0.0)),
         tune.paths,
         tune.settings.number("filters.velocity_derivative_hz"),
         sharpness,
     )
-    list(design.work())
     gains = tune.gains
     for group in (each for each in GROUPS if each[0] in places):
         loop, axis = group[0]
-        ruled = replace(design.gains[loop][axis], ff=gains[loop][axis].ff)
+        ruled = replace(found.gains[loop][axis], ff=gains[loop][axis].ff)
         shares = [(p, 1.0) for p in _LADDER]
         if loop == "rate":
             shares = [(p, d) for p in _RATE_LADDER for d in (_RATE_LADDER if ruled.d else [1.0])]
         lowered = (Pid(ruled.p * p, ruled.i * p * p, ruled.d * d, ruled.ff) for p, d in shares)
-        found = judge.best(group, gains, sorted(lowered, key=partial(apart, goal=ruled)))
-        gains = with_gains(gains, group, found or ruled)
+        best = judge.best(group, gains, sorted(lowered, key=partial(apart, goal=ruled)))
+        gains = with_gains(gains, group, best or ruled)
     return gains
 
 

@@ -11,7 +11,7 @@ from ...control.identification.model import Aircraft, Axis
 from .gyro_spectrum import GyroSpectrum
 from .resonances import Resonance, bending
 from .spectra import FrequencyResponse, plant_response
-from .tune import Complex, Tune, sampled
+from .tune import Complex, Tune
 
 _CLEAR = 4.0  # a response, in its standard deviations
 
@@ -51,7 +51,8 @@ class Knowledge:
 
 
 def plant_of(axis: Axis, resonances: Sequence[Resonance], s: Complex) -> Complex:
-    return sampled(axis.response, s) * bending(resonances, s)
+    response: Complex = axis.response(s) * bending(resonances, s)
+    return response
 
 
 def rate_plants(axis: Axis, resonances: Sequence[Resonance], s: Complex) -> Complex:

@@ -7,15 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import trapezoid
 
-from ...control.design import linear_loops
-from ...control.design.gain_set import LOOPS
+from ...control.design.gain_set import LOOPS, GainSet
 from ...control.design.margins import Loop, Margins, worst
+from ...control.design.sensitivity import ON_BOARD_LAG_S
 from ...control.identification.model import Pid
 from ...control.maths.filters import lag_of
 from ...control.maths.vectors import GRAVITY
 from ...logs.table import Array
+from . import linear_loops
 from .knowledge import Knowledge, rate_plants
-from .tune import Complex, Gains, sampled
+from .tune import Complex
 
 Place = tuple[str, int]
 """A loop and an axis."""
@@ -54,39 +55,37 @@ def inside(place: Place) -> Place | None:
 class Cascade:
     def __init__(self, known: Knowledge) -> None:
         self._known = known
-        rigid = np.imag(linear_loops.grid(known.aircraft.roll, 0.0, _FINE))
+        rigid = np.imag(linear_loops.grid(known.aircraft.roll, _FINE))
         peaks = [2 * np.pi * each.frequencies() for own in known.resonances for each in own]
         self._s: Complex = 1j * np.unique(np.concatenate([rigid, *peaks]))
         self._built: dict[object, list[Loop]] = {}
 
-    def margins(self, place: Place, gains: Gains, own: Pid | None = None) -> Margins:
+    def margins(self, place: Place, gains: GainSet, own: Pid | None = None) -> Margins:
         """Return the worst across the uncertainty; with `own`, of those gains in this loop."""
         tried = own or gains[place[0]][place[1]]
         return worst([loop.margins(tried) for loop in self._loops(place, gains)])
 
-    def response(self, place: Place, gains: Gains) -> Response:
+    def response(self, place: Place, gains: GainSet) -> Response:
         nominal, own = self._loops(place, gains)[0], gains[place[0]][place[1]]
         curves = (np.array(nominal.open(own)), np.array(nominal.closed(own)))
         stable = all(self.margins(each, gains).gain_db > 0.0 for each in _all_inside(place))
         return Response(self._s.imag, *curves, self.margins(place, gains) if stable else None)
 
-    def _loops(self, place: Place, gains: Gains) -> list[Loop]:
+    def _loops(self, place: Place, gains: GainSet) -> list[Loop]:
         """Return the loop on the model, and then at each end of its uncertainty."""
         key = (place, *(gains[loop][axis] for loop, axis in _all_inside(place)))
         if key not in self._built:
             self._built[key] = self._build(place, gains)
         return self._built[key]
 
-    def _build(self, place: Place, gains: Gains) -> list[Loop]:
+    def _build(self, place: Place, gains: GainSet) -> list[Loop]:
         (loop, axis), s, known = place, self._s, self._known
         at, tune, aircraft = s.tolist(), known.tune, known.aircraft
         if loop == "rate":
             path = tune.paths[axis]
             plants = rate_plants(aircraft.axes()[axis], known.resonances[axis], s)
-            return self._around(
-                plants * sampled(path.torque, s), sampled(path.derivative, s), tune.gyro(s)
-            )
-        lag_s, inner = linear_loops.ON_BOARD_LAG_S, inside(place)
+            return self._around(plants * path.torque(s), path.derivative(s), tune.gyro(s))
+        lag_s, inner = ON_BOARD_LAG_S, inside(place)
         if inner is None:
             thrusts = (aircraft.thrust, *aircraft.thrust.corners())
             closed = [

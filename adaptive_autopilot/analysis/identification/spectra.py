@@ -12,10 +12,10 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal.windows import tukey
 
 from ...control.identification.fitting import Point
-from ...control.identification.probe import HARMONICS, PERIOD_S
+from ...control.identification.probe import THOROUGH
 from ...logs.table import Array
 from .evidence import STEP_S, Channel, Evidence
-from .tune import Complex, laplace, sampled
+from .tune import Complex, laplace
 
 
 class Resolution(NamedTuple):
@@ -93,7 +93,7 @@ def surroundings(evidence: Evidence, number: int, s: Complex) -> tuple[Complex, 
     if not evidence.linked:
         return tune.gyro(s), np.zeros_like(s)
     gains = tune.gains["rate"][number]
-    forward = (gains.p + gains.i / s + gains.ff) * sampled(tune.paths[number].torque, s)
+    forward = (gains.p + gains.i / s + gains.ff) * tune.paths[number].torque(s)
     return forward, np.array([gains.p, gains.i, gains.d]) @ tune.rate_controller(number, s)
 
 
@@ -103,7 +103,9 @@ def bands_of(evidence: Evidence, number: int, resolution: Resolution) -> Bands |
         return None
     channel, integrates = evidence.channels[number], number < 3 and not evidence.linked
     if evidence.linked:  # above the probe's sines lie only their images, from uneven sampling
-        resolution = resolution._replace(highest_hz=1.2 * max(map(max, HARMONICS)) / PERIOD_S)
+        resolution = resolution._replace(
+            highest_hz=1.2 * max(map(max, THOROUGH.harmonics)) / THOROUGH.period_s
+        )
     found = filter(None, (_bands(channel, z, integrates, resolution) for z in channel.instruments))
     best = max(found, key=_clarity, default=None)
     if best is None:

@@ -8,9 +8,9 @@ from itertools import chain
 
 import numpy as np
 
+from ...control.design.designer import LEAST
+from ...control.design.gain_set import GainSet
 from ...control.design.margins import Margins
-from ...control.design.rule import LEAST
-from ...control.design.step_limit import MAX_STEP, limited_step
 from ...control.identification.model import Pid
 from ...control.maths.filters import lag_of
 from .clearance import Least
@@ -18,7 +18,7 @@ from .evidence import CHANNELS
 from .goal import GROUPS, Judge, apart, goal_gains, with_gains
 from .knowledge import Knowledge
 from .loops import PLACES, Place, Response, axis_names, inside
-from .tune import Gains
+from .step_limit import MAX_STEP, limited_step
 
 _STEPS = (MAX_STEP, MAX_STEP**0.5, MAX_STEP**0.25)
 _TOLERATED = 0.78  # of the least margins: 35° and 4.7 dB
@@ -30,9 +30,9 @@ _NEGLIGIBLE = 0.03  # of a change, as a fraction
 
 @dataclass
 class Step:
-    before: Gains
-    after: Gains
-    goal: Gains
+    before: GainSet
+    after: GainSet
+    goal: GainSet
     kept: dict[Place, str]
     """The loops that keep the owner's gains, each with its reason."""
     held: dict[Place, str] = field(default_factory=dict)
@@ -56,7 +56,7 @@ class Step:
         )
 
 
-def next_step(known: Knowledge, sharpness: float, also_flown: Sequence[Gains] = ()) -> Step:
+def next_step(known: Knowledge, sharpness: float, also_flown: Sequence[GainSet] = ()) -> Step:
     """The step starts from PX4's gains, or from any others that are known to fly."""
     judge, before, kept = Judge(known), known.tune.gains, _obstacles(known)
     judged = _judged(known)
@@ -119,7 +119,7 @@ def _inner_obstacle(group: tuple[Place, ...], kept: dict[Place, str]) -> str:
 
 
 def _stepped(
-    known: Knowledge, judge: Judge, step: Step, also_flown: Sequence[Gains], size: float
+    known: Knowledge, judge: Judge, step: Step, also_flown: Sequence[GainSet], size: float
 ) -> Step:
     for group in GROUPS:
         loop, axis = place = group[0]
@@ -186,7 +186,7 @@ def _chosen(judge: Judge, group: tuple[Place, ...], step: Step, allowed: list[Pi
     return found or flown
 
 
-def _danger(judge: Judge, group: tuple[Place, ...], gains: Gains, own: Pid) -> str:
+def _danger(judge: Judge, group: tuple[Place, ...], gains: GainSet, own: Pid) -> str:
     """Return why even the best gains within one step must not be handed out, if so."""
     loop, axis = group[0]
     if any(judge.cascade.margins(place, gains, own).gain_db <= 0.0 for place in group):
@@ -213,7 +213,7 @@ def _is_harmed(judge: Judge, step: Step, place: Place) -> bool:
     return before > 0.0 and after < min(_TOLERATED, 0.95 * before)
 
 
-def _response(judge: Judge, place: Place, gains: Gains) -> Response:
+def _response(judge: Judge, place: Place, gains: GainSet) -> Response:
     """Where a measured point lies off the model, the margins are those its distance guarantees."""
     response = judge.cascade.response(place, gains)
     if place[0] != "rate" or response.margins is None:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...control.design.gain_set import fixed_gains
+from ...control.design.gain_set import GainSet, fixed_gains
 from ...control.design.sensitivity import rate_paths
-from ...control.identification.model import Pid, RatePath
+from ...control.identification.model import RatePath
 from ...control.maths.filters import lag_of
 from ...logs.table import Array
 from ...parameters.settings import Settings
@@ -20,9 +20,6 @@ from ...px4.parameter_map import TUNING
 from ..px4_parameters import GAIN_PARAMETERS, Change, gain_changes, parameters_of
 
 Complex = NDArray[np.complex128]
-Gains = dict[str, list[Pid]]
-"""By loop, and then by axis."""
-
 # Each notch's frequency and width. The third pair is the first one's name up to PX4 1.12.
 _GYRO_NOTCHES = (
     ("IMU_GYRO_NF0_FRQ", "IMU_GYRO_NF0_BW"),
@@ -81,9 +78,9 @@ class Tune:
         )
 
     @cached_property
-    def gains(self) -> Gains:
+    def gains(self) -> GainSet:
         """The rate gains include `MC_*RATE_K`."""
-        return fixed_gains(tuning_from(self.settings, on_board=True)).loops
+        return fixed_gains(tuning_from(self.settings, on_board=True))
 
     @cached_property
     def paths(self) -> list[RatePath]:
@@ -112,13 +109,15 @@ class Tune:
         return response
 
     def gyro(self, s: Complex) -> Complex:
-        return sampled(self.paths[0].gyro, s) * self.notches(s)
+        response: Complex = self.paths[0].gyro(s) * self.notches(s)
+        return response
 
     def rate_controller(self, axis: int, s: Complex) -> Complex:
         """Return the torque against a unit of body rate: a row for a unit of each of P, I and D."""
         path = self.paths[axis]
-        terms: Complex = np.array([np.ones_like(s), 1.0 / s, sampled(path.derivative, s)])
-        return terms * self.gyro(s) * sampled(path.torque, s)
+        terms: Complex = np.array([np.ones_like(s), 1.0 / s, path.derivative(s)])
+        terms *= self.gyro(s) * path.torque(s)
+        return terms
 
     def velocity_filters(self, s: Complex) -> Complex:
         lag_s = lag_of(self.px4.get("MPC_VEL_LP", 0.0))
@@ -142,8 +141,8 @@ class Tune:
         return hollow / (hollow + 2.0 * np.pi * width_hz * s)
 
 
-def changes_between(before: Gains, after: Gains) -> dict[str, Change]:
-    def value(gains: Gains, gain: str, axis: int) -> float:
+def changes_between(before: GainSet, after: GainSet) -> dict[str, Change]:
+    def value(gains: GainSet, gain: str, axis: int) -> float:
         loop, term = gain.split("/")
         return float(getattr(gains[loop][axis], term))
 
@@ -152,7 +151,3 @@ def changes_between(before: Gains, after: Gains) -> dict[str, Change]:
 
 def laplace(hertz: Array) -> Complex:
     return np.asarray(2j * np.pi * hertz, dtype=np.complex128)
-
-
-def sampled(response: Callable[[complex], complex], s: Complex) -> Complex:
-    return np.array([response(each) for each in s.tolist()], dtype=complex)

@@ -10,8 +10,8 @@ from ..saturation import limits
 from ..step_response import step_responses
 from ..vibration import HIGH_M_S2, RAISED_M_S2, vibration_level
 from .gains import bounds_figure, model_figures, theta_figure
+from .identifier import identifier_figures
 from .model import GREY, PALETTE, RED, Figure, Panel, Trace, colour
-from .tuner import tuner_figures
 
 _WORLD, _BODY = ("north", "east", "down"), ("roll", "pitch", "yaw")
 _DEGREES = 180 / np.pi
@@ -30,7 +30,7 @@ def detail_figures(flight: Flight) -> list[Figure]:
     adaptive = "alpha_p" in flight.parameters or flight.gains
     return [
         _timeline(flight),
-        *tuner_figures(flight),
+        *identifier_figures(flight),
         *(model_figures(flight) if adaptive else ()),
         *((theta_figure(flight), bounds_figure(flight), _effort(flight)) if adaptive else ()),
         *(_response(flight, loop) for loop in _LOOPS),

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...control.laws.learned_feedforward import TERMS as FEEDFORWARD_TERMS
 from ...logs.table import Flight
 from ...parameters.schema import TERMS
 from .model import Figure, Panel, Trace, colour
@@ -18,7 +17,8 @@ _MODEL = {
     "hover_thrust": "Hover thrust",
     "drag": "Drag (1/s)",
     "disturbance": "Disturbance (m/s²)",
-    **{f"feedforward_{term}": f"RCAC θ: {term}" for term in FEEDFORWARD_TERMS},
+    # In bags of version 3.
+    **{f"feedforward_{term}": f"RCAC θ: {term}" for term in ("drag", "gain", "lag", "curve")},
 }
 
 
@@ -45,8 +45,8 @@ def theta_figure(flight: Flight) -> Figure:
 
 def bounds_figure(flight: Flight) -> Figure:
     caption = (
-        "Fixed plus adaptive gain, in PX4's units. With the preset auto, the bound is the gain "
-        "that the tuner chose. With robust, an oscillation lowers the bound."
+        "Fixed plus adaptive gain, in PX4's units. With the preset auto, the bound is the ceiling "
+        "that the model allows. An oscillation lowers the bound."
     )
     figure = Figure(
         "gain-bounds", "Gains and their bounds", caption, "gains that adapted", columns=3
@@ -64,9 +64,8 @@ def model_figures(flight: Flight) -> list[Figure]:
         return []
     needs = "an aircraft that was identified"
     caption = (
-        "The aircraft as identified in flight, and the feedforward terms θ that RCAC learned. For "
-        "effectiveness and lag, x, y and z are roll, pitch and yaw. Dashed lines show two standard "
-        "deviations."
+        "The aircraft as identified in flight. For effectiveness and lag, x, y and z are roll, "
+        "pitch and yaw. Dashed lines show two standard deviations."
     )
     model = Figure("model", "The model", caption, needs, columns=3)
     for name, label in _MODEL.items():

@@ -118,7 +118,7 @@ def _thetas(overlay: _Overlay) -> Figure:
 def _spectra(flights: Sequence[Flight]) -> Figure:
     caption = (
         "The gyro's spectrum while in the air. A narrow peak is an oscillation, vibration, or one "
-        "of the sine waves with which the tuner probes the aircraft."
+        "of the sine waves with which the identifier probes the aircraft."
     )
     needs = "4 s of body rates in flight, at 10 Hz or more"
     figure = Figure("spectrum", "Body-rate spectrum", caption, needs, columns=3)

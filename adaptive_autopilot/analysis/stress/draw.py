@@ -17,7 +17,7 @@ from ...missions.mission import EXTERNAL
 from ...parameters.schema import SCHEMA, SETPOINT_PATTERNS, Value
 from ...parameters.settings import Settings
 from ...settings.resolve import resolve
-from ...sim.faults import STALLS, USER_DIES
+from ...sim.faults import USER_DIES
 from ...sim.population import OWN, RANDOM, airframe_of
 
 Values = dict[str, Value]
@@ -28,6 +28,7 @@ _SPARE_THRUST = 1.2  # over the weight, that the weakest rotor keeps in the wors
 _ATTEMPTS = 50
 _FIRST_FAULT_S = 2.0
 _LAST_FAULT_S = 45.0
+_STALLS = ("position-loop-stalls", "attitude-loop-stalls", "mission-stalls", "companion-stalls")
 _ENDINGS = (
     "position-loop-dies",
     "attitude-loop-dies",
@@ -179,7 +180,7 @@ def _faults(dice: _Dice, so_far: Settings) -> Values:
             # Nodes come to disagree when a stall is about as long as one of their timeouts.
             near = _rounded(dice.one_of((1.0, 4.0, 5.0)) * timeout * dice.between(0.85, 1.1))
             length = near if dice.chance(0.5) else dice.spread(0.02, 1.5)
-            faults.append((dice.one_of(list(STALLS)), f"+{length:g}"))
+            faults.append((dice.one_of(_STALLS), f"+{length:g}"))
         values["vehicle.skew_ms"] = float(dice.whole(101) - 50)
     for name, share in (("estimator-reset", 0.15), ("link-gap", 0.08), ("clock-jump", 0.08)):
         if dice.chance(share):

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...control.design.gain_set import fixed_gains
-from ...control.design.linear_loops import ON_BOARD_LAG_S
-from ...control.design.sensitivity import CommandLoop, rate_paths
+from ...control.design.sensitivity import ON_BOARD_LAG_S, CommandLoop, rate_paths
 from ...control.maths.vectors import GRAVITY
 from ...logs.table import Array
 from ...parameters.schema import Value
@@ -161,7 +160,7 @@ def _sensitivity_peak(settings: Settings) -> float:
     aircraft, paths = tuning.learning.stored, rate_paths(tuning, level)
     assert aircraft is not None
     loops = (CommandLoop(aircraft, n, paths, tuning.velocity_derivative_hz) for n in range(4))
-    return max(loop.peak(fixed_gains(tuning)) for loop in loops)
+    return max(loop.peak(loop.of(fixed_gains(tuning))) for loop in loops)
 
 
 def _against_twin(flight: Monitor, twin: Monitor) -> dict[str, str]:

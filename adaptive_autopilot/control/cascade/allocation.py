@@ -14,6 +14,8 @@ from ..maths.vectors import Vec3, Vec4, clamp
 _LEVER: Final = math.sqrt(0.5)
 _YAW_MARGIN: Final = 0.15
 
+_LEAST_YAW: Final = 0.03
+
 
 def allocate(thrust: float, torque: Vec3) -> Vec4:
     """Return the commands, 0 to 1, of the front right, back left, front left and back right motors.
@@ -42,6 +44,11 @@ def allocate(thrust: float, torque: Vec3) -> Vec4:
         max(thrust + second - yaw, 0.0),
         max(thrust - second - yaw, 0.0),
     )
+
+
+def spare_for_yaw(thrust: float) -> float:
+    """Return the yaw torque that costs no thrust, or a little if there is none."""
+    return max(1.0 - thrust, _LEAST_YAW)
 
 
 def unallocated(thrust: float, torque: Vec3) -> Vec3:

@@ -35,6 +35,8 @@ class AttitudeLoop:
         self.tuning = tuning
         self.adaptation = adaptation or AdaptiveTerm()
         self.error = self.fixed = self.adaptive = ZERO
+        self.turns_about_thrust = False
+        """PX4 feeds a turn forward about the vertical, which swings a tilted thrust vector too."""
         self._saturated = False
 
     def update(self, attitude: Quat, setpoint: Quat, yaw_rate: float, dt: float) -> Vec3:
@@ -43,8 +45,10 @@ class AttitudeLoop:
         self.fixed = mul(self.tuning.attitude.gains.p, self.error)
         zero = (0.0, 0.0, 0.0)
         self.adaptive = self.adaptation.update(self.error, dt, self._saturated, zero, zero, zero)
-        earth_down = rotate(inverse(attitude), (0.0, 0.0, 1.0))
-        wanted = add_scaled(add(self.fixed, self.adaptive), earth_down, yaw_rate)
+        axis = (0.0, 0.0, 1.0)
+        if not self.turns_about_thrust:
+            axis = rotate(inverse(attitude), axis)
+        wanted = add_scaled(add(self.fixed, self.adaptive), axis, yaw_rate)
         rates = clamp_each(wanted, self.tuning.limits.rates)
         self._saturated = rates[0] != wanted[0] or rates[1] != wanted[1] or rates[2] != wanted[2]
         return rates

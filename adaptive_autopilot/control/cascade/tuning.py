@@ -49,8 +49,11 @@ class Law:
     """The detector looks at the measurement, which is the feedforward minus the error."""
     least_share: float
     """Of the fixed gain, that the detector always leaves."""
-    tuned: bool
-    """The tuner sets this loop's gains."""
+    under_ceiling: bool
+    uses_rcac: bool
+    penalty: float
+    is_offset: bool
+    """PX4 runs this loop, and what is added to it goes as an offset on its setpoint."""
     integral_limit: float
 
 
@@ -83,7 +86,6 @@ class Learning:
     """The mission is `identify`: probe throughout, and harder."""
     sharpness: float
     feedforward: bool
-    rcac: bool
     disturbance: bool
     stored: Aircraft | None
 
@@ -105,3 +107,8 @@ class Tuning:
     gyro_hz: float
     gyro_derivative_hz: float
     yaw_torque_hz: float
+
+    def loop(self, name: str) -> LoopTuning:
+        if name in ("rate", "attitude"):
+            return self.rate if name == "rate" else self.attitude
+        return self.velocity if name == "velocity" else self.position

@@ -8,25 +8,23 @@ A peak of 2 guarantees 6 dB of gain margin and 29° of phase margin.
 from __future__ import annotations
 
 import math
-from typing import Any, Final, TypeAlias
+from typing import Any, Final
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..cascade.tuning import Tuning
 from ..identification.model import Aircraft, Pid, RatePath
 from ..maths.filters import lag_of
 from ..maths.vectors import GRAVITY
-from .gain_set import LOOPS, THRUST, YAW, GainSet
+from .gain_set import THRUST, YAW, GainSet, places_of
 from .margins import Loop, Margins
 
-Response: TypeAlias = NDArray[np.complex128]
-
-_OMEGA: Final = np.geomspace(0.08, 200.0, 90)
-_WIDTHS: Final = np.gradient(_OMEGA)
-_BAND: Final = 3j * _OMEGA / ((1j * _OMEGA + 0.15) * (1j * _OMEGA + 3.0))  # 0.15 to 3 rad/s
-_ESTIMATE_ERROR_S: Final = 0.3  # in m/s, for each m/s² of disturbance
-_TRIM: Final = 0.02  # of normalised torque, for each m/s² of disturbance
+MAX_PEAK: Final = 2.0
+ON_BOARD_LAG_S: Final = 0.008
+"""Of PX4's attitude and position estimates, with half a cycle of the loop that takes them."""
+ROLL_OFF_S: Final = 0.012
+"""`auto` low-passes what it adds to the rate loop, since nothing was measured above the probe."""
+_OMEGA: Final = np.geomspace(0.1, 250.0, 60)
 _BETWEEN_NODES_S: Final = 0.01  # the attitude loop follows the thrust vector of the sample before
 
 
@@ -46,176 +44,113 @@ def rate_paths(tuning: Tuning, level: str) -> list[RatePath]:
     ]
 
 
-class ChannelGains:
-    """The gains that feed one command. Each is a number, or a column of candidates."""
-
-    def __init__(self, gains: GainSet, channel: int) -> None:
-        inner, outer = min(channel, YAW), 2 if channel == THRUST else 1
-        rate, velocity = gains.loops["rate"][inner], gains.loops["velocity"][outer]
-        self.rate_p: Any = rate.p
-        self.rate_i: Any = rate.i
-        self.rate_d: Any = rate.d
-        self.rate_ff = rate.ff
-        self.attitude: Any = gains.loops["attitude"][inner].p
-        self.velocity_p: Any = velocity.p
-        self.velocity_i: Any = velocity.i
-        self.velocity_d: Any = velocity.d
-        self.position: Any = gains.loops["position"][outer].p
-        self.observer: Any = gains.observer[outer - 1]
-        self.lift = gains.lift
-
-
 class CommandLoop:
-    """`plant` is the body rate, or the climb rate, for a unit of the command, across the link."""
+    """A gain is a number, or a column of candidates. A response has a column for each frequency.
+
+    1 + L is linear in each gain, so each method returns what its gains add to it.
+    """
 
     def __init__(
-        self,
-        aircraft: Aircraft,
-        channel: int,
-        paths: list[RatePath],
-        velocity_derivative_hz: float,
-        omega: Any = _OMEGA,
+        self, aircraft: Aircraft, channel: int, paths: list[RatePath], derivative_hz: float
     ) -> None:
-        s = self._s = 1j * np.asarray(omega)
+        s = self._s = 1j * _OMEGA
         axis = aircraft.thrust if channel == THRUST else aircraft.axes()[channel]
-        path = self._path = paths[min(channel, YAW)]
-        self._aircraft, self._channel = aircraft, channel
-        self._velocity_derivative = s / (1.0 + s * lag_of(velocity_derivative_hz))
-        self._sensor = 1.0 / (1.0 + s * lag_of(path.gyro_hz))
-        self._derivative = s / (1.0 + s * lag_of(path.derivative_hz))
+        path = self.path = paths[min(channel, YAW)]
+        self.aircraft, self.channel, self.axis = aircraft, channel, axis
+        self.integral = 1.0 / s
+        self._velocity_derivative = s / (1.0 + s * lag_of(derivative_hz))
         motors = np.exp(-s * axis.delay) * (1.0 + axis.lead * s) / (1.0 + axis.lag * s)
         body = axis.effectiveness * motors / (s + axis.damping)
-        link = np.exp(-s * aircraft.link_delay)
-        self._motors = motors * link
-        self._integral, self._late = 1.0 / s, np.exp(-s * _BETWEEN_NODES_S)
-        self._moving = self._late / (s + aircraft.drag)
+        link = np.exp(-s * aircraft.link_delay * path.remote)
+        self._motors, self._plant = motors * link, body * link
+        self._late = np.exp(-s * (_BETWEEN_NODES_S if path.remote else ON_BOARD_LAG_S))
+        self.moving = self._late / (s + aircraft.drag)
+        """From the tilt's setpoint to the velocity, as a factor on what the attitude loop adds."""
         self._on_board = np.ones_like(s)  # 1 + L of PX4's own rate loop
-        self.plant: Response = body * link
-        if channel != THRUST:
-            forward, feedback = np.reshape(
-                [path.on_board_terms(each) for each in s.tolist()], (-1, 2)
-            ).T
-            self._on_board = 1.0 + feedback * body
-            self.plant = self.plant * forward / self._on_board
-        self._turned_by_torque = body / (self._on_board * s)
+        if channel == THRUST:
+            return
+        forward, feedback = path.on_board_terms(s)
+        self._on_board = 1.0 + feedback * body
+        self._plant = self._plant * forward / self._on_board
+        self._sensor, self._derivative = path.gyro(s), path.derivative(s)
+        self._angle = self.integral * (1.0 if path.remote else self._late)
+        if path.remote:
+            self._sensor = 1.0 / (1.0 + s * lag_of(path.gyro_hz))
+            self._derivative = s / (1.0 + s * lag_of(path.derivative_hz))
 
-    def controller(self, gains: GainSet) -> Response:
-        """Return C: the command against a unit of the plant's output."""
-        return self._controllers(ChannelGains(gains, self._channel))[-1]
+    def rate(self, p: Any, i: Any, d: Any, ff: float = 0.0) -> tuple[Any, Any]:
+        """Return 1 + L of the rate loop, and what a unit of attitude gain adds to it."""
+        own, both = self.path.on_board, p + i * self.integral
+        forward = both + ff
+        if own is not None:  # the companion's share goes as an offset on the rate setpoint
+            through = 1.0 / (own.p * (1.0 + ROLL_OFF_S * self._s))
+            both, d = (both - own.p - own.i * self.integral) * through, (d - own.d) * through
+            forward = 1.0 + both
+        inner = (both + d * self._derivative) * (self._sensor * self._plant)
+        return 1.0 + inner, forward * (self._angle * self._plant)
 
-    def peak(self, gains: GainSet) -> float:
+    def vertical(self, observer: Any) -> tuple[Any, Any]:
+        """Return 1 + L of the observer, and what a unit of velocity gain adds to it."""
+        s, aircraft = self._s, self.aircraft
+        # PX4 takes thrust to be linear; the companion divides by the slope that it found.
+        lift = self.axis.effectiveness if self.path.remote else GRAVITY / aircraft.hover_thrust
+        # The observer compares the acceleration with the thrust sent, through the motors' model.
+        filtered = self._late * (observer / (s + observer)) ** 2
+        through = self._plant / (lift * (1.0 - filtered * self._motors))
+        return 1.0 + filtered * s * through, through * self._late
+
+    def velocity(self, unit: Any, p: Any, i: Any, d: Any) -> tuple[Any, Any]:
+        """Return what the velocity loop adds to 1 + L, and what a unit of position gain adds."""
+        both = unit * (p + i * self.integral)
+        return both + unit * (d * self._velocity_derivative), both * self.integral
+
+    def nested(self, gains: list[Pid], observer: float, shares: Any = (1.0,) * 3) -> list[Any]:
+        """Return 1 + L as each further loop is closed. `gains` run from the inside out, and
+        `shares` scale the rate, attitude and velocity gains.
+        """
+        if self.channel == THRUST:
+            inner, unit = self.vertical(observer)
+            found = [inner]
+        else:
+            rate, k = gains[0], shares[0]
+            inner, unit = self.rate(k * rate.p, k * rate.i, k * rate.d, rate.ff)
+            unit = unit * (shares[1] * gains[1].p)
+            found, unit = [inner, inner + unit], unit * self.moving
+        if self.channel != YAW:
+            velocity, k = gains[-2], shares[2]
+            added, unit = self.velocity(unit, k * velocity.p, k * velocity.i, velocity.d)
+            found += [found[-1] + added, found[-1] + added + gains[-1].p * unit]
+        return found
+
+    def of(self, gains: GainSet) -> list[Pid]:
+        return [gains[loop][axis] for loop, axis in places_of(self.channel)]
+
+    def peak(self, gains: list[Pid], observer: float = 0.0) -> float:
         """Return the largest |S|, or infinity if the loop is unstable."""
-        nested = self._nested(ChannelGains(gains, self._channel))
+        nested = self.nested(gains, observer)
         return float(1.0 / np.abs(nested[-1]).min()) if self._is_stable(nested) else math.inf
 
-    def margins(self, gains: GainSet) -> dict[str, Margins]:
+    def margins(self, gains: list[Pid], observer: float = 0.0) -> list[Margins]:
         """Return those of each loop, broken at its own error with the loops inside it closed."""
-        nested = self._nested(ChannelGains(gains, self._channel))
+        nested = self.nested(gains, observer)
         loops = [nested[n] / nested[n - 1] - 1.0 for n in range(1, len(nested))]
-        names: tuple[str, ...] = LOOPS[2:]
-        if self._channel != THRUST:
-            names, loops = LOOPS[: len(nested)], [nested[0] * self._on_board - 1.0, *loops]
-        found = {}
-        for name, response in zip(names, loops, strict=True):
+        if self.channel != THRUST:
+            loops.insert(0, nested[0] * self._on_board - 1.0)
+        found = []
+        for response in loops:
             loop = Loop()
             for s, value in zip(self._s.tolist(), response.tolist(), strict=True):
                 loop.add(s, value, 0j)
-            found[name] = loop.margins(Pid(1.0))
+            found.append(loop.margins(Pid(1.0)))
         return found
 
-    def assess(self, gains: ChannelGains) -> tuple[Any, Any, Any]:
-        """Return each candidate's distance from -1, tracking error and body rate from noise.
-
-        The distance is the least of the whole loop's and the inner loops', which fly alone while
-        an outer one is saturated. It is negative if the whole loop is unstable. The error is the
-        mean square for a disturbance of unit size, in the band of gusts and manoeuvres.
-        """
-        # This runs for every batch of the search, so it works with squared sizes where it can.
-        s, nested = self._s, self._nested(gains)
-        sizes = [_squared(each) for each in nested]
-        least = np.sqrt([each.min(axis=-1) for each in sizes])
-        distance = np.where(self._is_stable(nested), least.min(axis=0), -least[-1])
-        if self._channel == THRUST:  # where the disturbance is a load, which comes as a step
-            return distance, (1.0 / sizes[-1]) @ (_WIDTHS / _squared(s * s * s)), 0.0
-        if self._channel == YAW:
-            return distance, (sizes[0] / sizes[1]) @ (_WIDTHS * _squared(_BAND / s)), 0.0
-        # Each response below is still to be divided by 1 + L of the whole loop.
-        tilting = nested[1] - nested[0]
-        tilting_size, observer = _squared(tilting), _observer(gains, s)
-        alone, asked = self._translation(gains)
-        # A wrong feedforward enters before the attitude loop, and a gust after it.
-        error = tilting_size + _squared(nested[1] - observer * tilting)
-        # An off-centre load or a weak rotor tilts it, unless the inner loops are stiff.
-        error += _squared(GRAVITY * _TRIM * self._turned_by_torque)
-        # An error of the velocity estimate holds the vehicle off by that error over position P.
-        error += tilting_size * _squared(alone) * _ESTIMATE_ERROR_S**2
-        moved = _WIDTHS * _squared(_BAND / (s * (s + self._aircraft.drag)))
-        # That estimate also takes a random walk.
-        shaking = (tilting_size * _squared(asked + observer * s) / sizes[-1]) @ _WIDTHS
-        noise = self._aircraft.velocity_noise / GRAVITY
-        return distance, (error / sizes[-1]) @ moved, noise * np.sqrt(shaking / math.pi)
-
-    def _nested(self, gains: ChannelGains) -> list[Response]:
-        """Return 1 + L, as each further loop is closed."""
-        return [1.0 + each * self.plant for each in self._controllers(gains)]
-
-    def _is_stable(self, nested: list[Response]) -> Any:
+    def _is_stable(self, nested: list[Any]) -> bool:
         """By the argument principle. Each loop has at most two integrators of its own, so at the
         lowest frequency its phase is known, and an unstable pair of poles adds a whole turn.
         """
-        lowest = [each[..., 0] for each in nested]
-        expected = _lagging(self._on_board[0]) + _lagging(lowest[0])
-        for n in range(1, len(lowest)):
-            expected = expected + _lagging(lowest[n] / lowest[n - 1])
+        lowest = np.array([self._on_board[0], *(each[0] for each in nested)])
+        lowest[2:] = lowest[2:] / lowest[1:-1]
+        expected = ((np.angle(lowest) + 1.5 * math.pi) % math.tau - 1.5 * math.pi).sum()
         whole = nested[-1] * self._on_board
-        steps = np.angle(whole[..., :-1] * whole[..., 1:].conj())
-        turned = np.angle(whole[..., -1]) + steps.sum(axis=-1)
-        return np.abs(turned - expected) < math.pi
-
-    def _controllers(self, gains: ChannelGains) -> list[Response]:
-        """Return the command for a unit of the plant's output, as each further loop is closed."""
-        if self._channel == THRUST:
-            return self._vertical(gains)
-        own = self._path.on_board
-        both, derivative = gains.rate_p + gains.rate_i * self._integral, gains.rate_d
-        forward = both + gains.rate_ff
-        if own is not None:  # the companion's share goes as an offset on the rate setpoint
-            both = (both - own.p - own.i * self._integral) / own.p
-            derivative, forward = (derivative - own.d) / own.p, 1.0 + both
-        inner = (both + derivative * self._derivative) * self._sensor
-        tilting = forward * gains.attitude * self._integral
-        attitude = inner + tilting
-        if self._channel == YAW:
-            return [inner, attitude]
-        moving = tilting * self._moving
-        return [inner, attitude, *[attitude + moving * each for each in self._translation(gains)]]
-
-    def _vertical(self, gains: ChannelGains) -> list[Response]:
-        s, lift = self._s, gains.lift or GRAVITY / self._aircraft.hover_thrust
-        # The observer compares the acceleration with the thrust sent, through the motors' model.
-        observer = self._late * (gains.observer / (s + gains.observer)) ** 2
-        through = 1.0 / (lift * (1.0 - observer * self._motors))
-        inner, through = observer * s * through, through * self._late
-        return [inner, *[inner + through * each for each in self._translation(gains)]]
-
-    def _translation(self, gains: ChannelGains) -> list[Response]:
-        """Return the acceleration asked for against a unit of velocity, without and with G_r."""
-        both = gains.velocity_p + gains.velocity_i * self._integral
-        alone = both + gains.velocity_d * self._velocity_derivative
-        return [alone, alone + both * gains.position * self._integral]
-
-
-def _lagging(value: Any) -> Any:
-    """Return the phase, from 270° of lag to 90° of lead."""
-    return (np.angle(value) + 1.5 * math.pi) % math.tau - 1.5 * math.pi
-
-
-def _squared(response: Any) -> Any:
-    return (response * response.conj()).real
-
-
-def _observer(gains: ChannelGains, s: Response) -> Response:
-    """Return (w / (s + w))², without dividing by a complex number, which is slow."""
-    speed = gains.observer
-    lag: Response = (speed - s) * (speed / (speed * speed + s.imag**2))
-    return lag * lag
+        turned = np.angle(whole[-1]) + np.angle(whole[:-1] * whole[1:].conj()).sum()
+        return bool(abs(turned - expected) < math.pi)

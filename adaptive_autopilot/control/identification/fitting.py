@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 
@@ -19,7 +18,7 @@ _LEAST_TIME_S: Final = 0.001
 _FIRST: Final = 6  # of the unknowns that belong to one axis
 _SKEW_S: Final = 0.002
 _JITTER_S: Final = 0.006  # on a busy companion
-_RIDGE: Final = 1e-14  # keeps a matrix that rounding has made singular from raising in flight
+_RIDGE: Final = 1e-14  # keeps a matrix that rounding has made singular from raising
 _ITERATIONS: Final = 25
 _LINK_GUESSES_S: Final = [0.01, 0.02, 0.035, 0.055, 0.08, 0.12]
 
@@ -50,7 +49,7 @@ class Point:
         return cmath.exp(self.link * (0.5 * self.link * jitter_s2 - link_s)) * self.forward
 
     def predicted(self, axis: Axis, link_s: float, jitter_s2: float) -> complex:
-        plant = axis.response(self.s)
+        plant = complex(axis.response(self.s))
         return self.through(link_s, jitter_s2) * plant / (1.0 + self.feedback * plant)
 
 
@@ -67,9 +66,16 @@ class Problem:
         self.values = list(prior)
         self.cost = math.inf
         self.misfit = math.inf  # χ² for each degree of freedom
-        self._prior = prior
-        self._spread = spread
-        self._free = [n for n in range(len(prior)) if spread[n] > 0.0]
+        self._prior, self._spread = np.array(prior), np.array(spread)
+        self._precision = np.array([each**-2 if each else 0.0 for each in spread])
+        rows = [
+            (p.s, p.link, p.response, p.forward, p.feedback, p.sd, number)
+            for number, each in enumerate(points)
+            for p in each
+        ]
+        *parts, sd, number = np.array(rows, complex).reshape(-1, 7).T
+        self._s, self._link, self._response, self._forward, self._feedback = parts
+        self._sd, self._number = sd.real, number.real.astype(int)
         self._covariance = [[0.0] * len(prior) for _ in prior]
 
     def link_s(self) -> float:
@@ -96,137 +102,79 @@ class Problem:
             math.sqrt(max(c[at][at] - 2.0 * c[at][0] + c[0][0], 0.0) + 2.0 * _LEAST_SHARE**2),
         )
 
-    def solve(self) -> Iterator[None]:
-        """Levenberg-Marquardt. It yields after each small piece, so that flight can go on."""
-        yield from self._start()
-        free, caution = self._free, 1e-3
-        normal, slope = self._normal_equations()
+    def solve(self, start: list[float] | None = None) -> None:
+        """Levenberg-Marquardt, from an earlier solution if there is one."""
+        prior, spread = self._prior, self._spread
+        values = self._start() if start is None else np.array(start)
+        (cost, normal, slope), caution = self._linearised(values), 1e-3
+        positive = np.array([_is_positive(n) for n in range(len(prior))])
         for _ in range(_ITERATIONS):
-            yield
             # An unknown at zero that would go below it stays out of this step.
-            moving = [
-                n
-                for n in free
-                if not (_is_positive(n) and self.values[n] <= 0.0 and slope[n] < 0.0)
-            ]
-            matrix = [[normal[a][b] * (1.0 + caution * (a == b)) for b in moving] for a in moving]
-            trial = list(self.values)
-            for n, row in zip(moving, _inverse(matrix), strict=True):
-                step = sum(x * slope[b] for x, b in zip(row, moving, strict=True))
-                trial[n] = (
-                    max(trial[n] + step, 0.0)
-                    if _is_positive(n)
-                    else trial[n] + max(min(step, 1.0), -1.0)
-                )
-            cost = self._cost(trial)
-            if cost < self.cost:
-                gained, self.values, self.cost, caution = (
-                    self.cost - cost,
-                    trial,
-                    cost,
-                    0.2 * caution,
-                )
-                normal, slope = self._normal_equations()
+            moving = (spread > 0.0) & ~(positive & (values <= 0.0) & (slope < 0.0))
+            step = _inverse(normal, moving, caution) @ slope
+            trial = np.where(positive, np.maximum(values + step, 0.0), values + step.clip(-1, 1))
+            found = self._linearised(trial)
+            if found[0] < cost:
+                gained, values, caution = cost - found[0], trial, 0.2 * caution
+                cost, normal, slope = found
                 if gained < 0.05:
                     break
             else:
                 caution *= 10.0
-        measured = 2 * sum(len(points) for points in self.points)
-        self.misfit = self.cost / max(measured - len(free), 1)
-        inverse = _inverse([[normal[a][b] for b in free] for a in free])
-        for a, row in zip(free, inverse, strict=True):
-            for b, value in zip(free, row, strict=True):
-                self._covariance[a][b] = value * max(self.misfit, 1.0)
+        self.values, self.cost = values.tolist(), cost
+        self.misfit = cost / max(2 * len(self._s) - int(np.count_nonzero(spread)), 1)
+        self._covariance = (_inverse(normal, spread > 0.0, 0.0) * max(self.misfit, 1.0)).tolist()
 
-    def _start(self) -> Iterator[None]:
+    def _start(self) -> Any:
         """For a given link delay, 1 / (s G) is close to (1 + s lag) / K, which is linear."""
-        for link_s in _LINK_GUESSES_S if self._spread[2] > 0.02 else [self._prior[2]]:
-            trial, lags = list(self._prior), []
-            trial[2] = link_s
-            for number, points in enumerate(self.points[:2]):
-                real = imaginary = weights = turning = 1e-30
-                for point in points:
-                    s = point.s
-                    through = point.through(link_s, 0.0) / point.response
-                    inverse = (through - point.feedback) * cmath.exp(-s * trial[1]) / s
-                    weight = (abs(point.response * s) / (point.sd * abs(through))) ** 2
-                    real, weights = real + weight * inverse.real, weights + weight
-                    imaginary += weight * inverse.imag * s.imag
-                    turning += weight * s.imag * s.imag
-                per_gain = max(abs(real) / weights, 1e-5)
-                trial[_FIRST + 2 * number] = -math.log(per_gain)
-                lags.append(min(max(imaginary / turning / per_gain, 0.005), 0.5))
-            if self._spread[0] > 0.5:
-                trial[0] = math.log(sum(lags) / len(lags))
-            cost = self._cost(trial)
-            if cost < self.cost:
-                self.values, self.cost = trial, cost
-            yield
+        guesses = _LINK_GUESSES_S if self._spread[2] > 0.02 else [self._prior[2]]
+        trials, s = np.tile(self._prior, (len(guesses), 1)), self._s
+        trials[:, 2], lags = guesses, []
+        through = np.exp(-self._link * trials[:, [2]]) * self._forward / self._response
+        inverse = (through - self._feedback) * np.exp(-s * self._prior[1]) / s
+        weights = (np.abs(self._response * s) / (self._sd * np.abs(through))) ** 2
+        for number in range(min(len(self.points), 2)):
+            weight = weights * (self._number == number)
+            real, total = (weight * inverse.real).sum(axis=1), weight.sum(axis=1) + 1e-30
+            per_gain = np.maximum(np.abs(real + 1e-30) / total, 1e-5)
+            turning = (weight * inverse.imag) @ s.imag / (weight @ s.imag**2 + 1e-30)
+            trials[:, _FIRST + 2 * number] = -np.log(per_gain)
+            lags.append((turning / per_gain).clip(0.005, 0.5))
+        if self._spread[0] > 0.5:
+            trials[:, 0] = np.log(np.mean(lags, axis=0))
+        trials = np.vstack([trials, self._prior])
+        return trials[np.argmin([self._misses(trial)[0] for trial in trials])]
 
-    def _cost(self, values: list[float]) -> float:
-        cost = sum(((values[n] - self._prior[n]) / self._spread[n]) ** 2 for n in self._free)
-        for number, points in enumerate(self.points):
-            axis = _axis_at(values, number)
-            for point in points:
-                cost += (
-                    abs(point.response - point.predicted(axis, values[2], values[4])) / point.sd
-                ) ** 2
-        return cost
+    def _misses(self, values: Any) -> tuple[float, Any, Any, Any]:
+        """Return the cost, each residual, each prediction and 1 + feedback G."""
+        s, link, at = self._s, self._link, _FIRST + 2 * self._number
+        delay = values[1] + values[5] * (self._number == 2)
+        plant = np.exp(values[at] - s * delay) * (1.0 + values[3] * s)
+        plant /= (1.0 + math.exp(values[0]) * s) * (s + values[at + 1])
+        loop = 1.0 + self._feedback * plant
+        through = np.exp(link * (0.5 * link * values[4] - values[2])) * self._forward
+        predicted = through * plant / loop
+        miss = (self._response - predicted) / self._sd
+        cost = np.vdot(miss, miss).real + self._precision @ (values - self._prior) ** 2
+        return float(cost), miss, predicted / self._sd, loop
 
-    def _normal_equations(self) -> tuple[list[list[float]], list[float]]:
-        values, size = self.values, len(self.values)
-        normal, slope = [[0.0] * size for _ in values], [0.0] * size
-        for n in self._free:
-            normal[n][n] = 1.0 / self._spread[n] ** 2
-            slope[n] = (self._prior[n] - values[n]) * normal[n][n]
-        for number, points in enumerate(self.points):
-            *partials, miss = self._columns(points, number)
-            for a in range(_FIRST + 2):
-                row = a + 2 * number * (a >= _FIRST)
-                slope[row] = _add_products(slope[row], partials[a], miss)
-                for b in range(a + 1):
-                    column = b + 2 * number * (b >= _FIRST)
-                    total = _add_products(normal[row][column], partials[a], partials[b])
-                    normal[row][column] = normal[column][row] = total
-        return normal, slope
-
-    def _columns(self, points: list[Point], number: int) -> list[list[_Parts]]:
-        """Return the derivatives by each unknown of one axis, and last the residuals."""
-        values, axis = self.values, _axis_at(self.values, number)
-        columns: list[list[_Parts]] = [[] for _ in range(_FIRST + 3)]
-        for point in points:
-            s, plant = point.s, axis.response(point.s)
-            loop = 1.0 + point.feedback * plant
-            predicted = point.through(values[2], values[4]) * plant / loop
-            per_plant = predicted / (loop * point.sd)
-            row = [
-                -per_plant * axis.lag * s / (1.0 + axis.lag * s),
-                -per_plant * s,
-                -predicted * point.link / point.sd,
-                per_plant * s / (1.0 + axis.lead * s),
-                0.5 * predicted * point.link * point.link / point.sd,
-                -per_plant * s * (number == 2),
-                per_plant,
-                -per_plant / (s + axis.damping),
-                (point.response - predicted) / point.sd,
-            ]
-            for n, value in enumerate(row):
-                columns[n].append(_Parts(value))
-        return columns
-
-
-class _Parts:
-    """A complex number as two floats, which compiled code multiplies without calling Python."""
-
-    def __init__(self, value: complex) -> None:
-        self.real = value.real
-        self.imag = value.imag
-
-
-def _add_products(total: float, first: list[_Parts], second: list[_Parts]) -> float:
-    for n, each in enumerate(first):
-        total += each.real * second[n].real + each.imag * second[n].imag
-    return total
+    def _linearised(self, values: Any) -> tuple[float, Any, Any]:
+        """Return the cost, and the matrix and the vector of the normal equations."""
+        cost, miss, predicted, loop = self._misses(values)
+        s, link, at, lag = self._s, self._link, _FIRST + 2 * self._number, math.exp(values[0])
+        per_plant, columns = predicted / loop, np.arange(len(s))
+        partials = np.zeros((len(values), len(s)), complex)
+        partials[1] = -per_plant * s
+        partials[0] = partials[1] * lag / (1.0 + lag * s)
+        partials[2] = -predicted * link
+        partials[3] = -partials[1] / (1.0 + values[3] * s)
+        partials[4] = -0.5 * partials[2] * link
+        partials[5] = partials[1] * (self._number == 2)
+        partials[at, columns] = per_plant
+        partials[at + 1, columns] = -per_plant / (s + values[at + 1])
+        normal = (partials @ partials.conj().T).real + np.diag(self._precision)
+        slope = (partials.conj() @ miss).real + (self._prior - values) * self._precision
+        return cost, normal, slope
 
 
 def motor_problem(
@@ -276,32 +224,26 @@ def _same_motors(points: list[Point], motors: Problem, lead_s: float) -> Problem
     return Problem([points], prior, spread)
 
 
-def fit_yaw(points: list[Point], motors: Problem, found: Callable[[Axis], None]) -> Iterator[None]:
+def fit_yaw(points: list[Point], motors: Problem) -> Axis:
     """A lead is believed only where the response cannot be explained without one."""
     plain, leading = _same_motors(points, motors, 0.0), _same_motors(points, motors, 0.3)
-    yield from plain.solve()
+    plain.solve()
     if plain.misfit > 1.5:
-        yield from leading.solve()
+        leading.solve()
     best = leading if leading.cost < plain.cost - 12.0 * max(leading.misfit, 1.0) else plain
     # Yaw is too slow to tell delay from lag, so that split is the other axes'.
     yaw, known = best.axis(0), motors.axis(0)
-    found(replace(yaw, delay_sd=known.delay_sd, lag_sd=max(yaw.lag_sd, known.lag_sd)))
+    return replace(yaw, delay_sd=known.delay_sd, lag_sd=max(yaw.lag_sd, known.lag_sd))
 
 
 def _is_positive(unknown: int) -> bool:
     return 0 < unknown < _FIRST - 1 or (unknown > _FIRST and (unknown - _FIRST) % 2 == 1)
 
 
-def _axis_at(values: list[float], number: int) -> Axis:
-    at, delay = _FIRST + 2 * number, values[1] + values[5] * (number == 2)
-    return Axis(math.exp(values[at]), math.exp(values[0]), delay, values[at + 1], values[3])
-
-
-def _inverse(matrix: list[list[float]]) -> list[list[float]]:
-    """The unknowns differ in size by many orders, so each is scaled to a unit diagonal first."""
-    normal = np.array(matrix)
-    units = np.outer(np.diag(normal), np.diag(normal)) ** -0.5
-    inverse: list[list[float]] = (
-        units * np.linalg.inv(units * normal + _RIDGE * np.eye(len(units)))
-    ).tolist()
-    return inverse
+def _inverse(normal: Any, kept: Any, caution: float) -> Any:
+    """Invert for the unknowns that are `kept`. They differ in size by many orders, so each is
+    scaled to a unit diagonal first.
+    """
+    scale = kept / np.sqrt(normal.diagonal() + ~kept)
+    units = np.outer(scale, scale)
+    return units * np.linalg.inv(units * normal + np.diag(caution + _RIDGE + ~kept))

@@ -1,10 +1,13 @@
-"""The aircraft as the gain design needs it, and the paths from a rate controller to its motors."""
+"""The aircraft as the gain design needs it, and the paths from a rate controller to its motors.
+
+Each response takes one complex frequency s, or an array of them.
+"""
 
 from __future__ import annotations
 
-import cmath
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..maths.filters import lag_of
 
@@ -30,9 +33,16 @@ class Axis:
     fast_gain_sd: float = 0.0
     """Of K / lag, as a fraction. That is the gain at a rate loop's crossover, and is known best."""
 
-    def response(self, s: complex) -> complex:
-        motor = (1.0 + self.lead * s) * cmath.exp(-s * self.delay) / (1.0 + self.lag * s)
+    def response(self, s: Any) -> Any:
+        motor = (1.0 + self.lead * s) * math.e ** (-s * self.delay) / (1.0 + self.lag * s)
         return self.effectiveness * motor / (s + self.damping)
+
+    def gain_sd(self, omega: float) -> float:
+        """Return the standard deviation of the gain at this frequency, as a fraction."""
+        slow, lag = self.effectiveness_sd / self.effectiveness, self.lag_sd / self.lag
+        fast = 1.0 - 1.0 / (1.0 + omega * omega * self.lag * self.lag)
+        variance = (1.0 - fast) * (slow * slow - fast * lag * lag) + fast * self.fast_gain_sd**2
+        return max(math.sqrt(abs(variance)), min(slow, self.fast_gain_sd))
 
     def corners(self) -> list[Axis]:
         """Return both ends of the uncertainty, at two standard deviations.
@@ -70,6 +80,14 @@ class Aircraft:
     def axes(self) -> tuple[Axis, Axis, Axis]:
         return (self.roll, self.pitch, self.yaw)
 
+    def uncertainty(self, channel: int) -> float:
+        """Return the standard deviation that matters to a design, as a fraction. The channels are
+        roll, pitch, yaw and thrust, and each has its usual crossover frequency.
+        """
+        axis = (*self.axes(), self.thrust)[channel]
+        crossover = axis.gain_sd(15.0 if channel < 2 else 4.0)
+        return max(crossover, 0.4 * axis.effectiveness_sd / axis.effectiveness)
+
 
 @dataclass(frozen=True)
 class Pid:
@@ -95,26 +113,27 @@ class RatePath:
     cycle_s: float
     """Between the samples that PX4 filters: 4 ms in simulation, and far less on an aircraft."""
 
-    def gyro(self, s: complex) -> complex:
+    def gyro(self, s: Any) -> Any:
         """PX4's second-order filter."""
         half = 0.5 * self.cycle_s
         if not 0.0 < self.gyro_hz * half < 0.25:
-            return 1 + 0j
-        x = cmath.tanh(s * half) / math.tan(math.tau * self.gyro_hz * half)
+            return 1.0 + 0.0 * s
+        late = math.e ** (-s * self.cycle_s)
+        x = (1.0 - late) / (1.0 + late) / math.tan(math.tau * self.gyro_hz * half)
         return 1.0 / (1.0 + x * (math.sqrt(2.0) + x))
 
-    def derivative(self, s: complex) -> complex:
-        difference = (1.0 - cmath.exp(-s * self.cycle_s)) / self.cycle_s
+    def derivative(self, s: Any) -> Any:
+        difference = (1.0 - math.e ** (-s * self.cycle_s)) / self.cycle_s
         return difference / (1.0 + difference * lag_of(self.derivative_hz))
 
-    def torque(self, s: complex) -> complex:
+    def torque(self, s: Any) -> Any:
         return 1.0 / (1.0 + s * lag_of(self.torque_hz))
 
-    def on_board_terms(self, s: complex) -> tuple[complex, complex]:
+    def on_board_terms(self, s: Any) -> tuple[Any, Any]:
         """Return PX4's torque for a unit of rate setpoint, and against a unit of body rate."""
         gains = self.on_board
         if gains is None:
-            return self.torque(s), 0j
+            return self.torque(s), 0.0 * s
         both = gains.p + gains.i / s
         feedback = (both + gains.d * self.derivative(s)) * self.gyro(s)
         return (both + gains.ff) * self.torque(s), feedback * self.torque(s)

@@ -1,11 +1,11 @@
-"""Measures the noise of the velocity estimate, which the outer loops' gains turn into shaking."""
+"""Measures the noise of the gyro and of the velocity estimate, which gain turns into shaking."""
 
 from __future__ import annotations
 
 import math
 from typing import Final
 
-from ..maths.vectors import ZERO, Vec3, clamp, scale, sub
+from ..maths.vectors import ZERO, Vec3, add_scaled, clamp, mul, scale, sub
 
 _MEMORY_S: Final = 3.0
 _LEAST_HEADROOM: Final = 0.75
@@ -42,3 +42,22 @@ class VelocityNoise:
         """Return the fraction of their bounds that the gains may use; a `limit` of 0 leaves all."""
         density = self.density()
         return clamp(limit / density, _LEAST_HEADROOM, 1.0) if density > limit > 0.0 else 1.0
+
+
+class GyroNoise:
+    """White noise's density, from second differences, which leave out the aircraft's motion."""
+
+    def __init__(self) -> None:
+        self._last = self._change = self._power = ZERO
+        self._time = 0.0
+
+    def update(self, rates: Vec3, dt: float) -> None:
+        change = sub(rates, self._last)
+        bend = sub(change, self._change)
+        self._last, self._change = rates, change
+        self._time = min(self._time + dt, 5.0)
+        sample = scale(mul(bend, bend), dt / 3.0)
+        self._power = add_scaled(self._power, sub(sample, self._power), dt / self._time)
+
+    def density(self) -> Vec3:
+        return (math.sqrt(self._power[0]), math.sqrt(self._power[1]), math.sqrt(self._power[2]))

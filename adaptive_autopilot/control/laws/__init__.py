@@ -1,1 +1,1 @@
-"""One class for each adaptive law, and the tuner."""
+"""One class for each adaptive law, and the ceiling on the gains."""

@@ -20,7 +20,9 @@ from ..maths.vectors import (
     sub,
 )
 
-_LONGEST_LEAD_S: Final = 0.5
+_MOST_BEND: Final = 0.5  # more would make the attitude overshoot at each change of the jerk
+_LONGEST_LEAD_S: Final = 0.8
+_EXTRAPOLATED: Final = 0.7  # of the lead
 _SMOOTHING_S: Final = 0.03
 _EASE_S: Final = 0.3
 # A reference whose jerk changes within this time is noise, as from a vision system.
@@ -53,9 +55,7 @@ class Jerk:
 
 class ModelFeedforward:
     def __init__(self) -> None:
-        self.jerk = ZERO
-        self.reference = Reference(ZERO)
-        """The one that was given, smoothed if it is noisy."""
+        self._reference = Reference(ZERO)  # the last one, smoothed if it is noisy
         self._jerk = Jerk()
         self._lead = ZERO
 
@@ -65,6 +65,7 @@ class ModelFeedforward:
         preview: Preview | None,
         stamp_us: int,
         lags: Vec3,
+        rate_lag: float,
         drag: float,
         damping: Vec3,
         dt: float,
@@ -73,33 +74,32 @@ class ModelFeedforward:
 
         The velocity loop's D term, whose gains are `damping`, would take its share away; drag
         would take some; and the attitude loop and the motors would bring it `lags` late. So it asks
-        for the acceleration that is due by then. Without a preview that is extrapolated, which
-        makes the attitude overshoot at each change of the jerk.
+        for the acceleration that is due by then. Without a preview that is extrapolated, but not
+        all the way, since the attitude overshoots at each change of the jerk.
         """
         lead = clamp_each(lags, (_LONGEST_LEAD_S, _LONGEST_LEAD_S, _LONGEST_LEAD_S))
         lead = self._lead = add_scaled(self._lead, sub(lead, self._lead), dt / (_EASE_S + dt))
         now, air = reference.acceleration, (drag, drag, 0.0)
         if preview is None:
-            self.jerk = self._jerk.update(now, stamp_us, dt)
+            jerk = self._jerk.update(now, stamp_us, dt)
             reference = self._smoothed(reference, dt)
             now = reference.acceleration
-            due = add(now, mul(lead, self.jerk))
+            due = add_scaled(now, mul(lead, jerk), _EXTRAPOLATED)
         else:
-            self.jerk = scale(sub(preview.near, now), 1.0 / preview.step_s)
-            near, far = preview.near, preview.far
+            near, far, step_s = preview.near, preview.far, preview.step_s
             due = (
-                _ahead(now[0], near[0], far[0], lead[0] / preview.step_s),
-                _ahead(now[1], near[1], far[1], lead[1] / preview.step_s),
-                _ahead(now[2], near[2], far[2], lead[2] / preview.step_s),
+                _ahead(now[0], near[0], far[0], lead[0] / step_s, rate_lag / step_s),
+                _ahead(now[1], near[1], far[1], lead[1] / step_s, rate_lag / step_s),
+                _ahead(now[2], near[2], far[2], lead[2] / step_s, 0.0),
             )
-        self.reference = reference
+        self._reference = reference
         needed = add(mul(air, add(reference.velocity, mul(lead, now))), sub(due, now))
         # PX4 tilts as if thrust were the weight; in a climb it is more.
         extra = clamp(now[2] / (GRAVITY - min(now[2], 0.5 * GRAVITY)), -0.5, 0.5)
         return add(needed, mul(add(damping, (extra, extra, 0.0)), now))
 
     def _smoothed(self, reference: Reference, dt: float) -> Reference:
-        lag_s, last = _NOISY_LAG_S * (1.0 - self._jerk.trust), self.reference
+        lag_s, last = _NOISY_LAG_S * (1.0 - self._jerk.trust), self._reference
         if lag_s == 0.0 or dt <= 0.0:
             return reference
         share = dt / (lag_s + dt)
@@ -110,7 +110,10 @@ class ModelFeedforward:
         )
 
 
-def _ahead(now: float, near: float, far: float, steps: float) -> float:
-    if steps < 1.0:
-        return now + steps * (near - now)
-    return near + (steps - 1.0) * (far - near)
+def _ahead(now: float, near: float, far: float, lag: float, inner_lag: float) -> float:
+    """Invert the loop 1 / (1 + lag s + lag inner_lag s²). Both lags are in steps of the preview.
+
+    The first difference is half a step ahead, which already covers that much of the inner lag.
+    """
+    bend = lag * clamp(inner_lag - 0.5, 0.0, _MOST_BEND)
+    return now + lag * (near - now) + bend * (far - 2.0 * near + now)

@@ -5,11 +5,16 @@ from __future__ import annotations
 import math
 
 from ..cascade.tuning import LoopTuning, Terms
+from ..identification.model import Pid
 from ..maths.vectors import Vec4
 
 
 def of_axis(terms: Terms, axis: int) -> Vec4:
     return (terms.p[axis], terms.i[axis], terms.d[axis], terms.ff[axis])
+
+
+def own_gains(tuning: LoopTuning, axis: int) -> Pid:
+    return Pid(*of_axis(tuning.gains, axis))
 
 
 class AxisLaw:

@@ -13,8 +13,8 @@ from ..maths.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, clamp_e
 _WIND_S: Final = 4.0  # what lasts longer is wind, and no drag
 _DRAG_PRIOR: Final = 0.5  # (m/s)² s of flight that the start from zero counts as
 _DRAG_MEMORY: Final = 150.0
-_BIAS_S: Final = 1.0
-_MEAN_S: Final = 1.5
+
+_BIAS_S: Final = 0.5
 
 
 class DragEstimator:
@@ -51,25 +51,15 @@ class DisturbanceObserver:
         self._velocity = ZERO
         self._down = (0.0, 0.0, 1.0)
         self._sent = History(0.0)
-        self._spun = self._mean_thrust = 0.0
-        self._mean_lift = GRAVITY
+        self._spun = 0.0
 
-    def restart(self, value: Vec3, thrust: float) -> None:
-        self.value, self._filter = value, TwoLags(value)
-        self._sent, self._spun, self._mean_thrust = History(thrust), thrust, thrust
+    def restart(self, thrust: float) -> None:
+        self.value, self._filter = ZERO, TwoLags()
+        self._sent, self._spun = History(thrust), thrust
 
-    def change_model(self, old: float, new: float, hover: float) -> float:
-        """Take another thrust slope, where 0 is none. Return how far that moves the estimate.
-
-        The same hover then counts as another disturbance, although no force has changed.
-        """
-        offset = self._mean_thrust - hover
-        moved = (new - old) * offset
-        if old == 0.0:
-            moved += GRAVITY - self._mean_lift - self.value[2]
-        self.value = add(self.value, (0.0, 0.0, moved))
-        self._filter = TwoLags(self.value)
-        return moved
+    def shift(self, by: Vec3) -> None:
+        self.value = add(self.value, by)
+        self._filter.shift(by)
 
     def update(
         self,
@@ -98,9 +88,6 @@ class DisturbanceObserver:
         )
         upward = GRAVITY - measured[2]
         push = add_scaled(measured, mean_down, upward / max(mean_down[2], 0.3))
-        share = dt / (_MEAN_S + dt)
-        self._mean_thrust += (thrust - self._mean_thrust) * share
-        self._mean_lift += (upward / max(mean_down[2], 0.3) - self._mean_lift) * share
         if learn:
             self.drag.update(push, state.velocity, wanted_velocity, dt)
         north, east, _ = add_scaled(push, wanted_velocity, self.drag.value)

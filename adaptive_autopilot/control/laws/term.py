@@ -10,8 +10,9 @@ from ..identification.model import Pid
 from ..maths.vectors import ZERO, Vec3, clamp, element, scale
 from .auto import AutoLaw
 from .bounds import Bounds
+from .gain_range import GainRange
 from .law import AxisLaw
-from .paper import PaperLaw
+from .paper import GuardedPaperLaw, PaperLaw
 from .robust import RobustLaw
 
 _FADE_S: Final = 0.5
@@ -20,8 +21,9 @@ _FADE_S: Final = 0.5
 def law_for(tuning: LoopTuning, axis: int) -> AxisLaw:
     """The parameters decide, not the preset's name: any guard makes the paper's law `robust`."""
     law = tuning.law
-    if law.tuned:
-        return AutoLaw(tuning, axis)
+    if law.under_ceiling:
+        is_papers = law.regressors == "flown" and law.uses_rcac
+        return GuardedPaperLaw(tuning, axis) if is_papers else AutoLaw(tuning, axis)
     switches = (law.regressors == "scaled", law.iir, law.anti_windup, law.variable_forgetting)
     sizes = law.dead_zone + law.filter_lag + law.memory_s + law.leakage_s
     if any(switches) or sizes + law.bandwidth[axis] + law.gain_max[axis] > 0.0:
@@ -34,7 +36,7 @@ class LawTerm(AdaptiveTerm):
 
     def __init__(self, tuning: LoopTuning) -> None:
         self._tuning = tuning
-        self.is_iir = tuning.law.iir and not tuning.law.tuned
+        self.is_iir = tuning.law.iir and not tuning.law.under_ceiling
         self.applied = False
         self.learning = False
         self.share = 0.0  # of the output that is applied; it fades so that switching does not bump
@@ -43,6 +45,10 @@ class LawTerm(AdaptiveTerm):
     def reset(self) -> None:
         """Forget all that was learned."""
         self.axes = [law_for(self._tuning, axis) for axis in range(3)]
+        self.ranges: list[GainRange] = []
+        for axis in self.axes:
+            if isinstance(axis, (AutoLaw, GuardedPaperLaw)):
+                self.ranges.append(axis.range)
         self._level_bounds: list[Bounds] = []
         for axis in self.axes[:2]:
             if isinstance(axis, RobustLaw) and axis.bounds is not None:
@@ -92,17 +98,31 @@ class LawTerm(AdaptiveTerm):
             element(z.totals(share), term),
         )
 
-    # For `auto`
+    # Under the ceiling
 
-    def follow(self, goals: list[Pid]) -> None:
-        for axis, goal in zip(self.axes, goals, strict=True):
-            if isinstance(axis, AutoLaw):
-                axis.goal = goal
+    def flown(self) -> list[Pid]:
+        return [Pid(*axis.totals(self.share)) for axis in self.axes]
 
-    def clear_integrals(self) -> None:
-        for axis in self.axes:
-            if isinstance(axis, AutoLaw):
-                axis.clear_integral()
+    def follow(self, ceiling: list[Pid]) -> None:
+        for axis, each in enumerate(self.ranges):
+            each.set(each.own, ceiling[axis])
+
+    def keep_pace(self, ratios: list[float], inner: Vec3, speed: Vec3) -> None:
+        """Take the P gain and the bandwidth with which the loop inside this one flies now."""
+        ranges = self.ranges
+        if ranges:
+            x, y, z = ranges[0], ranges[1], ranges[2]
+            x.allowed, x.lag_s = ratios[0] * inner[0], 1.0 / max(speed[0], 0.1)
+            y.allowed, y.lag_s = ratios[1] * inner[1], 1.0 / max(speed[1], 0.1)
+            z.allowed, z.lag_s = ratios[2] * inner[2], 1.0 / max(speed[2], 0.1)
+
+    def take_integrals(self, axes: Vec3 = (1.0, 1.0, 1.0)) -> Vec3:
+        """Return the integrators of the axes that are not 0, and clear them."""
+        x, y, z = [
+            law.take_integral() if wanted and isinstance(law, AutoLaw) else 0.0
+            for law, wanted in zip(self.axes, axes, strict=True)
+        ]
+        return (self.share * x, self.share * y, self.share * z)
 
     # For `robust`
 

@@ -40,8 +40,11 @@ class Differentiator:
 class TwoLags:
     """A critically damped low-pass filter."""
 
-    def __init__(self, start: Vec3 = ZERO) -> None:
-        self._first = self.value = start
+    def __init__(self) -> None:
+        self._first = self.value = ZERO
+
+    def shift(self, by: Vec3) -> None:
+        self._first, self.value = add(self._first, by), add(self.value, by)
 
     def update(self, sample: Vec3, speed: Vec3, dt: float) -> Vec3:
         """`speed` is each lag's corner on each axis, in rad/s."""

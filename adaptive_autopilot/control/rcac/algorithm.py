@@ -7,10 +7,10 @@ The control is u = φθ. The retrospective performance
 is what the error z would have been under θ, where the filter G_f models the way from u to the
 measurement. Recursive least squares finds the θ that minimises
 
-    J(θ) = Σ w ẑ(θ)² + (θ − θ0)ᵀ (θ − θ0) / P0.
+    J(θ) = Σ w [ẑ(θ)² + R (φθ)²] + (θ − θ0)ᵀ (θ − θ0) / P0.
 
 Here z is setpoint minus measurement, and σ = +1 means that more output raises the measurement.
-The paper's printed update lacks the factor −σ.
+The paper has no control penalty R, and its printed update lacks the factor −σ.
 """
 
 from __future__ import annotations
@@ -32,6 +32,10 @@ class Rcac:
     def learn(self, z: float, filtered_phi: Vec4, filtered_u: float, weight: float) -> None:
         """Add one term to J. With σ² = 1, ẑ is zero where G_f φ θ = σ z + G_f u."""
         self.rls.update(filtered_phi, self._sigma * z + filtered_u, weight)
+
+    def penalise(self, phi: Vec4, weight: float) -> None:
+        """Add one term of the control penalty to J. `weight` is w R."""
+        self.rls.update(phi, 0.0, weight)
 
     def set_p0(self, p0: float) -> None:
         """Start the covariance again from a new P0, and keep θ."""

@@ -1,4 +1,4 @@
-# Gains from a model identified in flight, each change verified, and RCAC in the feedforward.
+# RCAC moves the gains, under a ceiling from a model that is identified in flight.
 # docs/control-law.md gives the reasons.
 /**:
   ros__parameters:
@@ -7,6 +7,10 @@
     adaptation:
       model: {enabled: true}
       regressors: scaled
-      memory_s: 30.0
-      velocity:
-        p0: 0.3
+      control_penalty: 0.2
+      memory_s: 10.0
+      anti_windup: true
+      position: {p0: 30.0}
+      velocity: {p0: 100.0}
+      attitude: {p0: 10000.0}
+      rate: {p0: 0.3}

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..identification.model import Aircraft
 from ..maths.filters import TwoLags
 from ..maths.vectors import ZERO, Vec3, add_scaled, dot, sub
+from .model import Aircraft
 from .motion import Motion
 
 _THRUST_CHANGE: Final = 0.08  # as a fraction; a battery takes minutes to lose this much
@@ -69,7 +69,7 @@ class ChangeDetector:
         hover = motion.hover_thrust(aircraft.thrust.effectiveness)
         trim_doubt = self._trim_scatter.update(self._trim, dt)
         hover_doubt = self._hover_scatter.update((hover, 0.0, 0.0), dt)
-        if settling:
+        if settling or self._hover == 0.0:
             self._sample_s = motion.sample_s
             self._hover += (hover - self._hover) * (dt / _SETTLING_TRIM_S if self._hover else 1.0)
             return ""

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from adaptive_autopilot.control.design.step_limit import MAX_STEP, limited_step
+from adaptive_autopilot.analysis.identification.step_limit import MAX_STEP, limited_step
 from adaptive_autopilot.control.identification.model import Pid
 
 LAG_S = 1 / (2 * np.pi * 30)

@@ -1,31 +1,39 @@
-"""What the tuner did in one flight, and the margins that it measured."""
+"""What the identifier did in one flight, and the margins that it measured."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...control.design.gain_set import CHANNEL_NAMES
-from ...control.tuner.states import TunerState
-from ...control.tuner.verification import MAX_PEAK
-from ...control.tuner.words import EVENTS
+from ...control.design.sensitivity import MAX_PEAK
 from ...logs.samples import runs
 from ...logs.table import Flight, Series
+from ...messages import IdentifierState
 from .model import GREY, RED, Figure, Panel, Trace, colour
 
+EVENTS = frozenset(
+    (
+        *("probing", "identified", "not-identified", "verifying", "gains-verified"),
+        *("stored-model-accepted", "stored-model-rejected", "holding-gains", "aircraft-changed"),
+        *("tuning-paused", "ceiling-lowered", "no-identifier"),
+        *("identifier-silent", "identifier-resumed"),
+        *("gain-step", "gains-rolled-back"),  # in bags up to version 3
+    )
+)
 _HIGHEST_SHOWN = 5.0  # an unstable loop has no finite peak
 
 
-def tuner_figures(flight: Flight) -> list[Figure]:
-    """Return none for a flight without a tuner."""
+def identifier_figures(flight: Flight) -> list[Figure]:
+    """Return none for a flight without one."""
     states = flight.gains.get("tuner/state/x/value")
     if states is None:
         return []
     caption = (
-        "Top: the tuner's states and events. Bottom: the peak of the sensitivity function, as the "
-        "model predicts it and as measured after each step of the gains. A lower peak means more "
-        f"stability margin. A step is rolled back if it clearly raises the peak above {MAX_PEAK:g}."
+        "Top: the identifier's states and events. Bottom: the peak of the sensitivity function, as "
+        "the model predicts it for the gains in use, and as measured at the probe's frequencies. A "
+        f"lower peak means more stability margin. The ceiling is designed for {MAX_PEAK:g}."
     )
-    figure = Figure("tuner", "The tuner", caption, "the tuner's states")
+    figure = Figure("tuner", "The identifier", caption, "the identifier's states")
     figure.add(_states(flight, states))
     figure.add(_peaks(flight, states))
     return [figure]
@@ -34,11 +42,13 @@ def tuner_figures(flight: Flight) -> list[Figure]:
 def _states(flight: Flight, states: Series) -> Panel:
     rows, traces = ["events"], []
     edges = np.append(states.time_s, states.time_s[-1])
-    for state in reversed(TunerState):
+    for state in reversed(IdentifierState):
         spans = runs(states.values == state)
+        if not len(spans):
+            continue
         x = np.array([(edges[first], edges[last], np.nan) for first, last in spans]).ravel()
         name = state.name.lower().replace("_", " ")
-        tint = RED if state is TunerState.ROLLING_BACK else colour(0)
+        tint = RED if state is IdentifierState.ROLLING_BACK else colour(0)
         traces.append(Trace(name, x, x * 0 + len(rows), tint, "band"))
         rows.append(name)
     for severity, tint in (("info", GREY), ("warning", RED)):
@@ -63,5 +73,5 @@ def _peaks(flight: Flight, states: Series) -> Panel:
             name = f"{channel}, measured"
             traces.append(Trace(name, time_s[new], peaks[new], colour(number), "marks", texts))
     if traces:
-        traces.append(Trace("limit", states.time_s[[0, -1]], np.full(2, MAX_PEAK), GREY, "dashed"))
+        traces.append(Trace("design", states.time_s[[0, -1]], np.full(2, MAX_PEAK), GREY, "dashed"))
     return Panel("Sensitivity peak", traces)

@@ -1,4 +1,4 @@
-"""What the tuner measures of each sample."""
+"""What the identifier and the loops measure of each sample."""
 
 from __future__ import annotations
 

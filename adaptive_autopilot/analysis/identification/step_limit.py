@@ -1,4 +1,4 @@
-"""The limit on one change of gains, for the tuner in flight and for `identify`.
+"""The limit on one change of gains, for `identify` and `export`.
 
 A model says nothing about the frequencies that were not measured. There, the only evidence is
 that the gains before the step flew, so the loop gain may rise by only part of a usual margin.
@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..identification.model import Pid
-from ..maths.vectors import clamp
+from ...control.identification.model import Pid
+from ...control.maths.vectors import clamp
 
 MAX_STEP: Final = 1.5
 """3.5 dB, which a loop with the usual 6 dB of gain margin survives."""

@@ -1,0 +1,12 @@
+# The law that Goel et al. flew, with Table I of their paper, under the ceiling of `auto`.
+/**:
+  ros__parameters:
+    format_version: 1
+    acceleration_feedforward: true
+    adaptation:
+      model: {enabled: true}
+      regressors: flown
+      position: {p0: 0.01, sigma: 1.0}
+      velocity: {p0: 0.001, sigma: 1.0}
+      attitude: {p0: 0.01, sigma: 1.0}
+      rate: {p0: 0.001, sigma: 1.0}

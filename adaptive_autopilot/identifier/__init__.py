@@ -1,0 +1,1 @@
+"""The identifier node: it fits the model in flight, and designs the ceiling from it."""
