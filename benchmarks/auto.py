@@ -21,7 +21,8 @@ from adaptive_autopilot.sim.trace import simulate
 SEEDS = range(10)
 SCENARIOS = ("nominal", "wind", "payload-drop", "chipped-prop")
 _STRIKE_S = 35.0
-NO_RCAC = {"adaptation.model.rcac": False}
+STRAIGHT = {"adaptation.model.rcac": False}
+"""The rival: the gains go straight to the ceiling."""
 FAST = {
     "mission.source": "figure-eight",
     "mission.duration_s": 90.0,
@@ -29,15 +30,22 @@ FAST = {
     "mission.acceleration_m_s2": 7.0,
     "mission.jerk_m_s3": 20.0,
 }
-# Both changes come in the second half, where the error is measured.
 _CHANGES = {
     "drops 60% of its own mass, then chips a propeller": "payload-drop:2@90,chipped-prop@130",
     "its inertia triples, then falls to half": "heavy-frame@90,light-frame:2@130",
 }
+
+
+def _without_learning(*loops: str) -> dict[str, float]:
+    return {f"adaptation.{loop}.p0": 1e-9 for loop in loops}
+
+
 _PARTS = {
     "auto": {},
-    "no RCAC": NO_RCAC,
-    "no tuner: never probes": {"adaptation.model.probing": False},
+    "straight to the ceiling": STRAIGHT,
+    "no model: never probes": {"adaptation.model.probing": False},
+    **{f"P0 near 0 in the {loop} loop": _without_learning(loop) for loop in TERMS},
+    "P0 near 0 in every loop": _without_learning(*TERMS),
     "no feedforward": {"adaptation.model.feedforward": False},
     "no disturbance estimate": {"adaptation.model.disturbance": False},
 }
@@ -78,6 +86,7 @@ def scenarios() -> None:
         "scenario",
         "link, ms",
         "auto",
+        "straight to the ceiling",
         "stock",
         "best fixed",
         "INDI",
@@ -87,6 +96,7 @@ def scenarios() -> None:
         flown = x500(scenario=scenario, delay_ms=delay_ms)
         stock = mean(flown | FIXED, TUNING_SEEDS)
         others = (
+            flown | STRAIGHT,
             flown | FIXED,
             best_fixed(flown, stock),
             best_indi(flown, stock),
@@ -95,14 +105,15 @@ def scenarios() -> None:
         row((scenario, f"{delay_ms:g}", *(f"{mean(each, SEEDS):.3f}" for each in (flown, *others))))
 
 
-def rcac() -> None:
-    header("What RCAC adds, across 28 ms", "flight", "auto", "no RCAC", "best fixed", "stock")
+def hard() -> None:
+    columns = ("auto", "straight to the ceiling", "best fixed", "stock")
+    header("Fast or changing, across 28 ms", "flight", *columns)
     flights = {"fast figure-eight": x500(delay_ms=28.0) | FAST}
     for name, changes in _CHANGES.items():
         flights[name] = x500(delay_ms=28.0, disturbances=changes) | {"mission.duration_s": 160.0}
     for name, flown in flights.items():
         best = best_fixed(flown, mean(flown | FIXED, TUNING_SEEDS))
-        cases = (flown, flown | NO_RCAC, best, flown | FIXED)
+        cases = (flown, flown | STRAIGHT, best, flown | FIXED)
         row((name, *(f"{mean(each, SEEDS):.3f}" for each in cases)))
 
 
@@ -127,14 +138,17 @@ def strikes() -> None:
 
 
 def detuned() -> None:
-    header("From detuned gains", "α_p", "auto", "fixed")
+    laws = {
+        "auto": {},
+        "straight to the ceiling": STRAIGHT,
+        "paper_guarded": {"preset": "paper_guarded"},
+        "robust": {"preset": "robust"},
+        "fixed": FIXED,
+    }
+    header("From detuned gains, across 28 ms", "α_p", *laws)
     for alpha_p in (0.5, 0.3, 0.1, 0.05):
-        row(
-            (
-                alpha_p,
-                *(f"{mean(x500(alpha_p=alpha_p) | extra, SEEDS):.3f}" for extra in ({}, FIXED)),
-            )
-        )
+        flown = x500(alpha_p=alpha_p, delay_ms=28.0)
+        row((alpha_p, *(f"{mean(flown | law, SEEDS):.3f}" for law in laws.values())))
 
 
 def ablation() -> None:
@@ -174,7 +188,7 @@ def endurance() -> None:
 
 
 def main() -> None:
-    parts = (scenarios, rcac, strikes, detuned, ablation, endurance)
+    parts = (scenarios, hard, strikes, detuned, ablation, endurance)
     tables = {each.__name__: each for each in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, action="append")

@@ -28,9 +28,13 @@ INDI = "indi"
 
 @dataclass(frozen=True)
 class Mean:
-    """Over seeds. A flight that never tracked anything is left out of the figures."""
+    """Over seeds. A flight that never tracked anything is left out of the figures.
+
+    The error and its peak are those of the whole mission.
+    """
 
     error: float
+    peak: float
     rate: float
     time: float
     failed: int
@@ -40,7 +44,7 @@ class Mean:
         return f"{self:.2f}"
 
     def __format__(self, error_format: str) -> str:
-        text = f"{self.error:{error_format or '.2f'}} / {self.rate:.2f}"
+        text = f"{self.error:{error_format or '.2f'}} ({self.peak:.2f}) / {self.rate:.2f}"
         for count, word in ((self.crashed, "crashed"), (self.failed - self.crashed, "failed")):
             text += f", {count} {word}" if count else ""
         return text
@@ -73,7 +77,8 @@ def _mean(items: tuple[tuple[str, Any], ...], seeds: tuple[int, ...]) -> Mean:
         return statistics.fmean([r[key] for r in results if r[key] is not None] or [float("nan")])
 
     return Mean(
-        average("position_rms_second_half_m"),
+        average("position_rms_m"),
+        average("position_max_m"),
         average("rate_rms_rad_s"),
         average("duration_s"),
         sum(not result["completed"] for result in results),

@@ -1,7 +1,8 @@
 """The loop nodes' latency and CPU against two empty echo nodes: python benchmarks/node_speed.py
 
 This process plays a simulated flight's odometry, status and reference to one pair at a time, and
-times each sample until the rate setpoint is back.
+times each sample until the rate setpoint is back. The identifier runs beside our pair, and the
+latency is that of a whole lap, so it includes the samples during which the identifier designs.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -32,26 +33,27 @@ from adaptive_autopilot.sim.closed_loop import ClosedLoop
 _ECHO = str(Path(__file__).with_name("echo_node.py"))
 _PAIRS = {
     "ours": [
-        ["-m", f"adaptive_autopilot.nodes.{name}"] for name in ("position_loop", "attitude_loop")
+        ["-m", f"adaptive_autopilot.nodes.{name}"]
+        for name in ("position_loop", "attitude_loop", "identifier")
     ],
     "echo": [[_ECHO, "unheard"], [_ECHO, "fmu/in/vehicle_rates_setpoint"]],
 }
 _ROUNDS = 3
 _WARM_UP_S = 4.0
 _MEASURED_S = 8.0
+# The recorded motion answers the nodes' probe only if they start on the ground, as the flight did.
+_PHASES = (m.Phase.GROUND, m.Phase.SPOOL_UP, m.Phase.MISSION)
 
 
-def samples(
-    hz: float, phases: Collection[m.Phase] = (m.Phase.MISSION,)
-) -> Iterator[tuple[m.Message, list[m.Message]]]:
-    """Yield each odometry message of a flight in these phases, with what follows it."""
+def samples(hz: float) -> Iterator[tuple[m.Message, list[m.Message]]]:
+    """Yield each odometry message up to the landing, with what follows it."""
     settings = simulated(resolve({"vehicle.odometry_hz": hz}))
     loop, waiting = ClosedLoop(load_mission("default"), settings), []
     while not loop.finished():
         sent = loop.step()
         waiting += [each for each in sent if isinstance(each, m.Status | m.Guidance)]
         for odometry in (each for each in sent if isinstance(each, m.Odometry)):
-            if loop.supervisor.phase in phases:
+            if loop.supervisor.phase in _PHASES:
                 yield odometry, waiting
             waiting = []
 
@@ -76,21 +78,19 @@ class Player:
         self._executor = make_executor()
         self._executor.add_node(node)
         self._answered: float | None = None
-        self.sample = 0  # the number of the one being played
 
-    def play(self, pair: str, hz: float) -> tuple[list[float], float]:
+    def play(self, pair: str, hz: float, seconds: float = 1e6) -> tuple[list[float], float]:
         """Return each sample's latency, and the pair's share of one core."""
-        flight = list(samples(hz))[: round((_WARM_UP_S + _MEASURED_S) * hz)]
+        flight = list(samples(hz))[: round((_WARM_UP_S + seconds) * hz)]
         with started(pair) as nodes:
             self.run(flight[: round(_WARM_UP_S * hz)], hz)
-            before = _cpu_s(nodes)
+            before = _cpu_s(nodes[:2])
             latencies = self.run(flight[round(_WARM_UP_S * hz) :], hz)
-            return latencies, (_cpu_s(nodes) - before) / _MEASURED_S
+            return latencies, (_cpu_s(nodes[:2]) - before) * hz / len(latencies)
 
     def run(self, flight: list[tuple[m.Message, list[m.Message]]], hz: float) -> list[float]:
         latencies, due = [], time.perf_counter()
-        for number, (odometry, followers) in enumerate(flight):
-            self.sample = number
+        for odometry, followers in flight:
             due += 1.0 / hz
             self._answered, sent = None, time.perf_counter()
             self.bus.publish(odometry)
@@ -119,9 +119,9 @@ def main() -> None:
     for _ in range(_ROUNDS):
         for pair in _PAIRS:
             latencies[pair] += player.play(pair, 250.0)[0]
-            cpu[pair] += player.play(pair, 100.0)[1] / _ROUNDS
+            cpu[pair] += player.play(pair, 100.0, _MEASURED_S)[1] / _ROUNDS
     header("Nodes", "what", "ours", "echo nodes", "ratio", "target")
-    for name, share in (("median", 50), ("99th percentile", 99)):
+    for name, share in (("median", 50), ("99th percentile", 99), ("99.9th percentile", 99.9)):
         ours, echo = (1e6 * np.percentile(latencies[pair], share) for pair in _PAIRS)
         row(
             (

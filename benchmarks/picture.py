@@ -1,4 +1,4 @@
-"""Draws the pictures of the README and of the tuner: python benchmarks/picture.py"""
+"""Draws the pictures of the README and of the identifier: python benchmarks/picture.py"""
 
 from __future__ import annotations
 
@@ -53,16 +53,16 @@ def tracking() -> None:
     figure.savefig(_DOCS / "detuned_and_adaptive.png", dpi=110)
 
 
-def tuner() -> None:
+def identifier() -> None:
     """The report's own figure."""
     values = {"vehicle.airframe": "x500_real", "vehicle.scenario": "payload-drop"}
     values |= {"vehicle.onset_s": 30.0, "mission.duration_s": 60.0}
     with tempfile.TemporaryDirectory() as folder:
         record(load_mission("default"), simulated(resolve(values)), Path(folder) / "bag")
         write_figures(read_flights(Path(folder) / "bag"), Path(folder), "png")
-        shutil.copy(Path(folder) / "tuner.png", _DOCS)
+        shutil.copy(Path(folder) / "tuner.png", _DOCS / "identifier.png")
 
 
 if __name__ == "__main__":
     tracking()
-    tuner()
+    identifier()

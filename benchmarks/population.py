@@ -16,11 +16,12 @@ from adaptive_autopilot.analysis.identification.knowledge import Knowledge
 from adaptive_autopilot.analysis.identification.loops import Cascade
 from adaptive_autopilot.analysis.identification.tune import Tune
 from adaptive_autopilot.control.identification.model import Aircraft, Axis
+from adaptive_autopilot.parameters.schema import TERMS
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.population import drawn
 
-ERROR, RATE = "position_rms_second_half_m", "rate_rms_rad_s"
+ERROR, RATE = "position_rms_m", "rate_rms_rad_s"
 AUTO = {"preset": "auto"}
 CAUTIOUS = {"vehicle.tune": "cautious"}
 Result = dict[str, Any]
@@ -69,6 +70,27 @@ def from_a_cautious_tune(seeds: range, level: str) -> list[tuple[int, Result, Re
             )
         )
     return [pair for pair in pairs if pair[2]["completed"]]
+
+
+def from_detuned_gains(seeds: range) -> None:
+    cases = [drawn_case(seed) | CAUTIOUS | AUTO | {"alpha_p": 0.3} for seed in seeds[::2]]
+    is_light = np.array([drawn(seed).mass_kg < 4.0 for seed in seeds[::2]])
+    header(
+        f"From 0.3 times the cautious tune: {len(cases)} with an RTK estimate",
+        *("gains", "completed", "median error under 4 kg, m", "above", "worst"),
+    )
+    laws = {
+        "auto": {},
+        "straight to the ceiling": {"adaptation.model.rcac": False},
+        "auto with P0 near 0": {f"adaptation.{loop}.p0": 1e-9 for loop in TERMS},
+        "fixed": FIXED,
+        "fixed, at the cautious tune itself": FIXED | {"alpha_p": 1.0},
+    }
+    for name, law in laws.items():
+        results = flown([case | law for case in cases])
+        errors = np.array([each[ERROR] or np.inf for each in results])
+        figures = (np.median(errors[is_light]), np.median(errors[~is_light]), errors.max())
+        row((name, sum(each["completed"] for each in results), *(f"{x:.3f}" for x in figures)))
 
 
 def from_px4s_defaults(seeds: range) -> None:
@@ -129,6 +151,7 @@ def main() -> None:
         *("worst error (over 1.1 ×)", "worst body rate (over 1.5 ×)"),
     )
     pairs = [from_a_cautious_tune(seeds, level) for level in ("rates", "torque", "position")]
+    from_detuned_gains(seeds)
     from_px4s_defaults(seeds)
     if args.picture:
         draw(pairs[0], args.picture)

@@ -39,7 +39,7 @@ from adaptive_autopilot.sim.population import stored_model
 from adaptive_autopilot.sim.recording import record
 from adaptive_autopilot.sim.trace import simulate
 
-ERROR, RATE = "position_rms_second_half_m", "rate_rms_rad_s"
+ERROR, RATE = "position_rms_m", "rate_rms_rad_s"
 _FULL_LOG = {"SDLOG_PROFILE": 25}
 _LADDER = [round(1.1**step, 3) for step in range(4, 26)]
 _RINGING_RAD_S = 0.35
@@ -203,6 +203,10 @@ def interruptions(result: dict[str, Any]) -> str:
     return f" ({'; '.join(notes)})" if notes else ""
 
 
+def first_half(result: dict[str, Any]) -> float:
+    return float(np.sqrt(2.0 * result[ERROR] ** 2 - result["position_rms_second_half_m"] ** 2))
+
+
 def outcome(result: dict[str, Any]) -> str:
     names = event_names(result)
     # SIH's ground has no friction to stop a turn, so a heavy frame rolls slowly over once landed.
@@ -212,8 +216,10 @@ def outcome(result: dict[str, Any]) -> str:
     if "mission-complete" not in names:
         return "not completed"
     return (
-        f"{result[ERROR]:.3f} / {result[RATE]:.2f}, {result['yaw_rms_deg']:.1f}°"
-        + ", oscillates" * bool(result["oscillations"])
+        f"{result[ERROR]:.3f} ({result['position_max_m']:.2f}) / {result[RATE]:.2f}, "
+        f"first half {first_half(result):.3f}, {result['yaw_rms_deg']:.1f}°"
+        + ", oscillates"
+        * bool(result["oscillations"])
     )
 
 
@@ -262,18 +268,25 @@ def adaptation(folder: Path, name: str, vehicle: Vehicle) -> None:
     row(map(cell, (fixed, *(launched(folder / f"auto-{n}", vehicle, gains) for n in range(3)))))
 
 
-def tuner(folder: Path, name: str, vehicle: Vehicle) -> None:
-    """From detuned gains where PX4's defaults fly the vehicle, and with a racer's stored model."""
+def detuned(folder: Path, name: str, vehicle: Vehicle) -> None:
+    """From α_p 0.3 where PX4's defaults fly the vehicle, and else from its cautious tune."""
     gains, stored = start_gains(folder, vehicle), folder / "racer.yaml"
     folder.mkdir(parents=True, exist_ok=True)
     write_parameter_file(stored, stored_model(resolve({"vehicle.stored_model": "racer"})))
     start = () if gains else ("alpha_p:=0.3",)
-    header(f"{name} {' '.join(start)}", "flight", "result", "the tuner's events")
-    flights = {"auto": (), "wrong model": (f"params:={stored}",), "fixed": ("adapt:=false",)}
-    for label, extra in flights.items():
-        result = launched(folder / "tuner" / label.split()[0], vehicle, gains, *start, *extra)
+    header(f"{name} {' '.join(start)}", "flight", "result", "the identifier's events")
+
+    def fly(label: str, *extra: str) -> Path:
+        result = launched(folder / "detuned" / label.split()[0], vehicle, gains, *start, *extra)
         told = Counter(event for event in event_names(result) if event in EVENTS)
         row((label, cell(result), ", ".join(f"{n} × {event}" for event, n in told.items())))
+        return Path(result["folder"])
+
+    learned = fly("auto") / "gains.yaml"
+    fly("paper_guarded", "preset:=paper_guarded")
+    fly("own stored gains and model", f"params:={learned}")
+    fly("wrong stored model", f"params:={stored}")
+    fly("fixed", "adapt:=false")
 
 
 def real_onset(folder: Path, airframe: str, loop: str) -> float:
@@ -355,7 +368,7 @@ def fairness(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="DIR")
-    parts = {each.__name__: each for each in (designs, adaptation, tuner)}
+    parts = {each.__name__: each for each in (designs, adaptation, detuned)}
     parser.add_argument("--only", choices=("fairness", *parts), action="append")
     parser.add_argument("--vehicle", choices=VEHICLES, action="append")
     args = parser.parse_args()

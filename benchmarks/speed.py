@@ -5,12 +5,5 @@ import sys
 from pathlib import Path
 
 if __name__ == "__main__":
-    for name in (
-        "core_speed",
-        "sim_speed",
-        "longest_step",
-        "node_speed",
-        "tuner_latency",
-        "resources",
-    ):
+    for name in ("core_speed", "sim_speed", "node_speed", "resources"):
         subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)
