@@ -2,9 +2,12 @@
 
 from sitl import ERROR, RATE, attempted, cell
 
+FIGURES = "0.100 (0.30) / 0.20, first half 0.140, 1.0°"
+
 
 def result(*events, imu_lost=0.0):
     figures = {ERROR: 0.1, RATE: 0.2, "yaw_rms_deg": 1.0, "oscillations": []}
+    figures |= {"position_max_m": 0.3, "position_rms_second_half_m": 0.02}
     return figures | {"events": [{"name": name} for name in events], "imu_lost": imu_lost}
 
 
@@ -16,7 +19,7 @@ def test_every_attempt_is_shown_and_none_is_flown_twice(tmp_path):
     ]
     for _ in range(2):
         assert cell(attempted(tmp_path, lambda _: flights.pop(0))) == (
-            "0.100 / 0.20, 1.0° (3 attempts; attempt 1: attitude-loop-dies; "
+            f"{FIGURES} (3 attempts; attempt 1: attitude-loop-dies; "
             "attempt 2: 20% of IMU samples lost; stalls: 1)"
         )
 
@@ -28,4 +31,4 @@ def test_a_flight_that_always_fails_is_reported_as_failed(tmp_path):
 
 
 def test_a_flight_that_succeeds_at_once_shows_only_its_figures(tmp_path):
-    assert cell(attempted(tmp_path, lambda _: result("mission-complete"))) == "0.100 / 0.20, 1.0°"
+    assert cell(attempted(tmp_path, lambda _: result("mission-complete"))) == FIGURES

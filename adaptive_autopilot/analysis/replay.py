@@ -109,16 +109,19 @@ class _Player:
         controller, result = self._controller, self.result
         row = cdr.unpack_row(data)
         if isinstance(controller, PositionController):
-            step = self._begin(arrays.read_position(row).step)
-            in_force = row[len(arrays.POSITION_COLUMNS) :]
-            if in_force and int(in_force[0]) in self._designs:
-                controller.follow(self._designs[int(in_force[0])])
+            sent = arrays.read_position(row)
+            step = self._begin(sent.step)
+            if sent.design_stamp_us in self._designs:
+                controller.follow(self._designs[sent.design_stamp_us])
             again = arrays.position_row(controller.run(step))
         else:
             was = arrays.read_attitude(row)
             if was.ceiling_stamp_us in self._ceilings:
                 controller.follow(self._ceilings[was.ceiling_stamp_us])
-            again = arrays.attitude_row(controller.run(self._begin(was.step), was.thrust))
+            output = controller.run(self._begin(was.step), was.thrust)
+            # The identifier may have spoken before the recorder listened.
+            output.ceiling_stamp_us = was.ceiling_stamp_us
+            again = arrays.attitude_row(output)
         again[_LATENCY] = row[_LATENCY]
         pairs = zip(row, again, strict=False)  # version 1's rows are shorter
         difference = max(abs(a - b) for a, b in pairs)

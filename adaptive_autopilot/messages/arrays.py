@@ -254,7 +254,10 @@ def _guidance(row: Row, at: int, preview: Preview | None) -> Guidance:
 
 def read_position(row: Row) -> PositionOutput:
     at, step = _AFTER_STEP, _step(row, _preview(row, _POSITION_PREVIEW))
-    return PositionOutput(step, _vector(row, at), _trace(row, at + 3), _trace(row, at + 15))
+    output = PositionOutput(step, _vector(row, at), _trace(row, at + 3), _trace(row, at + 15))
+    if len(row) > len(POSITION_COLUMNS):
+        output.design_stamp_us = int(row[len(POSITION_COLUMNS)])
+    return output
 
 
 def read_attitude(row: Row) -> AttitudeOutput:

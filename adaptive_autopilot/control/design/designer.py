@@ -63,6 +63,7 @@ _LEVEL_RATIOS: Final = np.array([(0.35, 0.45), (0.45, 0.45), (0.6, 0.45)])
 _VERTICAL_RATIOS: Final = np.array([(1.0, 0.2), (1.0, 0.3), (1.0, 0.4)])
 _OBSERVERS: Final = np.array([0.1, 0.2, 0.35, 0.5])  # over the lag of the thrust
 _SPEEDS: Final = np.geomspace(0.25, 16.0, 15)
+_USUAL_SPEED: Final = 6.5
 # The stiffness is the product of the gains, each to this power.
 _MERITS: Final = {"rate": 0.15, "attitude": 0.5, "velocity": 1.0, "position": 1.0, "observer": 0.6}
 _UNSAFE: Final = 0.3  # beyond the first speed that comes this close to -1, it may be unstable
@@ -140,7 +141,8 @@ class _Channel:
         outer = self._outer(speed)
         lacking = self._distance - _SPARE - self._nearest(inner, unit, outer)[..., np.newaxis]
         merit = merit - 30.0 * np.maximum(lacking, 0.0) - 1e3 * ~is_safe
-        for name, terms in outer.items():
+        # Noise allows more velocity gain inside a slower attitude loop, which is no merit of it.
+        for name, terms in self._outer(speed, _USUAL_SPEED).items():
             merit = merit + _MERITS[name] * np.log(terms[0])
         at = np.unravel_index(np.argmax(merit), merit.shape)
 
@@ -165,8 +167,10 @@ class _Channel:
         speed = _SPEEDS[last - 1] * (_SPEEDS[1] / _SPEEDS[0]) ** share
         return speed[..., np.newaxis], nearest[..., :1, np.newaxis] > _UNSAFE
 
-    def _outer(self, speed: Any) -> dict[str, tuple[Any, ...]]:
-        """Return the gains of the loops outside the rate loop, for a speed in rad/s."""
+    def _outer(self, speed: Any, noise_speed: float = 0.0) -> dict[str, tuple[Any, ...]]:
+        """Return the gains of the loops outside the rate loop, for a speed in rad/s. The velocity
+        estimate's noise passes up to that speed, unless another is given.
+        """
         loop, found = self._loop, dict[str, tuple[Any, ...]]()
         ratios, most = _VERTICAL_RATIOS, 8.0 * self._allowance
         if loop.channel != THRUST:
@@ -174,7 +178,7 @@ class _Channel:
             most = math.sqrt(loop.axis.effectiveness * (0.6 if loop.channel == YAW else 1.0))
             speed = self._highest("attitude", speed, most)
             found["attitude"], ratios = (speed,), _LEVEL_RATIOS
-            noise = max(loop.aircraft.velocity_noise, 1e-6) * np.sqrt(0.8 * speed)
+            noise = max(loop.aircraft.velocity_noise, 1e-6) * np.sqrt(0.8 * (noise_speed or speed))
             most = self._allowance * _RATE_NOISE * GRAVITY / (1.3 * noise)
         if loop.channel != YAW:
             velocity, position = ratios.T.reshape(2, -1, 1, 1)
