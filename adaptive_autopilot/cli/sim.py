@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--check",
         action="store_true",
-        help="check the flight against the safety rules of `stress`; exit 1 only for a violation",
+        help="check the flight against the rules of `stress`; exit 1 for a violation or a crash",
     )
 
 
@@ -34,9 +34,9 @@ def run(args: argparse.Namespace) -> int:
     ClosedLoop(mission, simulated(settings))  # bad input is refused before a folder is made
     for notice in mission.notices:
         print(notice, file=sys.stderr)
-    broken = judge(settings).violations if args.check else {}
-    violations = [{"invariant": name, "detail": seen} for name, seen in broken.items()]
-    verdict = {"violations": violations} if args.check else {}
+    found = judge(settings) if args.check else None
+    broken, excused = (found.violations, found.excused) if found else ({}, {})
+    verdict = {"violations": _listed(broken), "excused": _listed(excused)} if found else {}
     status = 1
     if "exception" not in broken:
         folder = flight_folder(args.out)
@@ -48,6 +48,11 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(not_flown(broken["exception"]) | verdict))
     if not args.check:
         return status
-    lines = [f"Violation of {name}: {seen}." for name, seen in broken.items()] or ["No violation."]
-    print(*lines, sep="\n", file=sys.stderr if args.json else sys.stdout)
-    return 1 if broken else 0
+    lines = [f"Violation of {name}: {seen}." for name, seen in broken.items()]
+    lines += [f"Failed, as it does with the fixed gains: {seen}." for seen in excused.values()]
+    print(*lines or ["No violation."], sep="\n", file=sys.stderr if args.json else sys.stdout)
+    return 1 if lines else 0
+
+
+def _listed(found: dict[str, str]) -> list[dict[str, str]]:
+    return [{"invariant": name, "detail": seen} for name, seen in found.items()]

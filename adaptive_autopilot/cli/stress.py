@@ -72,9 +72,13 @@ def run(args: argparse.Namespace) -> int:
     hard, page = sum(each["hard"] for each in found), batch.folder / "report.html"
     headline = f"{args.flights} flights: {hard} hard and {len(found) - hard} soft violations"
     write_page(page, batch.base, headline, found, unflyable)
+    # A journal that an earlier release began does not say how its twins ended.
+    ahead = [each["completed"] - each.get("twin_completed", each["completed"]) for each in results]
     summary = {
         "flights": args.flights,
         "completed": sum(result["completed"] for result in results),
+        "saved": ahead.count(1),
+        "lost": ahead.count(-1),
         "unflyable": len(unflyable),
         "unflyable_commands": unflyable,
         "violations": [{k: v for k, v in each.items() if k != "values"} for each in found],
@@ -82,8 +86,13 @@ def run(args: argparse.Namespace) -> int:
     }
     (batch.folder / "stress.json").write_text(json.dumps(summary, indent=1))
     lines = [f"{headline}.", *_kinds(found)]
+    if any(ahead):
+        saved, lost = ahead.count(1), ahead.count(-1)
+        lines.append(f"{saved} were completed only with adaptation, and {lost} only without it.")
     if unflyable:
-        lines.append(f"{len(unflyable)} hit the ground on a tune that cannot fly the aircraft.")
+        lines.append(
+            f"{len(unflyable)} hit the ground or flew away on a tune that cannot fly the aircraft."
+        )
     lines.append(f"Report: {page}")
     print(*map(printable, lines), sep="\n", file=sys.stderr if args.json else sys.stdout)
     if args.json:

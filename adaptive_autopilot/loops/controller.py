@@ -7,6 +7,7 @@ import math
 from typing import Final
 
 from ..control.cascade.tuning import Tuning
+from ..control.design.gain_set import GainSet
 from ..control.identification.noise import VelocityNoise
 from ..control.laws.term import LawTerm
 from ..control.maths.vectors import ZERO
@@ -41,6 +42,9 @@ class Controller:
 
     def retune(self, tuning: Tuning) -> None:
         raise NotImplementedError
+
+    def flown(self) -> GainSet:
+        return {loop: term.flown() for loop, term in self._terms.items()}
 
     def gains(self, stamp_us: int) -> Gains:
         names: list[str] = []

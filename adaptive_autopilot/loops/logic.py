@@ -191,6 +191,9 @@ class PositionLoopLogic(LoopLogic):
         """Return the acceleration that the last step asked for, before any limit."""
         return self._loops.demand()
 
+    def observer(self) -> float:
+        return self._loops.observer()
+
     def receive(self, message: Message, now: float) -> None:
         if isinstance(message, OuterDesign):
             self._loops.follow(message)

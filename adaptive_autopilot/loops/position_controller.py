@@ -98,6 +98,11 @@ class PositionController(Controller):
     def demand(self) -> Vec3:
         return self._velocity.acceleration
 
+    def observer(self) -> float:
+        """Return the bandwidth with which the vertical observer runs."""
+        design = self._compensation.design
+        return design.observer[1] if design is not None and self._velocity_law.applied else 0.0
+
     def model(self, stamp_us: int) -> list[Message]:
         if not self.tuning.learning.enabled:
             return []

@@ -31,6 +31,14 @@ SCENARIOS = (
     "battery-sag",
     "light-frame",
     "heavy-frame",
+    "weak-motor",
+    "twisted-arm",
+    "offset-centre",
+    "swapped-motors",
+    "heading-error",
+    "sensor-bias",
+    "ground-effect",
+    "slope",
 )
 SETPOINT_PATTERNS = ("circle", "noisy", "decaying", "stopping", "steps")
 TERMS = {
@@ -161,6 +169,7 @@ _VEHICLE = (
     P("vehicle.battery_sag", 0.0, "", "The fraction of the battery's voltage that is lost at full throttle.", 0, 0.5),
     P("vehicle.battery_minutes", 0.0, "min", "How long the battery lasts in a hover; its voltage falls by 17% in that time. 0 never runs down.", 0, 1000),
     P("vehicle.tipping", False, "", "The vehicle can rock on its legs and tip over."),
+    P("vehicle.land_stage_s", 1.0, "s", "How long each of the land detector's three stages takes. PX4's take 0.33 s, or 1 s if a range finder has no reading.", 0.1, 10),
     P("vehicle.stored_model", "", "", "Fill `model.*` as if it came from a flight of this airframe, or of the one that flies (`own`)."),
     P("vehicle.setpoints", "none", "", "In `sim external`, the simulated setpoints that replace your node.", choices=("none", *SETPOINT_PATTERNS)),
     P("vehicle.flights", 1, "", "In `sim`, fly this many times without restarting the nodes.", 1, 10),

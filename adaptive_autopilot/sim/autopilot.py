@@ -11,6 +11,7 @@ from ..control.maths.vectors import Vec4, add, add_scaled
 from ..messages import (
     NAV_LAND,
     NAV_OFFBOARD,
+    NAV_POSITION,
     Command,
     Heartbeat,
     LandDetected,
@@ -52,12 +53,13 @@ class Autopilot:
         self.downlink: list[Message] = []
         self._body = body
         self._onboard = Onboard(tuning)
-        self._detector = LandDetector()
+        self._detector = LandDetector(settings.number("vehicle.land_stage_s"))
         self._own = Reference(body.position)  # the setpoint of PX4's own modes
         self._mode = self.commander.nav_state
         self._level = "position"
         self._landed_due = 0.0
         self._outer_turn = False
+        self._climb_to = math.inf
 
     def receive(self, message: Message, now: float) -> None:
         """Setpoints are taken in any mode. In PX4's own modes they replace its own for a cycle."""
@@ -93,6 +95,8 @@ class Autopilot:
         commander.update(detector.landed, now, self.downlink)
         if commander.nav_state != self._mode or commander.level != self._level:
             self._mode, self._level = commander.nav_state, commander.level
+            if self._mode != NAV_POSITION:
+                self._climb_to = math.inf
             stop = add_scaled(state.position, state.velocity, _STOPPING_S)
             self._own = Reference((stop[0], stop[1], state.position[2]), yaw=yaw_of(state.attitude))
             if self._mode != NAV_OFFBOARD or not commander.has_taken_off:
@@ -124,17 +128,26 @@ class Autopilot:
             state, body.velocity[2], onboard.thrust, onboard.hover_thrust, descending, _OUTER_STEP_S
         )
 
-    def reset_estimator(self, jump: tuple[float, float, float]) -> None:
+    def reset_estimator(self, jump: tuple[float, float, float], turn: float = 0.0) -> None:
         """PX4 moves the setpoints it already has along with the estimate."""
         self.estimator.reset(jump)
-        self._own = Reference(add(self._own.position, jump), yaw=self._own.yaw)
+        self._body.heading_error += turn
+        self._own = Reference(add(self._own.position, jump), yaw=self._own.yaw + turn)
         old = self._onboard.trajectory
         self._onboard.trajectory = Reference(
-            add(old.position, jump), old.velocity, old.acceleration, old.yaw, old.yaw_rate
+            add(old.position, jump), old.velocity, old.acceleration, old.yaw + turn, old.yaw_rate
         )
+
+    def take_off(self, height: float, now: float) -> None:
+        """As a pilot does in position mode."""
+        self.commander.select(NAV_POSITION, now)
+        self.commander.arm(now)
+        self._climb_to = self.estimator.state().position[2] - height
 
     def _own_setpoint(self) -> Reference:
         own = self._own
+        if self._mode != NAV_LAND and self._climb_to < math.inf:
+            return Reference((own.position[0], own.position[1], self._climb_to), yaw=own.yaw)
         if self._mode != NAV_LAND and not self._detector.landed:
             return own
         return Reference(

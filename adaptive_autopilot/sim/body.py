@@ -1,4 +1,4 @@
-"""A multicopter's rigid body, motors, drag and contact with flat ground at z = 0."""
+"""A multicopter's rigid body, motors, drag and contact with the ground at z = 0."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ from ..control.maths.vectors import (
     add_scaled,
     clamp,
     cross,
+    horizontal_norm,
     mul,
     norm,
     scale,
@@ -36,7 +37,6 @@ from .legs import Rocker
 from .noise import STEP_S
 from .resonance import Resonance
 
-TIPPED_OVER: Final = "tipped over on the ground"
 _CRASH_SPEED_M_S: Final = 3.0
 _ABSURD: Final = 1000.0
 _CRASH_TILT: Final = math.radians(60.0)
@@ -59,6 +59,7 @@ class Rotor:
         self.thrust = 0.0  # the mean over the last step, in newtons
         self.efficiency = 1.0  # of the propeller
         self.supply = 1.0  # the fraction of its thrust that a worn battery leaves
+        self.health = 1.0  # of the motor
         self.imbalance = airframe.vibration_rad_s  # what it shakes the gyro by, in a hover
         self.angle = 2.4 * number
         self.top_speed = airframe.rotor_speed_rad_s * (1.0 + 0.013 * number)  # no two are alike
@@ -72,7 +73,7 @@ class Rotor:
         mix = self.mix
         return controls[0] + mix[0] * controls[1] + mix[1] * controls[2] + mix[2] * controls[3]
 
-    def step(self, controls: Vec4, armed: bool, voltage: float) -> None:
+    def step(self, controls: Vec4, armed: bool, voltage: float, cushion: float) -> None:
         command = clamp(self.command(controls), 0.0, 1.0)
         goal = voltage * (self._idle + (1.0 - self._idle) * command) if armed else 0.0
         change = goal - self.speed
@@ -80,11 +81,12 @@ class Rotor:
         mean = self.speed + 0.5 * change
         self.speed += change
         self.angle += self.top_speed * mean * STEP_S
-        self.thrust = self.supply * self.efficiency * self._thrust * math.pow(mean, self._exponent)
+        share = self.supply * self.efficiency * self.health * cushion
+        self.thrust = share * self._thrust * math.pow(mean, self._exponent)
 
 
 class Body:
-    """Scenarios act through `load` and `scale_inertia`, and on `wind`, `pull` and the rotors."""
+    """Scenarios act through its methods, and on its public attributes and the rotors."""
 
     def __init__(self, airframe: Airframe) -> None:
         self.airframe = airframe
@@ -93,17 +95,24 @@ class Body:
         self.centre = ZERO  # of mass, from the middle of the rotors, in body axes
         self.wind = ZERO
         self.pull = ZERO  # a force from outside, NED
+        self.cushion = 1.0  # the factor by which the ground raises the thrust
+        self.slope = ZERO  # the way downhill, NED, as long as the ground's angle
+        self.gyro_bias = ZERO  # that the estimator has not removed
+        self.accelerometer_bias = ZERO
+        self.heading_error = 0.0
         self.rotors = [Rotor(airframe, number) for number in range(airframe.rotors)]
         self.position = self.velocity = self.rates = ZERO
         self.attitude = IDENTITY
         self.acceleration = ZERO
         self.on_ground = True
         self.crash = ""
+        self.touchdown = ZERO  # the highest speed, tilt and body rate with which it met the ground
         self.battery: Battery | None = None
         self.resonance: Resonance | None = None
         self.legs: tuple[Rocker, Rocker] | None = None  # without them it cannot tip over
         self._yaw_moment = self._load = 0.0
         self._inertia_scale = 1.0
+        self._empty_centre = ZERO
 
     def load(self, share: float) -> None:
         """Add or take off this fraction of the empty mass, ahead, right of and below the centre."""
@@ -111,7 +120,7 @@ class Body:
         total = self._load = self._load + share
         at = scale((0.3, 0.2, 0.5), frame.lever_m)
         self.mass = frame.mass_kg * (1.0 + total)
-        self.centre = scale(at, total / (1.0 + total))
+        self.centre = add_scaled(self._empty_centre, at, total / (1.0 + total))
         x, y, z = at[0] * at[0], at[1] * at[1], at[2] * at[2]
         reduced_mass = frame.mass_kg * total / (1.0 + total)
         empty = scale(frame.inertia_kg_m2, self._inertia_scale)
@@ -120,6 +129,14 @@ class Body:
     def scale_inertia(self, factor: float) -> None:
         self._inertia_scale *= factor
         self.load(0.0)
+
+    def move_centre(self, to: Vec3) -> None:
+        self._empty_centre = to
+        self.load(0.0)
+
+    def stand_on(self, slope: Vec3) -> None:
+        self.slope = slope
+        self._rest(0.0, 0.0)
 
     def felt_rates(self) -> Vec3:
         """Return the body rates where the flight controller sits, with the frame's bending."""
@@ -135,7 +152,7 @@ class Body:
         battery = self.battery
         voltage = 1.0 if battery is None else battery.voltage
         for rotor in self.rotors:
-            rotor.step(controls, armed, voltage)
+            rotor.step(controls, armed, voltage, self.cushion)
             moment = add_scaled(moment, rotor.levers, rotor.thrust)
             lift += rotor.thrust
             spin += rotor.speed
@@ -185,11 +202,15 @@ class Body:
         if speed > _CRASH_SPEED_M_S or tilt > _CRASH_TILT:
             self.crash = f"hit the ground at {speed:.1f} m/s, tilted {math.degrees(tilt):.0f}°"
         self.position = (self.position[0], self.position[1], 0.0)
+        worst, rate = self.touchdown, horizontal_norm(self.rates)
+        self.touchdown = (max(worst[0], speed), max(worst[1], tilt), max(worst[2], rate))
         if self.legs is None:
             self._rest(0.0, 0.0)
             self.rates = ZERO
         else:
             roll, pitch, _ = roll_pitch_yaw(self.attitude)
+            ahead, beside, _ = self._in_heading(self.slope)
+            roll, pitch = roll - beside, pitch + ahead
             forward, right, _ = self._in_heading(self.velocity)
             self.legs[0].touch(roll, self.rates[0], right, self.mass, self.inertia[0])
             self.legs[1].touch(pitch, self.rates[1], -forward, self.mass, self.inertia[1])
@@ -198,19 +219,22 @@ class Body:
 
     def _rock(self, legs: tuple[Rocker, Rocker], moment: Vec3, lift: float, air: float) -> None:
         roll, pitch = legs
-        forward, right, _ = self._in_heading(scale(self.wind, air))
+        push = add_scaled(scale(self.wind, air), self.slope, self.mass * GRAVITY)
+        forward, right, _ = self._in_heading(push)
         roll.step(moment[0], right, lift, self.mass, self.inertia[0])
         pitch.step(moment[1], -forward, lift, self.mass, self.inertia[1])
         self.rates = (roll.rate, pitch.rate, 0.0)
         self._rest(roll.angle, pitch.angle)
         if tilt_of(self.attitude) > _CRASH_TILT:
-            self.crash = TIPPED_OVER
+            self.crash = "tipped over on the ground"
 
     def _in_heading(self, vector: Vec3) -> Vec3:
         return rotate(from_euler(-yaw_of(self.attitude), 0.0, 0.0), vector)
 
     def _rest(self, roll: float, pitch: float) -> None:
-        w, x, y, z = from_euler(yaw_of(self.attitude), pitch, roll)
+        """The angles are from the ground."""
+        ahead, beside, _ = self._in_heading(self.slope)
+        w, x, y, z = from_euler(yaw_of(self.attitude), pitch - ahead, roll + beside)
         # The same sign as before, so that it can be blended with a moment ago.
         sign = math.copysign(1.0, w * self.attitude[0] + z * self.attitude[3])
         self.attitude = (sign * w, sign * x, sign * y, sign * z)

@@ -169,6 +169,7 @@ class ClosedLoop:
         now, supervisor, script = self.vehicle.time, self.supervisor, self._mission.script
         if not self._supervisor.is_running(now):
             return
+        starts_itself = script is None and not self.vehicle.is_piloted
         if self._phase is Phase.HOLDING and now - self._phase_began > _OPERATOR_WAITS_S:
             supervisor.land(now)
         elif self.vehicle.finished() and self._flies_again():
@@ -177,5 +178,5 @@ class ClosedLoop:
             supervisor.start(now)
             if script is not None:
                 self._inboxes[-1] = Inbox("user", ScriptedUser(script, self._settings, now))
-        elif self.flight > 1 and self._phase is Phase.STANDBY and script is None:
+        elif self.flight > 1 and self._phase is Phase.STANDBY and starts_itself:
             supervisor.start(now)

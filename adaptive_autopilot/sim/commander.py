@@ -68,10 +68,14 @@ class Commander:
             if accepted:
                 self.armed = self.has_taken_off = False
         elif command.command == CMD_ARM and not self.armed:
-            accepted = self.armed = command.parameters[0] == 1.0 and not self.failsafe
-            self._disarm_at = now + _TAKE_OFF_WITHIN_S
+            accepted = command.parameters[0] == 1.0 and not self.failsafe
+            if accepted:
+                self.arm(now)
         self._status_due = now
         downlink.append(CommandAck(command.command, _ACCEPTED if accepted else _REJECTED))
+
+    def arm(self, now: float) -> None:
+        self.armed, self._disarm_at = True, now + _TAKE_OFF_WITHIN_S
 
     def select(self, mode: int, now: float) -> bool:
         """Switch mode, for a command or the pilot."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import Final
 
 from ..control.cascade.signals import State
-from ..control.maths.rotations import turned
-from ..control.maths.vectors import ZERO, Vec3, Vec4, add, add_scaled, scale, sub
+from ..control.maths.rotations import from_euler, multiply, turned
+from ..control.maths.vectors import GRAVITY, ZERO, Vec3, Vec4, add, add_scaled, scale, sub
 from .actuators import Delay
 from .body import Body
 from .gyro import Gyro
@@ -23,6 +24,9 @@ _LEVELLING_S: Final = 1.0  # in which the accelerometer undoes integrated gyro n
 # Once the motors turn, PX4's height estimate runs off by about its usual error within seconds.
 _DRIFT_S: Final = 1.5
 _DRIFT_FADES_S: Final = 5.0
+_GLITCH_S: Final = 6.0
+_GLITCH_M: Final = (1.6, 1.2, 0.0)
+_BIAS_LAG_S: Final = 0.3  # an accelerometer's bias shows in the climb rate for this long
 _WANDER_EVERY: Final = 2  # steps: the estimator runs at 125 Hz
 
 
@@ -48,6 +52,7 @@ class Estimator:
         self._drift_goal = position_sigma[2] * Noise(seed, 5).normal()[0]
         self._drift = self._drift_rate = 0.0
         self._steps = 0
+        self._glitch_s = 0.0  # that are left of one
         self.offset = ZERO  # of the local frame, from resets
         self.reset_counter = 0
 
@@ -72,6 +77,7 @@ class Estimator:
             self._velocity.update(dt)
             self._attitude.update(dt)
             self._drift_on_the_ground(dt)
+            self._glitch_s = max(self._glitch_s - dt, 0.0)
 
     def _drift_on_the_ground(self, dt: float) -> None:
         goal, lag = (
@@ -84,11 +90,23 @@ class Estimator:
         self.offset = add(self.offset, jump)
         self.reset_counter = (self.reset_counter + 1) % 256
 
+    def glitch(self) -> None:
+        """A reflected GPS signal drags the position away and back. The velocity stays right."""
+        self._glitch_s = _GLITCH_S
+
     def state(self) -> State:
         """The body rate is not low-passed. From PX4 1.17 it is the mean over an estimator step."""
-        gyro = self._gyro
+        gyro, body = self._gyro, self._body
         position, velocity, attitude = self._seen
         tilt_error = add(add(self._attitude.value, self._gyro_walk), gyro.shake_angle)
+        if self._glitch_s > 0.0:
+            share = 0.5 - 0.5 * math.cos(math.tau * self._glitch_s / _GLITCH_S)
+            position = add_scaled(position, _GLITCH_M, share)
+        if body.heading_error != 0.0:
+            attitude = multiply(from_euler(body.heading_error, 0.0, 0.0), attitude)
+        forward, right, down = body.accelerometer_bias
+        tilt_error = add(tilt_error, (-right / GRAVITY, forward / GRAVITY, 0.0))
+        velocity = add(velocity, (0.0, 0.0, _BIAS_LAG_S * down))
         return State(
             add(add(position, self.offset), add(self._position_error, (0.0, 0.0, self._drift))),
             add(velocity, add(self._velocity.value, (0.0, 0.0, self._drift_rate))),

@@ -10,6 +10,8 @@ from ..text.fields import suggest
 
 USER_DIES = "external-silent"
 """Kills the stand-in for the user's node, which only a flight on a function of time has."""
+PILOT_ENGAGES = "pilot-engages"
+"""The pilot selects offboard. If that is the pilot's first act, the pilot also takes off."""
 DEATHS = {
     "position-loop-dies": "position_loop",
     "attitude-loop-dies": "attitude_loop",
@@ -27,6 +29,9 @@ FAULTS = (
     "clock-jump",
     "nan-state",
     "pilot-takeover",
+    PILOT_ENGAGES,
+    "yaw-reset",
+    "gps-glitch",
 )
 COMPANION = "companion"
 STALLS = {
@@ -63,6 +68,11 @@ def parse_faults(text: str) -> list[Fault]:
             raise InputError(f"fault {entry!r} needs its time after arming, as in {name}@20")
         faults.append(Fault(amount(when), name, duration))
     return sorted(faults)
+
+
+def pilot_takes_off(faults: list[Fault]) -> bool:
+    acts = [fault.name for fault in faults if fault.name.startswith("pilot-")]
+    return acts[:1] == [PILOT_ENGAGES]
 
 
 def entries(text: str) -> list[str]:

@@ -51,7 +51,10 @@ class Gyro:
     def step(self) -> None:
         body = self._body
         self.noise = mul(body.airframe.gyro_noise_rad_s, self._noise.normal())
-        self._last, self._sample = self._sample, add(body.felt_rates(), self.noise)
+        self._last, self._sample = (
+            self._sample,
+            add(add(body.felt_rates(), body.gyro_bias), self.noise),
+        )
         shake = angle = passed = (0.0, 0.0, 0.0)
         for rotor in body.rotors:
             if rotor.imbalance > 0.0 and rotor.speed > 0.01:

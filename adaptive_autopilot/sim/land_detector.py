@@ -7,7 +7,6 @@ from typing import Final
 from ..control.cascade.signals import State
 from ..control.maths.vectors import horizontal_norm
 
-_STAGE_S: Final = 1.0  # each of ground contact, maybe landed and landed, without a range finder
 _MIN_THRUST: Final = 0.12
 _MANUAL_IDLE: Final = 0.09
 
@@ -15,9 +14,11 @@ _MANUAL_IDLE: Final = 0.09
 class LandDetector:
     """Below the position level it relies on thrust, so `landed` clears before lift-off."""
 
-    def __init__(self) -> None:
+    def __init__(self, stage_s: float) -> None:
+        """Ground contact, maybe landed and landed each take `stage_s`."""
+        self._stage_s = stage_s
         self.ground_contact = self.landed = True
-        self._still_s = 3.0 * _STAGE_S
+        self._still_s = 3.0 * stage_s
 
     def update(
         self,
@@ -37,6 +38,6 @@ class LandDetector:
         elif idle:
             self._still_s += dt
         else:
-            self._still_s = min(self._still_s + dt, _STAGE_S)
-        self.ground_contact = self._still_s >= _STAGE_S
-        self.landed = self._still_s >= 2.5 * _STAGE_S
+            self._still_s = min(self._still_s + dt, self._stage_s)
+        self.ground_contact = self._still_s >= self._stage_s
+        self.landed = self._still_s >= 2.5 * self._stage_s

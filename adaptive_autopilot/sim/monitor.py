@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from array import array
 from typing import Final
 
-from ..control.maths.vectors import GRAVITY, norm
+from ..control.maths.vectors import GRAVITY, ZERO, horizontal_norm, norm, sub
 from ..loops.logic import is_sound
 from ..messages import (
     ALOFT,
@@ -23,13 +24,15 @@ from ..messages import (
     Step,
     ThrustSetpoint,
     TrajectorySetpoint,
+    Truth,
 )
 from ..missions.mission import Mission
 from ..parameters.settings import Settings
-from .body import TIPPED_OVER
+from .body import Body
 from .closed_loop import ClosedLoop
 from .faults import DEATHS, STALLS, parse_faults
 from .noise import STEP_S
+from .snapshot import Snapshot, snapshot
 from .trace import Trace
 
 _AIRBORNE_M: Final = 1.0  # lower down, touching the ground again is part of the take-off
@@ -41,6 +44,10 @@ _FEW_STALLS: Final = 3
 _ROUNDING: Final = 1e-9
 _NEAR_THE_LIMIT: Final = 1.1  # a tilt that is taken over from PX4 adds a little
 _HEIGHT_EVERY: Final = 10  # steps
+_GAINS_EVERY: Final = 1250
+# After a hand-over PX4 has to stop the vehicle first, which takes this long at its speed.
+_STOPPING_S: Final = 3.0
+_FLY_AWAY_M: Final = 10.0
 _NEAR_GROUND: Final = frozenset((Phase.SPOOL_UP, Phase.LANDING, Phase.TOUCHDOWN))
 _HANDOVER_EVENTS: Final = frozenset(
     (
@@ -85,7 +92,12 @@ class Monitor:
         self.trace = Trace()
         self.began_s = began_s
         self.broken: dict[str, str] = {}
+        self.broken_at: dict[str, float] = {}
+        """The time of each, or infinity during a landing, whenever that was."""
         self.heights = array("d")  # pairs of time and true height
+        self.rates = array("d")  # the time, the roll rate and the pitch rate, while in the air
+        self.touchdown = ZERO  # as the body has it
+        self.snapshots: list[Snapshot] = []
         self.adapted_at_lift_off: bool | None = None
         self.holding_s = 0.0
         self._thrust_min = settings.number("limits.thrust_min")
@@ -95,9 +107,12 @@ class Monitor:
         self._stalls_are_short = len(stalls) <= _FEW_STALLS and sum(stalls) <= _SHORT_STALL_S
         self._position, self._attitude = Follower(), Follower()
         self._phase = Phase.WAITING
-        self._airborne = self._handed_over = self._explained = False
+        self._airborne = self._has_flown = self._handed_over = self._explained = False
         self._shared_s, self._guided_at = 0.0, -1.0
         self._descends = False  # in a landing, or in a hold that interrupts one
+        self._is_landing = False  # whoever commands
+        self._left_at, self._reach = ZERO, -1.0  # where the loops lost command
+        self._speed = 0.0  # the rotors' mean
         self._steps = 0
 
     def take(self, loop: ClosedLoop, messages: list[Message]) -> None:
@@ -115,6 +130,7 @@ class Monitor:
     def fail(self, invariant: str, detail: str, now: float) -> None:
         if invariant not in self.broken:
             self.broken[invariant] = f"{detail}, at {now:.1f} s"
+            self.broken_at[invariant] = math.inf if self._is_landing else now
 
     def _on_messages(self, loop: ClosedLoop, messages: list[Message], now: float) -> None:
         commanded, samples, setpoints = loop.supervisor.phase in LOOPS_COMMAND, 0, 0
@@ -137,6 +153,9 @@ class Monitor:
             elif isinstance(message, Guidance):
                 samples += 1
                 self._on_guidance(message, now)
+            elif isinstance(message, Truth):
+                if self._has_flown and not loop.vehicle.body.on_ground:
+                    self.rates.extend((now, message.state.rates[0], message.state.rates[1]))
             elif isinstance(message, Event):
                 self._on_event(loop, message, now)
         if newest is not None:  # after a burst of samples, only the last one's demand is known
@@ -188,20 +207,44 @@ class Monitor:
         self._steps += 1
         if self._steps % _HEIGHT_EVERY == 0:
             self.heights.extend((now, height))
+            speed = sum([rotor.speed for rotor in body.rotors]) / len(body.rotors)
+            self._speed += 0.02 * (speed - self._speed)
+            self._on_hand_over(body, commander.nav_state == NAV_OFFBOARD, now)
+        if self._steps % _GAINS_EVERY == 0 and self._airborne and self._commanded(loop):
+            self.snapshots.append(snapshot(loop, self._speed))
         if self._phase is Phase.HOLDING:
             self.holding_s += STEP_S
+        descends = self._descends or commander.nav_state == NAV_LAND
+        self._is_landing = descends and self._has_flown
         if body.crash:
-            # Once PX4 has set the vehicle down, keeping it upright is PX4's own business.
-            if not (body.crash == TIPPED_OVER and commander.nav_state == NAV_LAND):
-                self.fail("ground-contact", f"the vehicle {body.crash}", now)
+            self.fail("ground-contact", f"the vehicle {body.crash}", now)
         elif body.on_ground:
-            if self._airborne and not (self._descends or commander.nav_state == NAV_LAND):
+            if self._airborne and not descends:
                 self.fail("ground-contact", f"it touched the ground in {self._phase.name}", now)
             self._airborne = False
+            if self._has_flown:
+                self.touchdown = body.touchdown
         elif height > _AIRBORNE_M:
-            self._airborne = True
-            if self._phase is Phase.HOLDING or commander.nav_state != NAV_OFFBOARD:
-                self._handed_over = True
+            if not self._has_flown:
+                body.touchdown = ZERO
+            self._airborne = self._has_flown = True
+            lost = self._phase is Phase.HOLDING or commander.nav_state != NAV_OFFBOARD
+            self._handed_over = self._handed_over or (lost and self.adapted_at_lift_off is not None)
+
+    def _commanded(self, loop: ClosedLoop) -> bool:
+        return self._phase in ALOFT and loop.vehicle.autopilot.commander.nav_state == NAV_OFFBOARD
+
+    def _on_hand_over(self, body: Body, is_offboard: bool, now: float) -> None:
+        if (is_offboard and self._phase in LOOPS_COMMAND) or not self._handed_over:
+            self._reach = -1.0
+        elif self._reach < 0.0:
+            self._left_at = body.position
+            self._reach = _FLY_AWAY_M + _STOPPING_S * norm(body.velocity)
+        else:
+            moved = sub(body.position, self._left_at)
+            if max(horizontal_norm(moved), -moved[2]) > self._reach:
+                how = "climbed" if -moved[2] > self._reach else "strayed"
+                self.fail("fly-away", f"it {how} {self._reach:.0f} m after the hand-over", now)
 
 
 def monitored(mission: Mission, settings: Settings) -> list[Monitor]:

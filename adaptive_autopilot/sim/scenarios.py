@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.maths.vectors import GRAVITY, ZERO, add, add_scaled, dot, norm, scale, sub
+from ..control.maths.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, dot, norm, scale, sub
 from ..errors import InputError
 from ..parameters.settings import Settings
 from ..text.fields import suggest
@@ -149,6 +149,87 @@ class HeavyFrame(Scenario):
         self.body.scale_inertia(math.pow(3.0, self.strength))
 
 
+class WeakMotor(Scenario):
+    """One motor, which the seed chooses, loses 25%. At strength 4 it has failed."""
+
+    default_onset_s = 20.0
+
+    def __init__(self, body: Body, strength: float, noise: Noise) -> None:
+        super().__init__(body, strength, noise)
+        self.rotor = int(noise.uniform() * len(body.rotors))
+
+    def begin(self) -> None:
+        self.body.rotors[self.rotor].health = max(1.0 - 0.25 * self.strength, 0.0)
+
+
+class TwistedArm(Scenario):
+    """The front right rotor leans by 5° around its arm."""
+
+    def begin(self) -> None:
+        rotor, arm = self.body.rotors[0], math.sqrt(2.0) * self.body.airframe.lever_m
+        side = math.copysign(1.0, self.noise.uniform() - 0.5)
+        turning = side * arm * math.sin(math.radians(5.0) * self.strength)
+        rotor.levers = add(rotor.levers, (0.0, 0.0, turning))
+
+
+class OffsetCentre(Scenario):
+    """The centre of mass is 20% of the lever away from the middle, in a random direction."""
+
+    def begin(self) -> None:
+        size = 0.2 * self.strength * self.body.airframe.lever_m
+        self.body.move_centre(_level(size, self.noise))
+
+
+class SwappedMotors(Scenario):
+    """Two neighbouring motors are plugged into each other's outputs, at any strength."""
+
+    def begin(self) -> None:
+        rotors = self.body.rotors
+        at = int(self.noise.uniform() * len(rotors))
+        rotors[at].mix, rotors[at - 1].mix = rotors[at - 1].mix, rotors[at].mix
+
+
+class HeadingError(Scenario):
+    """The estimated heading is 60° off, as with a compass that is mounted wrongly."""
+
+    def begin(self) -> None:
+        self.body.heading_error = math.radians(60.0) * self.strength
+
+
+class SensorBias(Scenario):
+    """The estimator leaves a bias of 0.01 rad/s in each gyro axis, and of 0.2 m/s² in each
+    accelerometer axis. Both are standard deviations.
+    """
+
+    def begin(self) -> None:
+        self.body.gyro_bias = scale(self.noise.normal(), 0.01 * self.strength)
+        self.body.accelerometer_bias = scale(self.noise.normal(), 0.2 * self.strength)
+
+
+class GroundEffect(Scenario):
+    """15% more thrust on the ground. It falls with the square of the height, on the scale of the
+    frame's width.
+    """
+
+    def act(self, since_onset: float) -> None:
+        above = 1.0 - self.body.position[2] / (2.0 * self.body.airframe.lever_m)
+        self.body.cushion = 1.0 + 0.15 * self.strength / (above * above)
+
+
+class Slope(Scenario):
+    """Wherever the vehicle stands, the ground falls by 5° in one random direction."""
+
+    def __init__(self, body: Body, strength: float, noise: Noise) -> None:
+        super().__init__(body, strength, noise)
+        body.stand_on(_level(math.radians(5.0) * strength, noise))
+
+
+def _level(length: float, noise: Noise) -> Vec3:
+    noise.uniform()  # the wind's bearing
+    bearing = math.tau * noise.uniform()
+    return (length * math.cos(bearing), length * math.sin(bearing), 0.0)
+
+
 SCENARIOS: Final[dict[str, type[Scenario]]] = {
     "nominal": Scenario,
     "wind": Wind,
@@ -159,6 +240,14 @@ SCENARIOS: Final[dict[str, type[Scenario]]] = {
     "battery-sag": BatterySag,
     "light-frame": LightFrame,
     "heavy-frame": HeavyFrame,
+    "weak-motor": WeakMotor,
+    "twisted-arm": TwistedArm,
+    "offset-centre": OffsetCentre,
+    "swapped-motors": SwappedMotors,
+    "heading-error": HeadingError,
+    "sensor-bias": SensorBias,
+    "ground-effect": GroundEffect,
+    "slope": Slope,
 }
 _STRONGEST: Final = 10.0
 

@@ -23,7 +23,7 @@ from ..parameters.settings import Settings
 from .autopilot import Autopilot
 from .battery import Battery
 from .body import Body
-from .faults import DEATHS, STALLS, Fault, parse_faults
+from .faults import DEATHS, PILOT_ENGAGES, STALLS, Fault, parse_faults, pilot_takes_off
 from .legs import Rocker
 from .link import Link
 from .noise import STEP_S, Noise
@@ -33,6 +33,9 @@ from .scenarios import scenarios_of
 
 _EPOCH_US: Final = 1_700_000_000_000_000  # PX4's stamps are Unix time once it has synchronised
 _PILOT_WAITS_S: Final = 5.0
+_PILOT_ARMS_S: Final = 0.3
+_PILOT_HEIGHT_M: Final = 3.0
+_WRONG_HEADING: Final = math.radians(20.0)  # until a yaw reset corrects it
 _LINGER_S: Final = 0.5
 _LOSSY_LINGER_S: Final = 5.0  # the status is repeated twice a second
 _NAN = (math.nan, math.nan, math.nan)
@@ -69,6 +72,10 @@ class Vehicle(NodeLogic):
         self.stalls: list[tuple[str, float]] = []  # and those to hold up, with the seconds
         self._scenarios = scenarios_of(settings, self.body)
         self._faults = parse_faults(settings.text("vehicle.faults"))
+        self.is_piloted = pilot_takes_off(self._faults)
+        self._take_off_at = self.time + _PILOT_ARMS_S if self.is_piloted else math.inf
+        if any(fault.name == "yaw-reset" for fault in self._faults):
+            self.body.heading_error = _WRONG_HEADING
         delay_steps = round(settings.number("vehicle.delay_ms") * 1e-3 / STEP_S)
         jitter = settings.number("vehicle.jitter_ms") * 1e-3 / STEP_S
         self._uplink = Link(delay_steps // 2, Noise(seed, 3), jitter)
@@ -98,6 +105,9 @@ class Vehicle(NodeLogic):
         autopilot, body, now = self.autopilot, self.body, self.time
         for message in self._uplink.step():
             autopilot.receive(message, now)
+        if now >= self._take_off_at:
+            self._take_off_at = math.inf
+            autopilot.take_off(_PILOT_HEIGHT_M, now)
         controls = autopilot.step(now)
         armed = autopilot.commander.armed
         if armed and not body.crash:
@@ -156,8 +166,11 @@ class Vehicle(NodeLogic):
         self._uplink.loss = self._downlink.loss = 1.0 if now < self._gap_until else self._loss
         if commander.nav_state == NAV_OFFBOARD:
             self._held_since = now
-        elif now - self._held_since > _PILOT_WAITS_S:
+        elif now - self._held_since > _PILOT_WAITS_S and not self._pilot_will_engage():
             commander.select(NAV_LAND, now)
+
+    def _pilot_will_engage(self) -> bool:
+        return any(fault.name == PILOT_ENGAGES for fault in self._faults)
 
     def _inject(self, entry: Fault) -> None:
         now, fault = self.time, entry.name
@@ -173,6 +186,13 @@ class Vehicle(NodeLogic):
             self._loss = max(self._loss, 0.2)
         elif fault == "estimator-reset":
             self.autopilot.reset_estimator((3.0, -2.0, 1.5))
+        elif fault == "yaw-reset":
+            self.autopilot.reset_estimator(ZERO, -self.body.heading_error)
+        elif fault == "gps-glitch":
+            self.autopilot.estimator.glitch()
+        elif fault == PILOT_ENGAGES:
+            self._held_since = now
+            self.autopilot.commander.select(NAV_OFFBOARD, now)
         elif fault == "clock-jump":  # as PX4 SITL does: a step, and one sample in boot time
             self._stamp_offset_us += 300_000
             self._boot_stamp_at = now + 1.0

@@ -17,7 +17,7 @@ from ...missions.mission import EXTERNAL
 from ...parameters.schema import SCHEMA, SETPOINT_PATTERNS, Value
 from ...parameters.settings import Settings
 from ...settings.resolve import resolve
-from ...sim.faults import USER_DIES
+from ...sim.faults import PILOT_ENGAGES, USER_DIES, entries
 from ...sim.population import OWN, RANDOM, airframe_of
 
 Values = dict[str, Value]
@@ -50,9 +50,9 @@ _HELD_WITH = {
 
 
 class _Dice:
-    def __init__(self, seed: int, flight: int) -> None:
+    def __init__(self, *seed: int) -> None:
         # numpy keeps RandomState's sequence the same in every version.
-        self._source = np.random.RandomState([seed, flight])
+        self._source = np.random.RandomState(seed)
 
     def chance(self, share: float) -> bool:
         return bool(self._source.random_sample() < share)
@@ -74,14 +74,16 @@ class _Dice:
 def draw(held: Mapping[str, Value], seed: int, flight: int) -> Values:
     """Return what flight number `flight` adds to the values that the user holds."""
     dice, problem = _Dice(seed, flight), InputError()
+    parts = [(dice, part) for part in (_aircraft, _mission, _link, _disturbances, _faults)]
+    parts += [(_Dice(seed, flight, 1), _surroundings), (_Dice(seed, flight, 2), _history)]
     fixed = set(held)
     for prefix, names in _HELD_WITH.items():
         if any(name.startswith(prefix) for name in held):
             fixed.update(names)
     for _ in range(_ATTEMPTS):
         drawn: Values = {}
-        for part in (_aircraft, _mission, _link, _disturbances, _faults):
-            more = part(dice, Settings({**drawn, **held}))
+        for source, part in parts:
+            more = part(source, Settings({**drawn, **held}))
             drawn |= {name: value for name, value in more.items() if name not in fixed}
         try:
             resolve(drawn, held)
@@ -150,13 +152,13 @@ def _link(dice: _Dice, so_far: Settings) -> Values:
 
 def _disturbances(dice: _Dice, so_far: Settings) -> Values:
     """A load or damage is never more than the rotors can carry."""
-    frame, entries = airframe_of(so_far), []
+    frame, found = airframe_of(so_far), []
     voltage = 1.0 - so_far.number("vehicle.battery_sag")
     lift = frame.rotors * frame.rotor_thrust_n * voltage**frame.thrust_exponent
     room = lift / (frame.mass_kg * GRAVITY * _SPARE_THRUST)
     if dice.chance(0.15) and room > 1.1:
         lost = min(dice.between(0.05, 0.3), 1.0 - 1.0 / room)
-        entries.append(f"chipped-prop:{_rounded(lost / 0.25):g}@{dice.between(5.0, 35.0):g}")
+        found.append(f"chipped-prop:{_rounded(lost / 0.25):g}@{dice.between(5.0, 35.0):g}")
         room *= 1.0 - lost
     if dice.chance(0.45) and room > 1.1:
         # A payload is off centre, so one rotor carries 1.5 times its share of it.
@@ -165,10 +167,10 @@ def _disturbances(dice: _Dice, so_far: Settings) -> Values:
         strength = min(share, 0.6) / 0.15 if name == "slung-load" else share / 0.3
         later = name == "payload-drop" or (name == "payload" and dice.chance(0.6))
         onset = f"@{dice.between(8.0, 35.0):g}" if later else ""
-        entries.append(f"{name}:{_rounded(strength):g}{onset}")
+        found.append(f"{name}:{_rounded(strength):g}{onset}")
     if dice.chance(0.35):
-        entries.append(f"wind:{dice.between(0.2, 1.2):g}")
-    return {"vehicle.disturbances": ",".join(entries)}
+        found.append(f"wind:{dice.between(0.2, 1.2):g}")
+    return {"vehicle.disturbances": ",".join(found)}
 
 
 def _faults(dice: _Dice, so_far: Settings) -> Values:
@@ -194,3 +196,33 @@ def _faults(dice: _Dice, so_far: Settings) -> Values:
         if name not in _FREEZING or so_far.text("level") != "torque"
     )
     return values
+
+
+def _surroundings(dice: _Dice, so_far: Settings) -> Values:
+    """Unlike a load, a bad motor may be more than the aircraft can survive."""
+    found = entries(so_far.text("vehicle.disturbances"))
+    if dice.chance(0.08):
+        strength = 4.0 if dice.chance(0.25) else dice.between(0.3, 1.6)
+        found.append(f"weak-motor:{strength:g}@{dice.between(0.0, _LAST_FAULT_S):g}")
+    for name, share in (("sensor-bias", 0.3), ("ground-effect", 0.5), ("slope", 0.2)):
+        if dice.chance(share):
+            found.append(f"{name}:{dice.between(0.3, 1.6):g}")
+    if dice.chance(0.08):
+        name = dice.one_of(("light-frame", "heavy-frame"))
+        found.append(f"{name}:{dice.between(0.3, 1.0):g}@{dice.between(30.0, 50.0):g}")
+    return {"vehicle.disturbances": ",".join(found), "vehicle.land_stage_s": 0.33}
+
+
+def _history(dice: _Dice, so_far: Settings) -> Values:
+    values: Values = {}
+    faults = entries(so_far.text("vehicle.faults"))
+    for name in ("yaw-reset", "gps-glitch"):
+        if dice.chance(0.08):
+            faults.append(f"{name}@{dice.between(_FIRST_FAULT_S, _LAST_FAULT_S):g}")
+    if dice.chance(0.15) and so_far.text("mission.source") != EXTERNAL:
+        faults.append(f"{PILOT_ENGAGES}@{dice.between(8.0, 14.0):g}")
+    if dice.chance(0.01):
+        values["mission.duration_s"] = 600.0
+        if so_far.number("vehicle.battery_minutes") > 0.0:
+            values["vehicle.battery_minutes"] = dice.between(15.0, 30.0)
+    return values | {"vehicle.faults": ",".join(faults)}

@@ -31,7 +31,7 @@ code span { display: inline-block; }
 """
 _TWIN = "A flight's twin is the same flight with adaptation off."
 _UNFLYABLE = (
-    "These flights hit the ground, and they fail with adaptation off too. They are not counted as "
+    "These flights hit the ground or flew away, and so did their twins, no later. They are not "
     "violations, because the fixed gains cannot fly the aircraft over that link. If you gave your "
     "own airframe and gains, look at each of them."
 )

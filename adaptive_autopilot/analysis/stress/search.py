@@ -11,7 +11,7 @@ from ...settings.resolve import resolve
 from ...sim.faults import entries
 from ..sweeps.flight import Case, Result
 from .draw import Values, draw
-from .invariants import judge
+from .invariants import completed, judge
 
 _LISTS = ("vehicle.faults", "vehicle.disturbances")
 _NUMBER = re.compile(r"(?<=[:@+])[\d.]+")
@@ -24,9 +24,11 @@ def run_case(held: Mapping[str, Value], case: Case) -> tuple[Case, Result]:
     if "shrink" in case:
         values = shrunk(values, lambda trial: _breaks(held, trial, str(case["shrink"])))
     found = judge(resolve(values, held))
-    completed = found.flights[0].trace.summary()["completed"]
     result = {"values": values, "violations": found.violations, "unflyable": found.unflyable}
-    return case, result | {"completed": completed}
+    return case, result | {
+        "completed": completed(found.flights[0]),
+        "twin_completed": completed(found.twin),
+    }
 
 
 def size_of(values: Mapping[str, Value]) -> int:
