@@ -21,6 +21,9 @@
         <!-- Without multicast a newcomer may hear of its peers only at their next announcement. -->
         <discovery_config>
           <leaseAnnouncement><sec>0</sec><nanosec>500000000</nanosec></leaseAnnouncement>
+          <!-- If a process is starved for longer than its lease, its peers forget it while it
+               remembers them. It then never introduces its topics again. -->
+          <leaseDuration><sec>86400</sec><nanosec>0</nanosec></leaseDuration>
         </discovery_config>
         <initialPeersList>
           <locator><udpv4><address>127.0.0.1</address></udpv4></locator>

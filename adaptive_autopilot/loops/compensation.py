@@ -26,6 +26,7 @@ from ..messages import OuterDesign, Phase, Step
 # Thrust grows between linearly and as the square of the command. Until the model says how, the
 # vertical feedforward is lowered by this fraction, for the middle of that range.
 _UNKNOWN_SLOPE: Final = 0.3
+_UNKNOWN_LEAD: Final = 0.6  # without a model the attitude loop may ring, and a full lead excites it
 _EASE_S: Final = 0.3
 
 
@@ -67,7 +68,8 @@ class Compensation:
         if learning.feedforward:
             # Without a preview the lead is extrapolated, which only a known loop follows calmly.
             if design is not None and (guidance.preview or design.motors.effectiveness > 0.0):
-                lags = (design.tilt_lag, design.tilt_lag, design.motors.lag + design.motors.delay)
+                lead = design.tilt_lag * (1.0 if design.motors.effectiveness else _UNKNOWN_LEAD)
+                lags = (lead, lead, design.motors.lag + design.motors.delay)
             rate_lag = 0.0 if design is None else design.rate_lag
             drag, damping = self._observer.drag.value, term.gains(2)
             ahead = self._feedforward.update(

@@ -41,6 +41,7 @@ _GAINS_PERIOD_S: Final = 0.1
 _MODEL_PERIOD_S: Final = 0.5
 SUPERVISOR_PATIENCE: Final = 4.0
 """In loop timeouts: a stale reference does little harm."""
+DEAD_AFTER_S: Final = 2.0
 _BRAKING_S: Final = 0.5
 
 
@@ -48,9 +49,9 @@ class LoopLogic(NodeLogic):
     """The last loop in the level's chain sends setpoints and the heartbeat with them, so the
     heartbeat cannot outlive them.
 
-    The supervisor decides who commands. If it falls silent, both loops hold position, and the one
-    that sends asks PX4 to take over. The other never gives up by itself: it goes on holding, and
-    follows the supervisor again as soon as it hears it.
+    The supervisor decides who commands. If it falls silent, both loops hold position, or go on
+    with a landing, and follow it again as soon as they hear it. After DEAD_AFTER_S the one that
+    sends asks PX4 to take over. The other never gives up by itself.
     """
 
     def __init__(self, controller: Controller, settings: Settings, sends: bool) -> None:
@@ -68,6 +69,8 @@ class LoopLogic(NodeLogic):
         self._guidance = Guidance(0, Phase.WAITING, Adaptation.OFF, 0, 0, Reference(ZERO), 0.0)
         self._stream: Stream | None = None
         self._alone = False  # it holds position on its own guidance
+        self._alone_since = 0.0
+        self._has_told = False  # that the supervisor is dead
         self._yielding: ModeRequest | None = None
         self._barred = False  # from sending, until the supervisor begins a new segment of control
         self._gains_due = self._model_due = 0.0
@@ -88,7 +91,7 @@ class LoopLogic(NodeLogic):
                 self._stream = self._yielding = None
                 self._barred = False
             if self._yielding is None:
-                self._guidance, self._alone = message, False
+                self._guidance, self._alone, self._has_told = message, False, False
         elif isinstance(message, Status):
             self._authority.on_status(message, now)
             if self._stream is not None and message.nav_state != NAV_OFFBOARD:
@@ -107,8 +110,8 @@ class LoopLogic(NodeLogic):
         in_command = self._guidance.phase in LOOPS_COMMAND
         if in_command and held and not self._barred:
             self._watch(now)
-        elif in_command and self.sends and not self._alone and not self._is_supervised(now):
-            self._alone = True  # nobody else is left to tell
+        elif in_command and self.sends and not self._has_told and not self._is_supervised(now):
+            self._has_told = True  # nobody else is left to tell
             self.outbox.append(Event("mission-dies", "PX4 already has the vehicle", "error"))
         guidance = self._guidance
         if in_command and (self._barred or not held):
@@ -128,14 +131,20 @@ class LoopLogic(NodeLogic):
 
     def _watch(self, now: float) -> None:
         if not self._alone and not self._is_supervised(now):
-            hold = self._hold and self._guidance.phase in (Phase.MISSION, Phase.PAUSED)
-            self._guidance, self._alone = self._own_guidance(), True
-            if self.sends:
-                self._yielding = ModeRequest(hold, self._system_id, now)
-                self.outbox.append(Event("mission-dies", "the loops yield to PX4", "error"))
-            elif self.controller.level != "position":
+            self._guidance, self._alone, self._alone_since = self._own_guidance(), True, now
+            if not self.sends and self.controller.level != "position":
                 detail = "the position loop does not hear the supervisor, and holds position"
                 self.outbox.append(Event("mission-stalls", detail, "warning"))
+        elif self._alone and self._guidance.phase is Phase.LANDING:
+            was = self._guidance.reference
+            lower = add_scaled(was.position, was.velocity, self._guard.elapsed)
+            self._guidance = self._with_phase(
+                Phase.LANDING, Reference(lower, was.velocity, yaw=was.yaw)
+            )
+        if self._alone and self.sends and self._yielding is None and not self._can_wait(now):
+            hold = self._hold and self._guidance.phase in (Phase.MISSION, Phase.PAUSED)
+            self._yielding, self._has_told = ModeRequest(hold, self._system_id, now), True
+            self.outbox.append(Event("mission-dies", "the loops yield to PX4", "error"))
         request = self._yielding
         if request is not None and request.ignored(now):
             self._barred = True
@@ -152,10 +161,16 @@ class LoopLogic(NodeLogic):
         return moved
 
     def _own_guidance(self) -> Guidance:
-        """Stop nearby, with adaptation frozen, for the moment that PX4 needs to take over."""
+        """Stop nearby, with adaptation frozen, but keep the descent of a landing."""
         state, last = self._guard.state, self._guidance
         stop = add_scaled(state.position, state.velocity, _BRAKING_S)
-        return self._with_phase(last.phase, Reference(stop, yaw=last.reference.yaw))
+        if last.phase is not Phase.LANDING:
+            return self._with_phase(last.phase, Reference(stop, yaw=last.reference.yaw))
+        sink = max(last.reference.velocity[2], 0.0)
+        stop = (stop[0], stop[1], last.reference.position[2] + sink * self._patience)
+        return self._with_phase(
+            last.phase, Reference(stop, (0.0, 0.0, sink), yaw=last.reference.yaw)
+        )
 
     def _with_phase(self, phase: Phase, reference: Reference) -> Guidance:
         last = self._guidance
@@ -176,6 +191,9 @@ class LoopLogic(NodeLogic):
 
     def _is_supervised(self, now: float) -> bool:
         return self._supervisor.alive(now)
+
+    def _can_wait(self, now: float) -> bool:
+        return self._guidance.phase in ALOFT and now - self._alone_since < DEAD_AFTER_S
 
     def _run(self, step: Step, send: bool, now: float) -> None:
         raise NotImplementedError
@@ -234,6 +252,9 @@ class AttitudeLoopLogic(LoopLogic):
     def _is_supervised(self, now: float) -> bool:
         """A supervisor that leaves a dead position loop in command is as good as dead."""
         return super()._is_supervised(now) and (self._position_loop.alive(now) or not self.sends)
+
+    def _can_wait(self, now: float) -> bool:
+        return super()._can_wait(now) and self._position_loop.alive(now)
 
     def _run(self, step: Step, send: bool, now: float) -> None:
         if step.guidance.phase in ALOFT:

@@ -11,6 +11,7 @@ from ..control.maths.rotations import wrap_angle
 from ..control.maths.vectors import ZERO, Vec3, horizontal_norm, norm, sub
 from ..parameters.settings import Settings
 from .mission import Waypoint
+from .pace import TravelPace, TurnPace
 from .trajectory import Move, MoveLimits, through, towards
 
 _NEEDS_HEADING_M: Final = 1.0
@@ -33,8 +34,16 @@ def turn_limits(settings: Settings) -> MoveLimits:
     return MoveLimits(rate, rate, rate, 2.0 * rate, 8.0 * rate)
 
 
+class Effort:
+    """How hard the loops work to follow the reference."""
+
+    def __init__(self) -> None:
+        self.is_limited = False  # in tilt or thrust
+        self.yaw_torque = self.yaw_rate = 0.0
+
+
 class Navigator:
-    """The reference never waits for the vehicle during a leg, only at its end."""
+    """During a leg the reference waits only for a vehicle that is at its limits."""
 
     def __init__(
         self, waypoints: tuple[Waypoint, ...], start: Reference, settings: Settings
@@ -54,7 +63,10 @@ class Navigator:
         self.finished = False
         self.stops_over = False  # it has reached a waypoint that lands, and waits for `climb`
         self.waited = 0.0  # for the vehicle, at the current waypoint
-        self._flown = self._time = self._held = 0.0
+        self.travel, self.turning = TravelPace(), TurnPace()
+        self.effort = Effort()
+        self._slows_down = settings.flag("mission.slows_down")
+        self._flown = self._held = 0.0
         self._via: tuple[Vec3, ...] = ()
         self._corners: list[float] = []
         self._on_leg = False
@@ -64,31 +76,40 @@ class Navigator:
 
     def update(self, position: Vec3, yaw: float, dt: float) -> None:
         """Advance `reference`, given where the vehicle is."""
+        move, turn, travel, turning = self._move, self._turn, self.travel, self.turning
+        effort, slows = self.effort, self._slows_down and self._on_leg
         self._flown += dt
-        self._time += dt
-        move, turn = self._move, self._turn
-        move.sample(self._time)
-        turn.sample(self._time)
+        travel.update(sub(move.position, position), move.velocity, slows and effort.is_limited, dt)
+        behind = wrap_angle(turn.position[0] - yaw) * slows
+        turning.update(behind, effort.yaw_rate, turn.velocity[0], effort.yaw_torque, dt)
+        move.sample(travel.time)
+        turn.sample(turning.time)
         self.reference = Reference(
             move.position,
-            move.velocity,
-            move.acceleration,
+            travel.velocity(move.velocity),
+            travel.acceleration(move.acceleration, move.velocity),
             wrap_angle(turn.position[0]),
-            turn.velocity[0],
+            turn.velocity[0] * turning.value,
         )
-        if self._running and self._time >= max(move.duration, turn.duration):
+        if self._running and travel.time >= move.duration and turning.time >= turn.duration:
             if self._on_leg:
                 self._wait(position, yaw, dt)
             else:
                 self._begin_leg()
 
     def preview(self) -> Preview:
-        move, step_s = self._move, _PREVIEW_STEP_S
-        return Preview(step_s, move.acceleration_in(step_s), move.acceleration_in(2.0 * step_s))
+        move, travel, step_s = self._move, self.travel, _PREVIEW_STEP_S
+        near = move.acceleration_in(step_s * travel.value)
+        far = move.acceleration_in(2.0 * step_s * travel.value)
+        return Preview(
+            step_s,
+            travel.acceleration(near, move.velocity),
+            travel.acceleration(far, move.velocity),
+        )
 
     def pause(self) -> None:
         if self._on_leg:
-            passed = sum(corner <= self._time for corner in self._corners)
+            passed = sum(corner <= self.travel.time for corner in self._corners)
             self._via = self._via[passed:]
         self._change_velocity(ZERO)
 
@@ -113,14 +134,16 @@ class Navigator:
     def _change_velocity(self, velocity: Vec3) -> None:
         now = self.reference
         self._running = self._on_leg = False
+        turning = (now.yaw_rate / self.turning.value, 0.0, 0.0)
         self._start(
             towards(now.position, now.velocity, velocity, self._limits),
-            towards((now.yaw, 0.0, 0.0), (now.yaw_rate, 0.0, 0.0), ZERO, self._yaw_limits),
+            towards((now.yaw, 0.0, 0.0), turning, ZERO, self._yaw_limits),
         )
 
     def _start(self, move: Move, turn: Move) -> None:
         self._move, self._turn = move, turn
-        self._time = self.waited = 0.0
+        self.travel.time = self.turning.time = self.waited = 0.0
+        self.travel.restart()
 
     def _begin_leg(self) -> None:
         waypoint, now = self._target, self.reference

@@ -122,6 +122,7 @@ _MISSION = (
     P("mission.acceleration_m_s2", 3.0, "m/s²", "Largest acceleration of the reference.", 0.1, 15),
     P("mission.jerk_m_s3", 4.0, "m/s³", "Largest jerk of the reference.", 0.1, 100),
     P("mission.yaw_rate_deg_s", 45.0, "°/s", "Fastest turn.", 1, 360),
+    P("mission.slows_down", True, "", "Slow the reference down while the vehicle falls behind at its limit of tilt, thrust or yaw torque."),
     P("mission.acceptance_radius_m", 0.5, "m", "A waypoint is reached within this distance, if the mission does not set one.", above=0, high=100),
     P("mission.acceptance_yaw_deg", 12.0, "°", "A turn is complete within this angle.", above=0, high=180),
     P("mission.waypoint_timeout_s", 60.0, "s", "Give up, and land, after waiting this long at one waypoint.", above=0, high=3600),

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from typing import Final
 
+from ..control.maths.vectors import horizontal_norm, norm
 from ..loops.samples import GAP, GOOD
 from ..loops.watchdog import Watchdog
 from ..messages import AttitudeOutput, LandDetected, LocalFrame, Message, PositionOutput, Status
 from ..parameters.settings import Settings
 from .loop_health import LoopHealth
 
+_NEARLY: Final = 0.99
 _UNKNOWN: Final = Status(False, -1, -1, False, False, False, 0)
 
 
@@ -19,6 +22,10 @@ class Readiness:
         self.status = _UNKNOWN
         self.frame = LocalFrame(False, None)
         self.upward_thrust = 0.0  # that the position loop last asked for
+        self.is_limited = False  # that thrust, in size or in tilt
+        self.yaw_torque = 0.0
+        self._most_thrust = _NEARLY * settings.number("limits.thrust_max")
+        self._most_lean = _NEARLY * math.tan(math.radians(settings.number("limits.tilt_deg")))
         self._system_id = settings.integer("px4.system_id")
         self._landed: bool | None = None
         self._position_loop = LoopHealth("position", timeout)
@@ -29,8 +36,11 @@ class Readiness:
         if isinstance(message, PositionOutput):
             self._position_loop.on_output(message)
             self.upward_thrust = -message.thrust[2]
+            leans = horizontal_norm(message.thrust) > self._most_lean * self.upward_thrust
+            self.is_limited = leans or norm(message.thrust) > self._most_thrust
         elif isinstance(message, AttitudeOutput):
             self._attitude_loop.on_output(message)
+            self.yaw_torque = message.torque[2]
         elif isinstance(message, LocalFrame):
             self.frame = message
         elif isinstance(message, Status):
@@ -71,7 +81,7 @@ class Readiness:
         return None
 
     def loops_gave_up(self) -> bool:
-        """Whether the loops have lost the supervisor, and so may have asked PX4 to take over."""
+        """Whether the loops have lost the supervisor, and so hold position or have yielded."""
         return self._position_loop.is_alone or self._attitude_loop.is_alone
 
     def obstacle(self, now: float) -> str:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final
 
+from ..loops.logic import DEAD_AFTER_S
 from ..messages import Phase
 
-DEAD_AFTER_S: Final = 2.0
 _HEALTHY_S: Final = 1.0
 _LONGEST_HOLD_S: Final = 8.0  # braking from a fast leg takes a few seconds
 _COUNTED_S: Final = 60.0

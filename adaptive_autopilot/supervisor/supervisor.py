@@ -7,6 +7,7 @@ from typing import Final
 from ..control.cascade.signals import Reference
 from ..control.maths.rotations import yaw_of
 from ..loops.authority import Authority, ModeRequest, status_request
+from ..loops.logic import DEAD_AFTER_S
 from ..loops.samples import GAP, GOOD, RESET, SampleGuard
 from ..messages import (
     ALOFT,
@@ -36,7 +37,7 @@ from .flight_state import FlightState
 from .ground import ContactDetector, SpoolUp, ThrustCut, after_false_contact
 from .link_monitor import LinkMonitor
 from .readiness import Readiness
-from .stalls import DEAD_AFTER_S, Stall
+from .stalls import Stall
 from .takeoff_point import TakeoffPoint
 from .takeover import Takeover
 from .transitions import TRANSITIONS, Trigger
@@ -47,6 +48,8 @@ _SETTLE_S: Final = 1.0  # of heartbeats before asking for offboard
 # that it has disarmed is never armed again.
 _STOPOVER_S: Final = 1.0
 _CLEAR_M: Final = 0.5
+_NEAR_GROUND_M: Final = 1.0
+_CRUISING: Final = frozenset((Phase.MISSION, Phase.PAUSED))
 _ENDINGS: Final = frozenset((Phase.LANDING, Phase.TOUCHDOWN, Phase.YIELDING, Phase.RELEASED))
 
 
@@ -229,6 +232,8 @@ class Supervisor(NodeLogic):
                 self._fire(Trigger.FAULT, failure)
             elif silence is not None:
                 self._on_silence(silence[0], silence[1], now)
+            elif self.known.loops_gave_up() and self.phase in _CRUISING:
+                self._on_silence("mission", "the loops did not hear the supervisor", now)
             elif verdict >= GOOD:
                 self._answered_at = now
                 self._fly(verdict, now)
@@ -325,6 +330,9 @@ class Supervisor(NodeLogic):
     def _follow(self, active: ActiveFlight, dt: float) -> None:
         state, thrust, ground = self.guard.state, self.known.upward_thrust, self._ground
         envelope = active.envelope
+        if isinstance(active, ActiveMission):
+            active.take_effort(self.known.is_limited, self.known.yaw_torque, state)
+            active.report_pace(self.outbox)
         active.update(state, dt)
         lifted = self.flight.lifted_at_down
         if lifted is not None and lifted - state.position[2] > _CLEAR_M:
@@ -356,7 +364,10 @@ class Supervisor(NodeLogic):
     def _on_silence(self, node: str, detail: str, now: float) -> None:
         """Near the ground there is no room to wait for a loop, but arming can wait for one."""
         flight = self.flight
-        if self.phase not in ALOFT:
+        if self._is_nearly_down():
+            detail += "; PX4 finishes the landing"
+            self._fire(Trigger.FAULT, Event(f"{node}-stalls", detail, "warning"))
+        elif self.phase not in ALOFT:
             unarmed = self.phase is Phase.GROUND and not self.known.status.armed
             if not (unarmed and now - self._answered_at < DEAD_AFTER_S):
                 self._fire(Trigger.FAULT, Event(f"{node}-dies", detail, "error"))
@@ -367,6 +378,11 @@ class Supervisor(NodeLogic):
             stall = Stall(self.phase, flight.completed, flight.takes_off_again, now)
             self._fire(Trigger.FAULT, Event(f"{node}-stalls", f"{detail}; holding", "warning"))
             flight.stall = stall
+
+    def _is_nearly_down(self) -> bool:
+        """A vehicle that holds position here may already stand on the ground, and tip over."""
+        height = self._takeoff.ground_down - self.guard.state.position[2]
+        return self.phase is Phase.LANDING and abs(height) < _NEAR_GROUND_M
 
     def _await_loops(self, stall: Stall, now: float) -> None:
         takeover, active = self._takeover, self.active_mission
@@ -440,6 +456,8 @@ class Supervisor(NodeLogic):
     # Transitions
 
     def _fire(self, trigger: Trigger, event: Event | None = None) -> bool:
+        if trigger is Trigger.FAULT and self._is_nearly_down():
+            trigger = Trigger.YIELD
         before, after = self.phase, TRANSITIONS[self.phase].get(trigger)
         if after is None:
             return False
@@ -475,8 +493,9 @@ class Supervisor(NodeLogic):
         elif phase is Phase.HOLDING or phase is Phase.YIELDING:
             # A vehicle that holds position on the ground leans ever further, until it tips over.
             self.flight.wants_hold = self.flight.wants_hold and self.flight.lifted_at_down is None
-            # A mission that has touched down was flown, whoever stops the motors.
-            self.flight.completed = self.flight.completed and before is Phase.TOUCHDOWN
+            # A mission that is down, or nearly, was flown, whoever stops the motors.
+            is_down = phase is Phase.YIELDING and before in (Phase.LANDING, Phase.TOUCHDOWN)
+            self.flight.completed = self.flight.completed and is_down
             takeover = self._takeover = self._takeover or Takeover(
                 self.guard, self._settings, self._now
             )

@@ -55,7 +55,12 @@ TRANSITIONS: Final[dict[Phase, dict[Trigger, Phase]]] = {
     },
     Phase.MISSION: {**_ALOFT, _T.PAUSE: Phase.PAUSED, _T.LAND: Phase.LANDING},
     Phase.PAUSED: {**_ALOFT, _T.START: Phase.MISSION, _T.LAND: Phase.LANDING},
-    Phase.LANDING: {**_ALOFT, _T.CONTACT: Phase.TOUCHDOWN, _T.GO_AROUND: Phase.MISSION},
+    Phase.LANDING: {
+        **_ALOFT,
+        _T.CONTACT: Phase.TOUCHDOWN,
+        _T.GO_AROUND: Phase.MISSION,
+        _T.YIELD: Phase.YIELDING,
+    },
     Phase.TOUCHDOWN: {
         **_ENDS,
         _T.FALLING: Phase.LANDING,

@@ -50,7 +50,7 @@ _SPARE: Final = 0.02  # distance from -1, beyond what the peak and the model's u
 _PER_DOUBT: Final = 0.3  # more of it for each unit of that uncertainty
 _MOST_DOUBT: Final = 0.2
 _YAW_SPARE: Final = 0.1  # yaw saturates in ordinary turns, and then overshoots more
-_OUTER_PEAK: Final = 0.9  # the outer loops' own sensitivity counts this much
+_OUTER_PEAK: Final = 0.8  # the outer loops' own sensitivity counts this much
 _SHORT_DISTANCE: Final = 0.46  # that must remain while an inner gain is below its ceiling
 _RATE_INTEGRAL: Final = 0.1  # each integrator's corner, as a fraction of its loop's crossover
 _VELOCITY_INTEGRAL: Final = 0.06
@@ -251,7 +251,7 @@ class _Channel:
         raised = list(map(greater, own, found))
         choices = [
             [_between(a, b, share) for a, b in zip(raised, found, strict=True)]
-            for share in (0.0, 0.35, 0.7)
+            for share in np.arange(0.0, 1.0, 0.125).tolist()
         ]
         if math.prod(each.p for each in own) > math.prod(each.p for each in found):
             choices.insert(1, own)

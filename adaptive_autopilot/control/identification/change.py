@@ -11,6 +11,7 @@ from .model import Aircraft
 from .motion import Motion
 
 _THRUST_CHANGE: Final = 0.08  # as a fraction; a battery takes minutes to lose this much
+_PER_SPEED: Final = 0.015  # more of it for each m/s, since drag carries or weighs on the aircraft
 _TRIM_CHANGE: Final = 0.012  # of normalised torque
 _MANOEUVRE_RAD_S2: Final = 2.0  # that the model may fail to account for
 _SAMPLE_CHANGE: Final = 1.4
@@ -73,7 +74,8 @@ class ChangeDetector:
             self._sample_s = motion.sample_s
             self._hover += (hover - self._hover) * (dt / _SETTLING_TRIM_S if self._hover else 1.0)
             return ""
-        if abs(hover - self._hover) > max(_THRUST_CHANGE * self._hover, hover_doubt):
+        share = _THRUST_CHANGE + _PER_SPEED * motion.speed
+        if abs(hover - self._hover) > max(share * self._hover, hover_doubt):
             return f"its hover thrust went from {self._hover:.2f} to {hover:.2f}"
         allowed = _TRIM_CHANGE + _MANOEUVRE_RAD_S2 / aircraft.roll.effectiveness
         if math.hypot(moved[0], moved[1]) > max(allowed, trim_doubt):

@@ -6,7 +6,17 @@ from typing import Final
 
 from ..cascade.signals import State
 from ..maths.rotations import body_down, turn_between
-from ..maths.vectors import GRAVITY, ZERO, add, add_scaled, clamp_each, dot, scale, sub
+from ..maths.vectors import (
+    GRAVITY,
+    ZERO,
+    add,
+    add_scaled,
+    clamp_each,
+    dot,
+    horizontal_norm,
+    scale,
+    sub,
+)
 
 _THRUST_S: Final = 1.5
 
@@ -21,6 +31,8 @@ class Motion:
         """The specific force along the rotors' axis."""
         self.upright = 1.0
         """The cosine of the tilt."""
+        self.speed = 0.0
+        """The recent mean, with a climb or a descent counted thrice."""
         self.sample_s = 0.01
         self._last: State | None = None
         self._thrust, self._needed = 0.0, GRAVITY
@@ -39,6 +51,8 @@ class Motion:
         falling = add_scaled((0.0, 0.0, GRAVITY), sub(state.velocity, last.velocity), -1.0 / dt)
         self.lift = dot(falling, down)
         self.sample_s += (dt - self.sample_s) * dt / (1.0 + dt)
+        speed = horizontal_norm(state.velocity) + 3.0 * abs(state.velocity[2])
+        self.speed += (speed - self.speed) * dt / (_THRUST_S + dt)
         self._needed += (falling[2] / max(down[2], 0.5) - self._needed) * dt / (_THRUST_S + dt)
 
     def take_thrust(self, thrust: float, dt: float) -> None:

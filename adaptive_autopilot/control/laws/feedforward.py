@@ -22,7 +22,7 @@ from ..maths.vectors import (
 
 _MOST_BEND: Final = 0.5  # more would make the attitude overshoot at each change of the jerk
 _LONGEST_LEAD_S: Final = 0.8
-_EXTRAPOLATED: Final = 0.7  # of the lead
+_EXTRAPOLATED: Final = 0.35  # of the lead
 _SMOOTHING_S: Final = 0.03
 _EASE_S: Final = 0.3
 # A reference whose jerk changes within this time is noise, as from a vision system.

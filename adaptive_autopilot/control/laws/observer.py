@@ -8,12 +8,14 @@ from ..cascade.signals import State
 from ..identification.model import Axis
 from ..maths.filters import History, TwoLags
 from ..maths.rotations import body_down
-from ..maths.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, clamp_each, scale, sub
+from ..maths.vectors import GRAVITY, ZERO, Vec3, add, add_scaled, clamp, clamp_each, dot, scale, sub
 
 _WIND_S: Final = 4.0  # what lasts longer is wind, and no drag
 _DRAG_PRIOR: Final = 0.5  # (m/s)² s of flight that the start from zero counts as
 _DRAG_MEMORY: Final = 150.0
-
+_SWING_RAD_S: Final = 4.0  # of a load on a cable of 0.2 to 3 m, within a factor of 2
+_SWINGING_M_S2: Final = 0.3  # RMS, which is more than gusts and the noise of a GPS cause
+_SWING_MEMORY_S: Final = 3.0
 _BIAS_S: Final = 0.5
 
 
@@ -39,6 +41,22 @@ class DragEstimator:
         self.value = clamp(self.value + (slowed - self.value * moved) / self._evidence, 0.0, 2.0)
 
 
+class Swing:
+    """The observer cancels a slung load's pull over half a cycle late, and so drives the load."""
+
+    def __init__(self) -> None:
+        self._slow = self._band = ZERO
+        self._power = 0.0
+
+    def slowing(self, push: Vec3, dt: float) -> float:
+        """Return the factor on the observer's bandwidth."""
+        self._slow = add_scaled(self._slow, sub(push, self._slow), dt / (2.0 / _SWING_RAD_S + dt))
+        change = sub(sub(push, self._slow), self._band)
+        self._band = add_scaled(self._band, change, dt / (0.5 / _SWING_RAD_S + dt))
+        self._power += (dot(self._band, self._band) - self._power) * dt / (_SWING_MEMORY_S + dt)
+        return 1.0 - 0.75 * clamp(self._power / (_SWINGING_M_S2 * _SWINGING_M_S2) - 1.0, 0.0, 1.0)
+
+
 class DisturbanceObserver:
     """Horizontally it compares acceleration with the measured tilt, so it needs no model and no
     loop's lag can make it ring. Vertically it compares with the thrust sent, through the motors.
@@ -46,6 +64,7 @@ class DisturbanceObserver:
 
     def __init__(self) -> None:
         self.drag = DragEstimator()
+        self._swing = Swing()
         self.value = ZERO
         self._filter = TwoLags()
         self._velocity = ZERO
@@ -100,7 +119,8 @@ class DisturbanceObserver:
             sinking = (GRAVITY + motors.effectiveness * (self._spun - hover)) * mean_down[
                 2
             ] - upward
-        self.value = self._filter.update((north, east, sinking), speed, dt)
+        level = speed[0] * self._swing.slowing((north, east, 0.0), dt)
+        self.value = self._filter.update((north, east, sinking), (level, level, speed[2]), dt)
 
 
 class VelocityBias:

@@ -22,7 +22,7 @@ _FOLLOWING: Final = 1.5  # following a manoeuvre closely takes this much of its 
 _PROBE_RAD_S: Final = 0.08  # that a probe of strength 1 may cause in one band
 _CYCLES: Final = 2.5  # for which even a large excess must last, so that a knock is no oscillation
 _SHORTEST_CYCLE_S: Final = 0.15
-_DYING: Final = 0.7  # of the power at the last alarm
+_DYING: Final = 0.7  # of the power at the last alarm, or of a peak that halves in each cycle
 
 
 class Oscillation:
@@ -55,14 +55,17 @@ class Excess:
     def __init__(self, allowed: float) -> None:
         self.power = self.count = 0.0
         self._allowed = allowed * allowed
-        self._explained = self._at_alarm = 0.0
+        self._explained = self._at_alarm = self._peak = 0.0
 
     def update(self, square: float, explained: float, cycles: float) -> None:
         share = cycles / (0.5 + cycles)
         self.power += (square - self.power) * share
         self._explained += (explained - self._explained) * share
         self._at_alarm *= 1.0 - min(0.05 * cycles, 1.0)
+        self._peak = max(self.power, self._peak * (1.0 - min(0.7 * cycles, 1.0)))
         excess = self.power / max(self._allowed + self._explained, _DYING * self._at_alarm) - 1.0
+        if self.power < _DYING * self._peak:  # the band still rings from a knock
+            excess = min(excess, 0.0)
         self.count = max(self.count + min(excess, 1.0) * cycles, 0.0)
 
     def restart(self) -> None:

@@ -2,6 +2,7 @@
 /**:
   ros__parameters:
     format_version: 1
+    mission: {slows_down: false}
     acceleration_feedforward: true
     adaptation:
       regressors: scaled
