@@ -101,6 +101,8 @@ class Compensation:
             loop.integral = sub(loop.integral, mul(running, loop.integral))
             observer.shift(scale(carried, -1.0))
         self._running = running
+        for each in term.ranges[:2]:
+            each.allowed = each.own.p + observer.swing.calm * (each.top.p - each.own.p)
         change = (slope - model.slope) * dt / (_EASE_S + dt)
         if abs(change) > 1e-9:  # the steady thrust stays as it is
             shift = (loop.integral[2] - self._cancelled()[2]) * change / model.slope

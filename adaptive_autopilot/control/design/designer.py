@@ -59,7 +59,7 @@ _RATE_NOISE: Final = 0.08  # rad/s RMS, on each axis, that the velocity estimate
 # D over P as a fraction of the motors' lag, and the share of the margin that the rate loop may use.
 _RATE_SHAPES: Final = np.array(list(itertools.product((0.25, 0.5, 0.8), (0.15, 0.4, 0.6, 0.8))))
 # The velocity gain over the attitude gain, and the position gain over the velocity gain.
-_LEVEL_RATIOS: Final = np.array([(0.35, 0.45), (0.45, 0.45), (0.6, 0.45)])
+_LEVEL_RATIOS: Final = np.array([(0.35, 0.47), (0.44, 0.45)])
 _VERTICAL_RATIOS: Final = np.array([(1.0, 0.2), (1.0, 0.3), (1.0, 0.4)])
 _OBSERVERS: Final = np.array([0.1, 0.2, 0.35, 0.5])  # over the lag of the thrust
 _SPEEDS: Final = np.geomspace(0.25, 16.0, 15)

@@ -42,19 +42,20 @@ class DragEstimator:
 
 
 class Swing:
-    """The observer cancels a slung load's pull over half a cycle late, and so drives the load."""
+    """A slung load's pull is answered over half a cycle late, which drives the load. `calm` falls
+    from 1 while one swings, and scales the horizontal observer and what is added to the gains.
+    """
 
     def __init__(self) -> None:
         self._slow = self._band = ZERO
-        self._power = 0.0
+        self._power, self.calm = 0.0, 1.0
 
-    def slowing(self, push: Vec3, dt: float) -> float:
-        """Return the factor on the observer's bandwidth."""
+    def update(self, push: Vec3, dt: float) -> None:
         self._slow = add_scaled(self._slow, sub(push, self._slow), dt / (2.0 / _SWING_RAD_S + dt))
         change = sub(sub(push, self._slow), self._band)
         self._band = add_scaled(self._band, change, dt / (0.5 / _SWING_RAD_S + dt))
         self._power += (dot(self._band, self._band) - self._power) * dt / (_SWING_MEMORY_S + dt)
-        return 1.0 - 0.75 * clamp(self._power / (_SWINGING_M_S2 * _SWINGING_M_S2) - 1.0, 0.0, 1.0)
+        self.calm = clamp(2.0 - self._power / (_SWINGING_M_S2 * _SWINGING_M_S2), 0.25, 1.0)
 
 
 class DisturbanceObserver:
@@ -64,7 +65,7 @@ class DisturbanceObserver:
 
     def __init__(self) -> None:
         self.drag = DragEstimator()
-        self._swing = Swing()
+        self.swing = Swing()
         self.value = ZERO
         self._filter = TwoLags()
         self._velocity = ZERO
@@ -119,7 +120,8 @@ class DisturbanceObserver:
             sinking = (GRAVITY + motors.effectiveness * (self._spun - hover)) * mean_down[
                 2
             ] - upward
-        level = speed[0] * self._swing.slowing((north, east, 0.0), dt)
+        self.swing.update((north, east, 0.0), dt)
+        level = speed[0] * self.swing.calm
         self.value = self._filter.update((north, east, sinking), (level, level, speed[2]), dt)
 
 
