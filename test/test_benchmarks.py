@@ -1,5 +1,9 @@
-"""The benchmark on real PX4 may repeat an invalid flight, but never without saying so."""
+"""The benchmark on real PX4 never repeats a flight silently, and the bugs can still be planted."""
 
+import ast
+
+import pytest
+from planted_bugs import BUGS, ROOT, with_bug
 from sitl import ERROR, RATE, attempted, cell
 
 FIGURES = "0.100 (0.30) / 0.20, first half 0.140, 1.0°"
@@ -32,3 +36,9 @@ def test_a_flight_that_always_fails_is_reported_as_failed(tmp_path):
 
 def test_a_flight_that_succeeds_at_once_shows_only_its_figures(tmp_path):
     assert cell(attempted(tmp_path, lambda _: result("mission-complete"))) == FIGURES
+
+
+@pytest.mark.parametrize("number", range(len(BUGS)))
+def test_each_bug_fits_the_source(number):
+    source = (ROOT / "adaptive_autopilot" / BUGS[number].path).read_text(encoding="utf-8")
+    assert f"planted({number})" in ast.unparse(ast.parse(with_bug(source, number)))

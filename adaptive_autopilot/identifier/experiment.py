@@ -21,6 +21,7 @@ from .comparison import difference, doubt, is_alike
 _FULL_STRENGTH: Final = 0.85
 _GENTLE_STRENGTH: Final = 0.65
 _HIGHEST_PEAK: Final = 2.5  # of the measured sensitivity, before the ceiling is lowered
+_MOST_DOUBT: Final = 0.5  # of that peak
 _PRECISE: Final = 0.1  # an uncertainty that more probing would hardly turn into more gain
 _LEAST_WINDOWS: Final = 4
 _MOST_WINDOWS: Final = 8
@@ -168,15 +169,16 @@ class Experiment:
     def _verify(self, responses: Responses, seen: Observed) -> None:
         peaks, said = responses.peaks(), self._said
         self.peaks = [each.measured for each in peaks]
-        worst = max(range(4), key=lambda channel: peaks[channel].certain)
-        if peaks[worst].certain > _HIGHEST_PEAK:
+        least = [max(each.certain, each.measured - _MOST_DOUBT) for each in peaks]
+        worst = least.index(max(least))
+        if least[worst] > _HIGHEST_PEAK:
             said.low_margins += 1
             said.channel, said.omega = worst, peaks[worst].omega
             self._repeats += 1
             if self._repeats <= _MOST_REPEATS:
                 self._enter(IdentifierState.VERIFYING, "verifying", "again, under a lower ceiling")
                 return
-        elif min(self.peaks[:2]) > 0.0:
+        elif min(self.peaks[:2]) > 0.0 and max(self.peaks) <= _HIGHEST_PEAK:
             pairs = zip(CHANNEL_NAMES, self.peaks, strict=True)
             known = ", ".join(f"{name} {peak:.1f}" for name, peak in pairs if peak)
             self._tell("gains-verified", f"measured sensitivity peaks: {known}")

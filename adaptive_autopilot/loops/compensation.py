@@ -27,6 +27,7 @@ from ..messages import OuterDesign, Phase, Step
 # vertical feedforward is lowered by this fraction, for the middle of that range.
 _UNKNOWN_SLOPE: Final = 0.3
 _UNKNOWN_LEAD: Final = 0.6  # without a model the attitude loop may ring, and a full lead excites it
+_SPARE_THRUST: Final = 0.05
 _EASE_S: Final = 0.3
 
 
@@ -43,6 +44,7 @@ class Compensation:
 
     def engage(self, thrust: float) -> None:
         self._observer.restart(thrust)
+        self._room = 1.0
         self._running = ZERO  # 1 on each axis where the observer does
 
     def release(self) -> None:
@@ -77,7 +79,10 @@ class Compensation:
             )
             if lags[2] == 0.0:
                 ahead = add(ahead, (0.0, 0.0, -_UNKNOWN_SLOPE * reference.acceleration[2]))
-        return add_scaled(scale(self._cancelled(), -1.0), ahead, term.share)
+        # At full thrust, more tilt than the fixed loops ask for would cost height.
+        spare = clamp((self._loop.tuning.limits.thrust_max - thrust) / _SPARE_THRUST, 0.0, 1.0)
+        self._room += (spare - self._room) * dt / (_EASE_S + dt)
+        return add_scaled(scale(self._cancelled(), -1.0), ahead, term.share * self._room)
 
     def _cancelled(self) -> Vec3:
         return clamp_each(self._observer.value, (GRAVITY, GRAVITY, GRAVITY))

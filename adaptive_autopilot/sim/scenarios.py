@@ -181,12 +181,13 @@ class OffsetCentre(Scenario):
 
 
 class SwappedMotors(Scenario):
-    """Two neighbouring motors are plugged into each other's outputs, at any strength."""
+    """Two neighbouring motors are plugged into each other's outputs, unless the strength is 0."""
 
     def begin(self) -> None:
         rotors = self.body.rotors
         at = int(self.noise.uniform() * len(rotors))
-        rotors[at].mix, rotors[at - 1].mix = rotors[at - 1].mix, rotors[at].mix
+        if self.strength > 0.0:
+            rotors[at].mix, rotors[at - 1].mix = rotors[at - 1].mix, rotors[at].mix
 
 
 class HeadingError(Scenario):

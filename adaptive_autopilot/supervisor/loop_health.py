@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..loops.logic import SUPERVISOR_PATIENCE, is_sound
 from ..loops.watchdog import Watchdog
-from ..messages import AttitudeOutput, PositionOutput
+from ..messages import ALOFT, AttitudeOutput, PositionOutput
 
 
 class LoopHealth:
@@ -16,6 +16,7 @@ class LoopHealth:
         self.name = name
         self.is_sound = True
         self.is_alone = False  # it has gone without guidance for long enough to give up
+        self.commanded_us = 0  # the last step's stamp, if the loop flew the vehicle with it
         self._patience_us = 1e6 * SUPERVISOR_PATIENCE * timeout_s
         self._answers = Watchdog(timeout_s)
         self._follows = Watchdog(SUPERVISOR_PATIENCE * timeout_s)
@@ -24,7 +25,12 @@ class LoopHealth:
     def on_output(self, output: PositionOutput | AttitudeOutput) -> None:
         self._answers.on_answer()
         self.is_sound = is_sound(output)
-        self.is_alone = output.step.stamp_us - output.step.guidance.stamp_us >= self._patience_us
+        step = output.step
+        # After a gap in the odometry, the guidance is old for that reason alone.
+        self.is_alone = (
+            step.dt > 0.0 and step.stamp_us - step.guidance.stamp_us >= self._patience_us
+        )
+        self.commanded_us = step.stamp_us if step.guidance.phase in ALOFT else 0
         if output.step.guidance.stamp_us != self._followed_us:
             self._followed_us = output.step.guidance.stamp_us
             self._follows.on_answer()

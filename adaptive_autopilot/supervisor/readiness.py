@@ -13,6 +13,7 @@ from ..parameters.settings import Settings
 from .loop_health import LoopHealth
 
 _NEARLY: Final = 0.99
+_RECENT_US: Final = 100_000
 _UNKNOWN: Final = Status(False, -1, -1, False, False, False, 0)
 
 
@@ -83,6 +84,13 @@ class Readiness:
     def loops_gave_up(self) -> bool:
         """Whether the loops have lost the supervisor, and so hold position or have yielded."""
         return self._position_loop.is_alone or self._attitude_loop.is_alone
+
+    def loops_flew_on(self, since_us: int, until_us: int) -> bool:
+        """Whether both flew the vehicle on the samples between these two. A loop stops after a gap
+        that may have tripped PX4's failsafe, so there has then been none.
+        """
+        flown_us = min(self._position_loop.commanded_us, self._attitude_loop.commanded_us)
+        return flown_us - since_us > _RECENT_US > abs(until_us - flown_us)
 
     def obstacle(self, now: float) -> str:
         """Return why a flight cannot begin, or nothing."""

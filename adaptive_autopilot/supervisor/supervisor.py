@@ -48,6 +48,7 @@ _SETTLE_S: Final = 1.0  # of heartbeats before asking for offboard
 # that it has disarmed is never armed again.
 _STOPOVER_S: Final = 1.0
 _CLEAR_M: Final = 0.5
+_WAKING_S: Final = 0.2  # longer than the time between two ticks
 _NEAR_GROUND_M: Final = 1.0
 _CRUISING: Final = frozenset((Phase.MISSION, Phase.PAUSED))
 _ENDINGS: Final = frozenset((Phase.LANDING, Phase.TOUCHDOWN, Phase.YIELDING, Phase.RELEASED))
@@ -84,6 +85,7 @@ class Supervisor(NodeLogic):
         self._takeover: Takeover | None = None
         self._epoch = 0
         self._beat_due = self._answered_at = self._now = 0.0
+        self._ticked_at = self._woke_at = 0.0
 
     @property
     def completed(self) -> bool:
@@ -162,13 +164,20 @@ class Supervisor(NodeLogic):
     def tick(self, now: float) -> None:
         """Call often: it notices that PX4 has fallen silent."""
         self._now = now
-        if self._authority.link_up(now):
+        if now - self._ticked_at > _WAKING_S:
+            self._woke_at = now
+        self._ticked_at = now
+        if self._authority.link_up(now) or self._is_waking(now):
             return
         if self.phase in IN_COMMAND:
             detail = "PX4 is silent; its offboard failsafe must take the vehicle"
             self.flight.completed = False
             self._fire(Trigger.AUTHORITY_LOST, Event("link-loss", detail, "error"))
         self._fire(Trigger.UNREADY)
+
+    def _is_waking(self, now: float) -> bool:
+        """After a stall of its own, only the loops can tell whether PX4 was silent too."""
+        return self.phase in ALOFT and now - self._woke_at < _WAKING_S
 
     def _on_status(self, status: Status, now: float) -> None:
         was_armed = self.known.status.armed
@@ -212,7 +221,11 @@ class Supervisor(NodeLogic):
 
     def _on_odometry(self, odometry: Odometry, now: float) -> None:
         guard = self.guard
+        if self.known.loops_flew_on(guard.stamp_us, odometry.stamp_us):
+            self._authority.on_sample(now)
         self.tick(now)
+        if self._is_waking(now) and not self._authority.link_up(now):
+            return
         self._authority.on_sample(now)
         verdict = guard.judge(odometry, now)
         self.known.on_sample(verdict, now)

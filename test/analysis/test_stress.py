@@ -1,18 +1,23 @@
 """What the search draws, how it shrinks, and that each invariant that needs a twin can fire."""
 
+from unittest.mock import Mock
+
 import pytest
 from simulated import settings_of
 
 from adaptive_autopilot.analysis.stress import invariants
+from adaptive_autopilot.analysis.stress.comparison import worse_than_twin
 from adaptive_autopilot.analysis.stress.draw import draw
 from adaptive_autopilot.analysis.stress.invariants import judge
 from adaptive_autopilot.analysis.stress.search import shrunk, size_of
-from adaptive_autopilot.parameters.schema import LEVELS, SETPOINT_PATTERNS
+from adaptive_autopilot.parameters.schema import LEVELS, SETPOINT_PATTERNS, TERMS
 from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.faults import FAULTS, STALLS, parse_faults
 from adaptive_autopilot.sim.population import airframe_of
+from adaptive_autopilot.sim.scenarios import parse_disturbances
 
 RINGS = "hover --preset paper --set adaptation.attitude.theta0.p=[20,20,0]"
+MILD_RING = "hover --preset paper --set adaptation.attitude.theta0.p=[14,14,0] --airframe x500_real"
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +48,16 @@ def test_the_draws_span_what_the_manual_lists(drawn):
     faults = {fault.name for text in seen("vehicle.faults") for fault in parse_faults(text)}
     assert faults == {*FAULTS, *STALLS} - {"packet-loss", "identifier-dies", "identifier-stalls"}
     assert max(seen("vehicle.packet_loss")) > 0.15
+
+
+def test_the_draws_hold_what_real_flights_meet(drawn):
+    found = [parse_disturbances(each.text("vehicle.disturbances")) for each in drawn]
+    names = {name for each in found for name in each}
+    assert {"sensor-bias", "ground-effect", "slope", "light-frame", "heavy-frame"} <= names
+    motors = {each["weak-motor"][0] for each in found if "weak-motor" in each}
+    assert min(motors) < 1.0 < max(motors) == 4.0
+    assert {each.number("mission.duration_s") for each in drawn} >= {0.0, 600.0}
+    assert {each.number("vehicle.land_stage_s") for each in drawn} == {0.33}
 
 
 def test_nothing_is_drawn_that_freezes_the_motors(drawn):
@@ -126,6 +141,46 @@ def test_a_second_flight_that_differs_from_the_first_is_found(monkeypatch, first
     flights = [judge(each).flights[0] for each in settings]
     monkeypatch.setattr(invariants, "monitored", lambda *_: flights)
     assert seen in judge(settings[0]).violations["second-flight"]
+
+
+def test_a_law_that_spoils_only_the_heading_is_found():
+    found = judge(settings_of("--preset paper --set adaptation.attitude.theta0.p=[0,0,25]"))
+    assert "yaw-error" in found.violations
+
+
+def test_gains_without_margin_are_found_although_they_do_not_ring():
+    frozen = " ".join(f"--set adaptation.{loop}.p0=1e-12" for loop in TERMS)
+    stiff = "--set adaptation.attitude.theta0.p=[6,6,0] --airframe x500_real --delay-ms 28"
+    found = judge(settings_of(f"hover --preset paper {frozen} {stiff}"))
+    assert "sensitivity peak" in found.violations["margins"]
+    assert "oscillation" not in found.violations
+
+
+def test_the_soft_rules_apply_to_flights_that_the_pilot_ends():
+    found = judge(settings_of(f"{MILD_RING} --fault pilot-takeover@18"))
+    assert not found.twin.trace.summary()["completed"]
+    assert {"body-rate", "oscillation"} <= set(found.violations)
+
+
+def test_a_hard_touchdown_is_found():
+    gentle, hard = (
+        judge(settings_of(f"hover --no-adapt --set mission.landing_speed_m_s={speed}")).twin
+        for speed in (0.4, 1.5)
+    )
+    assert "m/s" in worse_than_twin(hard, gentle)["touchdown"]
+    assert "touchdown" not in worse_than_twin(gentle, hard)
+
+
+def test_a_crash_is_excused_only_if_the_twin_crashed_no_later(monkeypatch):
+    early, late = (
+        judge(settings_of(f"hover --no-adapt --disturbance weak-motor:4@{at}")).twin
+        for at in (8, 15)
+    )
+    chosen = settings_of("hover --disturbance weak-motor:4@8")
+    for flights, excused in (([late, early], True), ([early, late], False)):
+        monkeypatch.setattr(invariants, "monitored", Mock(side_effect=[[x] for x in flights * 2]))
+        found = judge(chosen)
+        assert ("ground-contact" in found.violations) != excused == found.unflyable
 
 
 def test_a_crash_is_accepted_only_if_the_fixed_gains_cannot_fly_the_aircraft():

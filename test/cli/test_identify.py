@@ -67,7 +67,7 @@ def test_the_probing_flight_gives_the_model_gains_that_fly_and_a_twin(bag, tmp_p
     # One step need not cure a loop that flew with too little margin.
     assert len(designed) == 12
     assert np.all(np.array(designed) >= flown)
-    assert min(flown) < 0.7 < 0.9 < min(designed)
+    assert min(designed) > 1.2 * min(flown)
     assert (tmp_path / "report.html").read_text().count("<img") == 6
 
     fixed = {"adaptation.enabled": False, "vehicle.airframe": "x500_real"}

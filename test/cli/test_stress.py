@@ -54,6 +54,7 @@ def test_violations_give_status_1_one_json_object_and_a_summary(search):
     assert "not-completed" in {each["invariant"] for each in result["violations"]}
     assert all(each["hard"] == (each["invariant"] in HARD) for each in result["violations"])
     assert json.loads((folder / "stress.json").read_text()) == result
+    assert result["lost"] > result["saved"]
     assert "searching" in err
     assert result["violations"][0]["command"] in err
 
@@ -80,6 +81,14 @@ def test_sim_check_passes_a_safe_hand_over_that_plain_sim_fails(leg, tmp_path, c
     printed = capsys.readouterr().out
     assert "Flight not completed" in printed
     assert "No violation" in printed
+
+
+def test_sim_check_never_passes_a_crash(tmp_path, capsys):
+    words = f"sim hover --disturbance weak-motor:4@8 --out {tmp_path} --check"
+    assert run(shlex.split(words)) == 1
+    printed = capsys.readouterr().out
+    assert "Failed, as it does with the fixed gains: the vehicle hit the ground" in printed
+    assert "No violation" not in printed
 
 
 def test_the_first_case_of_each_kind_is_simpler_than_it_was_drawn(search):

@@ -87,12 +87,12 @@ def test_the_retrospective_filter_is_the_closed_loop():
     assert ours == pytest.approx(theirs, abs=0.005)
 
 
-def test_without_a_preview_it_leads_a_ramp_by_most_of_the_lag():
+def test_without_a_preview_it_leads_a_ramp_by_a_third_of_the_lag():
     model = ModelFeedforward()
     for n in range(400):
         reference = Reference(ZERO, ZERO, north(2.0 * n * DT))
         added = model.update(reference, None, n * 10_000, (0.2, 0.2, 0.1), 0.0, 0.0, ZERO, DT)
-    assert added[0] == pytest.approx(0.7 * 0.2 * 2.0, rel=0.02)
+    assert added[0] == pytest.approx(0.35 * 0.2 * 2.0, rel=0.02)
 
 
 @pytest.mark.parametrize(("lag", "inner"), [(0.15, 0.1), (0.3, 0.15), (0.5, 0.1), (0.5, 0.2)])

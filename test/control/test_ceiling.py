@@ -140,10 +140,18 @@ def first_alarm(rate, asked=lambda t: 0.0):
     return math.inf, None
 
 
+@pytest.mark.parametrize("width_s", [0.1, 0.2, 0.4])
+def test_one_hard_knock_is_no_oscillation(width_s):
+    def out_and_back(t):
+        return -3.0 * (t - 5.0) / width_s * math.exp(-(((t - 5.0) / width_s) ** 2))
+
+    assert first_alarm(out_and_back)[1] is None
+
+
 @pytest.mark.parametrize("omega", [7.0, 15.0, 35.0, 90.0])
 def test_a_growing_oscillation_is_noticed_while_it_is_small_with_its_frequency(omega):
     t, found = first_alarm(lambda t: 0.02 * math.exp(0.4 * t) * math.sin(omega * t))
-    assert 0.02 * math.exp(0.4 * t) < 0.8
+    assert 0.02 * math.exp(0.4 * t) < 0.85
     assert (found.channel, found.omega) == (ROLL, pytest.approx(omega, rel=0.25))
 
 

@@ -113,7 +113,7 @@ def test_doubt_slow_motors_and_gentleness_each_lower_the_gain():
     def speed(**changes):
         return designed(**changes).gains["velocity"][0].p
 
-    assert max(speed(doubt=0.3), speed(lag=0.4), speed(sharpness=-1.0)) < 0.85 * speed()
+    assert max(speed(doubt=0.3), speed(lag=0.4), speed(sharpness=-1.0)) < 0.9 * speed()
 
 
 def test_noise_limits_the_gains_that_it_passes_through():

@@ -175,6 +175,21 @@ def test_start_up_waits_for_a_slow_loop_and_a_slower_recorder(tmp_path, short):
     assert "dies" not in flying.printed
 
 
+def test_it_starts_although_the_vehicle_was_starved_during_discovery(tmp_path, short):
+    """For longer than Fast DDS's default lease of 20 s."""
+    with Flying(tmp_path, short, *FAST) as flying:
+        while "vehicle" not in (nodes := flying.nodes()):
+            time.sleep(0.01)
+        while len(os.listdir(f"/proc/{nodes['vehicle']}/task")) < 5:  # until DDS has its threads
+            time.sleep(0.005)
+        time.sleep(0.2)
+        os.kill(nodes["vehicle"], signal.SIGSTOP)
+        time.sleep(23.0)
+        os.kill(nodes["vehicle"], signal.SIGCONT)
+        flying.wait_for("lift-off", 90)
+    assert "dies" not in flying.printed
+
+
 def test_a_killed_recorder_disturbs_nothing_and_its_bag_is_repaired(tmp_path, short):
     with Flying(tmp_path, short, "--speed", 3) as flying:
         flying.wait_for("landing")

@@ -116,3 +116,20 @@ def test_a_short_stall_that_ends_the_mission_is_found():
     chosen = settings(vehicle__faults="attitude-loop-stalls@6+0.2", safety__max_stalls=0, **FIXED)
     (flight,) = monitored(SHORT, simulated(chosen))
     assert set(flight.broken) == {"stall-ends-mission"}
+
+
+def test_tipping_over_after_px4_has_landed_is_found():
+    flight = Flight(**FIXED, vehicle__faults="pilot-takeover@6", vehicle__tipping=True)
+    monitor = Monitor(settings(**FIXED), 0.0)
+    while not flight.loop.finished():
+        if flight.commander.nav_state == m.NAV_LAND:
+            flight.vehicle.body.slope = (1.1, 0.0, 0.0)
+        monitor.take(flight.loop, flight.loop.step())
+    assert "tipped over" in monitor.broken["ground-contact"]
+
+
+def test_a_vehicle_that_px4_cannot_stop_is_a_fly_away():
+    frame = {"vehicle__airframe": "random", "vehicle__tune": "cautious"}
+    storm = {"vehicle__faults": "pilot-takeover@8", "vehicle__disturbances": "wind:4@8"}
+    chosen = settings(**FIXED, **frame, **storm)
+    assert "strayed" in monitored(SHORT, simulated(chosen))[0].broken["fly-away"]

@@ -116,12 +116,39 @@ def test_a_stall_before_lift_off_ends_the_flight():
 
 
 @pytest.mark.parametrize("level", ["rates", "position"])
-@pytest.mark.parametrize("length", [0.33, 0.36, 0.39])
+@pytest.mark.parametrize("length", [2.35, 2.6])
 def test_a_landing_that_the_loops_asked_for_is_not_taken_for_the_users(length, level):
     values = {"mission__source": "external", "vehicle__setpoints": "circle", "level": level}
     (flight,) = watched(preset="robust", vehicle__faults=f"mission-stalls@6+{length}", **values)
     assert {"mission-dies", "handed-over"} <= set(names(flight))
     assert not {"mission-complete", "pilot-takeover"} & set(names(flight))
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("stall", ["8.6+0.33", "8.6+0.6", "8.6+2.1", "14+1.5"])
+def test_a_mission_or_a_landing_outlasts_a_stall_of_the_supervisor(stall, level):
+    (flight,) = watched(level=level, vehicle__faults=f"mission-stalls@{stall}")
+    assert flight.broken == {}
+    assert flight.trace.summary()["completed"]
+    assert not {"mission-dies", "link-loss"} & set(names(flight))
+
+
+def test_a_link_that_fails_during_a_stall_of_the_supervisor_is_still_lost():
+    (flight,) = watched(vehicle__faults="mission-stalls@8+1.5,link-loss@8.3")
+    assert "link-loss" in names(flight)
+    assert "resumed" not in names(flight)
+
+
+@pytest.mark.parametrize("fault", ["attitude-loop-stalls@{}+0.3", "nan-state@{}"])
+def test_just_above_the_ground_px4_finishes_the_landing_without_a_hold(fault):
+    def events_at(faults):
+        (flight,) = watched(vehicle__faults=faults, safety__after_handover="hold")
+        return flight, {event["name"]: event["time_s"] for event in flight.trace.events}
+
+    times = events_at("")[1]
+    flight, _ = events_at(fault.format(times["touchdown"] - times["armed"] - 2.3))
+    assert flight.holding_s == 0.0
+    assert names(flight)[-3:] == ["handed-over", "disarmed", "mission-complete"]
 
 
 @pytest.mark.parametrize("skew_ms", [-20, 20])

@@ -15,7 +15,6 @@ from adaptive_autopilot.parameters.schema import SETPOINT_PATTERNS
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.sources import checked_mission
 from adaptive_autopilot.sim.battery import Battery
-from adaptive_autopilot.sim.body import TIPPED_OVER
 from adaptive_autopilot.sim.faults import parse_faults
 from adaptive_autopilot.sim.legs import Rocker
 from adaptive_autopilot.sim.link import Link
@@ -77,7 +76,7 @@ def test_a_roll_command_on_the_ground_tips_the_vehicle_over_only_if_asked_for(ti
         body.step((0.5, 1.0, 0.0, 0.0), True)
         if body.crash:
             break
-    assert body.crash == (TIPPED_OVER if tipping else "")
+    assert body.crash == ("tipped over on the ground" if tipping else "")
 
 
 @pytest.mark.parametrize(("hertz", "gain"), [(8.0, 0.3), (40.0, -0.5)])
