@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from joblib import Parallel, delayed
 
 from adaptive_autopilot.control.cascade.signals import Reference
+from adaptive_autopilot.control.maths.rotations import tilt_of
 from adaptive_autopilot.messages import Event
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.missions.mission import Mission
@@ -19,6 +20,7 @@ from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.closed_loop import ClosedLoop
 from adaptive_autopilot.sim.faults import FAULTS, USER_DIES
 
+_NO_EVENT = ("identifier-dies", "pilot-engages", "yaw-reset", "gps-glitch")  # of the same name
 _WATCH_S = 2.0  # the supervisor holds this long before it lands
 
 
@@ -37,6 +39,7 @@ class Outcome:
     named: bool
     landed: bool
     height_lost_m: float
+    tilt_deg: float
 
 
 def fly(fault: str, level: str, seed: int, **extra: object) -> Outcome:
@@ -53,7 +56,7 @@ def fly(fault: str, level: str, seed: int, **extra: object) -> Outcome:
         mission, values = CIRCLE, values | {"mission.source": "external", "mission.duration_s": 45}
         watch_s += SCHEMA["external.timeout_s"].default
     settings = simulated(resolve(values, extra))
-    heights, events = [], []
+    heights, events, tilt = [], [], 0.0
     # The same flight without the fault tells what height the mission itself would have given up.
     for faults in (values["vehicle.faults"], ""):
         loop = ClosedLoop(mission, simulated(resolve(settings.values, {"vehicle.faults": faults})))
@@ -65,6 +68,7 @@ def fly(fault: str, level: str, seed: int, **extra: object) -> Outcome:
             since = -1.0 if armed_at is None else loop.vehicle.time - armed_at - at
             if 0.0 <= since <= watch_s:
                 seen.append(-loop.vehicle.body.position[2])
+                tilt = max(tilt, tilt_of(loop.vehicle.body.attitude) * bool(faults))
             if faults:
                 events += [message.name for message in sent if isinstance(message, Event)]
                 landed = loop.vehicle.finished()
@@ -73,7 +77,7 @@ def fly(fault: str, level: str, seed: int, **extra: object) -> Outcome:
         heights.append(seen)
     faulty, normal = heights
     lost = max(min(faulty[0], b) - a for a, b in zip(faulty, normal, strict=False))
-    return Outcome("crashed" in events, fault in events, landed, max(lost, 0.0))
+    return Outcome("crashed" in events, fault in events, landed, max(lost, 0.0), math.degrees(tilt))
 
 
 def main() -> None:
@@ -81,16 +85,19 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--airframe", default="x500")
     parser.add_argument("--only", choices=FAULTS)
+    parser.add_argument("--offboard-loss-s", type=float, default=0.5, help="COM_OF_LOSS_T")
     args = parser.parse_args()
+    values = {"vehicle.airframe": args.airframe, "px4.offboard_loss_s": args.offboard_loss_s}
     print("| fault |", " | ".join(LEVELS), "|\n|---|---|---|---|")
-    for fault in [args.only] if args.only else FAULTS:
+    for fault in [args.only] if args.only else (each for each in FAULTS if each not in _NO_EVENT):
         cells = []
         for level in LEVELS:
             outcomes = Parallel(n_jobs=-1)(
-                delayed(fly)(fault, level, seed, **{"vehicle.airframe": args.airframe})
-                for seed in range(args.seeds)
+                delayed(fly)(fault, level, seed, **values) for seed in range(args.seeds)
             )
             cell = f"{max(outcome.height_lost_m for outcome in outcomes):.2f} m"
+            if fault.startswith("link-"):
+                cell += f", {max(outcome.tilt_deg for outcome in outcomes):.0f}°"
             for words, count in (
                 ("crashed", sum(o.crashed for o in outcomes)),
                 ("unnamed", sum(not o.named for o in outcomes)),
