@@ -105,9 +105,10 @@ class Responses:
         time_s = dt.cumsum()
         weights = dt * (0.5 - 0.5 * np.cos(math.tau * time_s / time_s[-1]))
         signals = (signals - weights @ signals / weights.sum()) * weights[:, np.newaxis]
-        angles = np.outer(time_s, omega).astype(np.float32)
+        # A product for each row of `omega`: one large one would leave BLAS's threads spinning.
+        angles = (time_s[:, np.newaxis] * np.atleast_2d(omega)[:, np.newaxis]).astype(np.float32)
         spectra = signals.T @ np.cos(angles) - 1j * (signals.T @ np.sin(angles))
-        spectra = spectra.reshape(3, 4, -1, len(self._omega))
+        spectra = spectra.swapaxes(0, 1).reshape(3, 4, -1, len(self._omega))
         return spectra[:, self._channel, :, range(len(self._omega))].transpose(1, 2, 0)
 
     def _points(self, densities: Any, sample_s: float) -> list[list[Point]]:
