@@ -37,7 +37,7 @@ class Pace:
 
     def _advance(self, change: float, dt: float) -> None:
         self._change = change
-        self.value += change * dt
+        self.value = clamp(self.value + change * dt, 0.5 * _SLOWEST, 1.0)  # dt may span a gap
         self.time += self.value * dt
 
 

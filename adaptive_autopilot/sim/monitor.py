@@ -185,7 +185,7 @@ class Monitor:
 
     def _on_guidance(self, guidance: Guidance, now: float) -> None:
         before, self._phase, self._guided_at = self._phase, guidance.phase, now
-        if guidance.phase is not Phase.HOLDING:
+        if guidance.phase is not Phase.HOLDING and guidance.phase is not Phase.YIELDING:
             self._descends = guidance.phase in _NEAR_GROUND
         if guidance.phase is Phase.MISSION and self.adapted_at_lift_off is None:
             self.adapted_at_lift_off = guidance.adaptation is Adaptation.LEARNING

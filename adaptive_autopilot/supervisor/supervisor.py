@@ -51,6 +51,7 @@ _CLEAR_M: Final = 0.5
 _WAKING_S: Final = 0.2  # longer than the time between two ticks
 _NEAR_GROUND_M: Final = 1.0
 _CRUISING: Final = frozenset((Phase.MISSION, Phase.PAUSED))
+_ENDED: Final = frozenset((Phase.TOUCHDOWN, Phase.YIELDING))
 _ENDINGS: Final = frozenset((Phase.LANDING, Phase.TOUCHDOWN, Phase.YIELDING, Phase.RELEASED))
 
 
@@ -171,7 +172,7 @@ class Supervisor(NodeLogic):
             return
         if self.phase in IN_COMMAND:
             detail = "PX4 is silent; its offboard failsafe must take the vehicle"
-            self.flight.completed = False
+            self.flight.completed = self.flight.completed and self.phase is Phase.TOUCHDOWN
             self._fire(Trigger.AUTHORITY_LOST, Event("link-loss", detail, "error"))
         self._fire(Trigger.UNREADY)
 
@@ -205,7 +206,7 @@ class Supervisor(NodeLogic):
             )
         elif status.nav_state != NAV_OFFBOARD and self.phase in IN_COMMAND:
             mode = f"PX4 is now in mode {status.nav_state}"
-            self.flight.completed = self.flight.completed and self.phase is Phase.YIELDING
+            self.flight.completed = self.flight.completed and self.phase in _ENDED
             if status.failsafe:
                 event = Event("px4-failsafe", mode, "error")
             elif self.phase is Phase.YIELDING or self._loops_yielded(status.nav_state):

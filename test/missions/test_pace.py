@@ -10,6 +10,7 @@ from simulated import summary
 from adaptive_autopilot.control.cascade.signals import Reference
 from adaptive_autopilot.missions.mission import Waypoint
 from adaptive_autopilot.missions.navigator import Navigator
+from adaptive_autopilot.missions.pace import TurnPace
 from adaptive_autopilot.settings.resolve import resolve
 
 INPUTS = Path(__file__).parent / "at_the_limits"
@@ -59,3 +60,10 @@ def test_a_slowed_reference_keeps_its_velocity_and_acceleration_true():
     assert velocity[-1] == pytest.approx(1.5, abs=0.05)
     assert np.gradient(position, 0.01) == pytest.approx(velocity, abs=0.03)
     assert np.gradient(velocity, 0.01) == pytest.approx(acceleration, abs=0.05)
+
+
+def test_a_long_gap_in_the_odometry_never_turns_the_clock_back():
+    pace = TurnPace()
+    pace.update(0.5, 0.0, 1.0, 0.5, 0.4)
+    assert pace.is_weak
+    assert min(pace.value, pace.time) > 0.0

@@ -133,6 +133,15 @@ def test_a_mission_or_a_landing_outlasts_a_stall_of_the_supervisor(stall, level)
     assert not {"mission-dies", "link-loss"} & set(names(flight))
 
 
+@pytest.mark.parametrize("length", [0.35, 1.0])
+def test_a_mission_that_has_touched_down_is_completed_although_the_supervisor_stalls(length):
+    times = {event["name"]: event["time_s"] for event in watched()[0].trace.events}
+    at = times["touchdown"] - times["armed"] + 0.3
+    (flight,) = watched(vehicle__faults=f"mission-stalls@{at}+{length}")
+    assert "mission-dies" in names(flight)
+    assert flight.trace.summary()["completed"]
+
+
 def test_a_link_that_fails_during_a_stall_of_the_supervisor_is_still_lost():
     (flight,) = watched(vehicle__faults="mission-stalls@8+1.5,link-loss@8.3")
     assert "link-loss" in names(flight)
