@@ -15,14 +15,31 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 PACKAGE = "adaptive_autopilot"
-NODES = ("mission", "position_loop", "attitude_loop", "identifier", "recorder", "vehicle")
+NODES = (
+    "mission",
+    "position_loop",
+    "attitude_loop",
+    "identifier",
+    "recorder",
+    "messenger",
+    "vehicle",
+)
 
 # The modules directly in these folders are compiled: they hold all that runs for each sample.
-COMPILED = ("control/*", "messages", "missions", "loops", "identifier", "supervisor", "sim")
+COMPILED = (
+    "control/*",
+    "messages",
+    "missions",
+    "loops",
+    "diagnosis",
+    "identifier",
+    "supervisor",
+    "sim",
+)
 # But these run a few times in a flight, or spend their time in numpy.
 NOT_COMPILED = re.compile(
     r"/(__init__|design/(designer|sensitivity)"
-    r"|identification/(fitting|responses)|laws/ceiling"
+    r"|identification/(fitting|responses)|laws/ceiling|diagnosis/(?!trim)\w+"
     r"|identifier/(?!logic)\w+|missions/(external|placement|projection|simulation)"
     r"|supervisor/transitions|sim/(faults|population|recording))\.py$"
 )
@@ -191,9 +208,17 @@ setup(
         "ros-jazzy": JAZZY,
         "lint": ["import-linter==2.18", "mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
         "mavlink": ["pymavlink>=2.4.37"],
+        "rotorpy": ["rotorpy>=3"],
         "dask": ["dask[distributed]"],
         "benchmarks": ["foundation-policy", "psutil", "rotorpy>=3"],
-        "test": ["hypothesis", "pymavlink>=2.4.37", "pytest", "pytest-xdist", "selenium"],
+        "test": [
+            "hypothesis",
+            "pymavlink>=2.4.37",
+            "pytest",
+            "pytest-xdist",
+            "rotorpy>=3",
+            "selenium",
+        ],
     },
     entry_points={"console_scripts": scripts},
     zip_safe=False,

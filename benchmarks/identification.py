@@ -12,14 +12,14 @@ import numpy as np
 from flights import FIXED, fly, header, row
 from joblib import Parallel, delayed
 
-from adaptive_autopilot.analysis.identification.designed import designed_parameters
-from adaptive_autopilot.analysis.identification.estimate import Identified, identify
-from adaptive_autopilot.analysis.identification.evidence import CHANNELS, CannotTell
-from adaptive_autopilot.analysis.identification.knowledge import Knowledge
-from adaptive_autopilot.analysis.identification.loops import PLACES, Cascade
-from adaptive_autopilot.analysis.identification.step import next_step
 from adaptive_autopilot.control.design.margins import worst
 from adaptive_autopilot.control.identification.model import Aircraft, Axis
+from adaptive_autopilot.identify.designed import designed_parameters
+from adaptive_autopilot.identify.estimate import Identified, identify
+from adaptive_autopilot.identify.evidence import CHANNELS, CannotTell
+from adaptive_autopilot.identify.knowledge import Knowledge
+from adaptive_autopilot.identify.loops import PLACES, Cascade
+from adaptive_autopilot.identify.step import next_step
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.px4.parameter_map import to_settings

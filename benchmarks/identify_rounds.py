@@ -17,13 +17,13 @@ from flights import header, row
 from real_px4 import Launch, imu_lost, ulog_in
 from sitl import VEHICLES, params_file
 
-from adaptive_autopilot.analysis.identification.designed import designed_parameters
-from adaptive_autopilot.analysis.identification.estimate import Identified, identify
-from adaptive_autopilot.analysis.identification.step import next_step
-from adaptive_autopilot.analysis.identification.tune import changes_between
 from adaptive_autopilot.control.design.designer import design
 from adaptive_autopilot.control.design.gain_set import GainSet
 from adaptive_autopilot.control.identification.model import Axis
+from adaptive_autopilot.identify.designed import designed_parameters
+from adaptive_autopilot.identify.estimate import Identified, identify
+from adaptive_autopilot.identify.step import next_step
+from adaptive_autopilot.identify.tune import changes_between
 
 # PX4's parameters of each SIH frame, and its effectiveness, damping and motor lag.
 FRAMES = {

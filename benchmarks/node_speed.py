@@ -61,7 +61,8 @@ def samples(hz: float) -> Iterator[tuple[m.Message, list[m.Message]]]:
 @contextmanager
 def started(pair: str) -> Iterator[list[subprocess.Popen[bytes]]]:
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    nodes = [processes.start([sys.executable, *arguments], **quiet) for arguments in _PAIRS[pair]]
+    away = Path(__file__).parent  # in the checkout's root, `-m` would import the plain source
+    nodes = [processes.start([sys.executable, *each], cwd=away, **quiet) for each in _PAIRS[pair]]
     try:
         time.sleep(4.0)
         yield nodes

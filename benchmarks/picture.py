@@ -17,6 +17,7 @@ from adaptive_autopilot.settings.resolve import resolve
 from adaptive_autopilot.sim.recording import record
 
 _DOCS = Path(__file__).parents[1] / "docs"
+_X500 = {"vehicle.airframe": "x500_real", "vehicle.delay_ms": 28.0}
 _FLIGHTS = {
     "detuned (α_p 0.3), fixed gains": ({"alpha_p": 0.3, "adaptation.enabled": False}, "#d55e00"),
     "stock gains": ({"adaptation.enabled": False}, "#999999"),
@@ -25,31 +26,25 @@ _FLIGHTS = {
 
 
 def tracking() -> None:
-    figure, mission = Figure(figsize=(10, 3.6), constrained_layout=True), load_mission("default")
-    track, error = figure.subplots(1, 2, gridspec_kw={"width_ratios": (1, 1.7)})
+    figure, mission = Figure(figsize=(9, 5), constrained_layout=True), load_mission("default")
+    error, gains = figure.subplots(2, 1, sharex=True)
     for label, (values, colour) in _FLIGHTS.items():
         with tempfile.TemporaryDirectory() as folder:
-            record(mission, simulated(resolve(values)), Path(folder) / "bag")
+            record(mission, simulated(resolve(_X500, values)), Path(folder) / "bag")
             (flight,) = read_flights(Path(folder) / "bag")
-        time_s, position = (
-            flight.time_s[flight.tracked],
-            flight.columns["true_position"][flight.tracked],
-        )
+        time_s = flight.time_s[flight.tracked]
         distance = np.linalg.norm(flight.columns["position_error"][flight.tracked], axis=1)
-        track.plot(position[:, 1], position[:, 0], color=colour)
         error.plot(time_s - time_s[0], distance, color=colour, label=label)
-    north, east, _ = np.transpose([waypoint.position_ned_m for waypoint in mission.waypoints])
-    track.plot(east, north, "ko", markersize=4)
-    track.set(xlabel="east (m)", ylabel="north (m)", aspect="equal")
-    error.set(
-        xlabel="time since lift-off (s)",
-        ylabel="distance from the reference (m)",
-        ylim=(0, None),
-        xlim=(0, None),
-    )
-    error.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncol=3, frameon=False, fontsize=9)
-    for panel in (track, error):
+    for loop, colour in (("attitude", "#009e73"), ("velocity", "#cc79a7"), ("position", "#e69f00")):
+        for kind, style, label in (("total", "-", f"{loop} gain"), ("max", ":", "its ceiling")):
+            at_s, values = flight.gains[f"{loop}/p/x/{kind}"]
+            gains.plot(at_s - time_s[0], values, style, color=colour, label=label)
+    error.set(ylabel="true position error (m)", ylim=(0, None))
+    gains.set(xlabel="time since lift-off (s)", ylabel="P gain (1/s)", ylim=(0, None))
+    gains.set_xlim(0, time_s[-1] - time_s[0])
+    for panel, columns in ((error, 3), (gains, 6)):
         panel.spines[["top", "right"]].set_visible(False)
+        panel.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncol=columns, frameon=False)
     figure.savefig(_DOCS / "detuned_and_adaptive.png", dpi=110)
 
 

@@ -76,12 +76,6 @@ BUGS = (
         "limits_of(tuning))",
     ),
     Bug(
-        "ceiling: the outer loops do not wait for the inner ones",
-        "control/laws/gain_range.py",
-        "clamp(self.allowed, self.floor.p, self.top.p)",
-        "self.top.p",
-    ),
-    Bug(
         "watch: it never lowers the ceiling",
         "loops/ceiling_keeper.py",
         "self.ceiling.lower(found, flown)",

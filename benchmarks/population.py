@@ -1,5 +1,5 @@
 """The preset `auto` on drawn airframes, beside the fixed gains that it starts from:
-python benchmarks/population.py [--picture docs/population.png]
+python benchmarks/population.py [--picture FILE]
 """
 
 from __future__ import annotations
@@ -12,10 +12,10 @@ from flights import FIXED, Case, fly, header, row
 from identification import drawn_case, true_aircraft
 from joblib import Parallel, delayed
 
-from adaptive_autopilot.analysis.identification.knowledge import Knowledge
-from adaptive_autopilot.analysis.identification.loops import Cascade
-from adaptive_autopilot.analysis.identification.tune import Tune
 from adaptive_autopilot.control.identification.model import Aircraft, Axis
+from adaptive_autopilot.identify.knowledge import Knowledge
+from adaptive_autopilot.identify.loops import Cascade
+from adaptive_autopilot.identify.tune import Tune
 from adaptive_autopilot.parameters.schema import TERMS
 from adaptive_autopilot.settings.overrides import simulated
 from adaptive_autopilot.settings.resolve import resolve

@@ -18,12 +18,12 @@ from flights import header, row
 from joblib import Parallel, delayed
 from probed_ulogs import AXES, Hover, drawn_hover, true_margins, true_wobble, write_hover
 
-from adaptive_autopilot.analysis.identification.designed import designed_parameters
-from adaptive_autopilot.analysis.identification.estimate import Identified, identify
-from adaptive_autopilot.analysis.identification.evidence import CannotTell
-from adaptive_autopilot.analysis.identification.step import next_step
 from adaptive_autopilot.control.design.designer import design
 from adaptive_autopilot.control.identification.model import Axis
+from adaptive_autopilot.identify.designed import designed_parameters
+from adaptive_autopilot.identify.estimate import Identified, identify
+from adaptive_autopilot.identify.evidence import CannotTell
+from adaptive_autopilot.identify.step import next_step
 
 NEAREST = 0.35
 

@@ -23,11 +23,11 @@ from flights import header, row
 from flying import event_names
 from real_px4 import MOST_IMU_LOST, Launch, Sitl, console, ulog_in
 
-from adaptive_autopilot.analysis.identification.estimate import identify
-from adaptive_autopilot.analysis.identification.evidence import CannotTell
 from adaptive_autopilot.analysis.plots.identifier import EVENTS
-from adaptive_autopilot.analysis.px4_parameters import GAIN_PARAMETERS
 from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.identify.estimate import identify
+from adaptive_autopilot.identify.evidence import CannotTell
+from adaptive_autopilot.identify.px4_parameters import GAIN_PARAMETERS
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.logs.tracking import tracking_figures
 from adaptive_autopilot.missions.files.reader import load_mission
@@ -268,18 +268,37 @@ def adaptation(folder: Path, name: str, vehicle: Vehicle) -> None:
     row(map(cell, (fixed, *(launched(folder / f"auto-{n}", vehicle, gains) for n in range(3)))))
 
 
+def true_error(folder: Path) -> str:
+    """The bag has the reference, and the ULog the truth. Their origins are joined at lift-off."""
+    (flight,) = read_flights(folder / "bag")
+    log, estimate = ulog_in(folder), flight.columns["position"][flight.tracked]
+    truth, logged = (
+        log.get_dataset(f"vehicle_local_position{n}").data for n in ("_groundtruth", "")
+    )
+    stamps_us = 1e6 * flight.signals["stamp_s"].values[flight.tracked]
+    # Their clocks are joined where the estimate first passes the middle of its way north.
+    middle = 0.5 * estimate[:, 0].max()
+    passed_us = logged["timestamp"][np.argmax(logged["x"] > middle)]
+    stamps_us += passed_us - stamps_us[np.argmax(estimate[:, 0] > middle)]
+    moved = np.column_stack([np.interp(stamps_us, truth["timestamp"], truth[n]) for n in "xyz"])
+    place = moved - moved[0] + estimate[0]
+    error = np.linalg.norm(flight.columns["position_setpoint"][flight.tracked] - place, axis=1)
+    return f"{np.sqrt(np.nanmean(error**2)):.2f} ({np.nanmax(error):.2f})"
+
+
 def detuned(folder: Path, name: str, vehicle: Vehicle) -> None:
     """From α_p 0.3 where PX4's defaults fly the vehicle, and else from its cautious tune."""
     gains, stored = start_gains(folder, vehicle), folder / "racer.yaml"
     folder.mkdir(parents=True, exist_ok=True)
     write_parameter_file(stored, stored_model(resolve({"vehicle.stored_model": "racer"})))
     start = () if gains else ("alpha_p:=0.3",)
-    header(f"{name} {' '.join(start)}", "flight", "result", "the identifier's events")
+    header(f"{name} {' '.join(start)}", "flight", "result", "true error", "the identifier's events")
 
     def fly(label: str, *extra: str) -> Path:
         result = launched(folder / "detuned" / label.split()[0], vehicle, gains, *start, *extra)
         told = Counter(event for event in event_names(result) if event in EVENTS)
-        row((label, cell(result), ", ".join(f"{n} × {event}" for event, n in told.items())))
+        events = ", ".join(f"{n} × {event}" for event, n in told.items())
+        row((label, cell(result), true_error(Path(result["folder"])), events))
         return Path(result["folder"])
 
     learned = fly("auto") / "gains.yaml"

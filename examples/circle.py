@@ -11,13 +11,13 @@ from px4_msgs.msg import OffboardControlMode, TrajectorySetpoint, VehicleCommand
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 
-RADIUS_M, HEIGHT_M, LAP_S = 3.0, 3.0, 8.0
+HEIGHT_M = 3.0
 ARM_S, CLIMB_S, EASE_S = 2.0, 10.0, 4.0
 
 
-def turned(time_s: float) -> tuple[float, float, float]:
+def turned(time_s: float, lap_s: float) -> tuple[float, float, float]:
     """Return the angle round the circle and its two derivatives, easing in from rest."""
-    rate, x = math.tau / LAP_S, min(max(time_s / EASE_S, 0.0), 1.0)
+    rate, x = math.tau / lap_s, min(max(time_s / EASE_S, 0.0), 1.0)
     angle = EASE_S * (x**3 - x**4 / 2) + max(time_s - EASE_S, 0.0)
     return rate * angle, rate * (3 * x**2 - 2 * x**3), rate * 6 * x * (1 - x) / EASE_S
 
@@ -27,7 +27,10 @@ class Circle(Node):
 
     def __init__(self) -> None:
         super().__init__("circle")
-        self.circle_s = self.declare_parameter("laps", 4.0).value * LAP_S
+        self.radius_m = self.declare_parameter("radius_m", 3.0).value
+        self.lap_s = self.declare_parameter("lap_s", 8.0).value
+        self.circle_s = self.declare_parameter("laps", 4.0).value * self.lap_s
+        self.positions_only = self.declare_parameter("positions_only", False).value
         qos = qos_profile_sensor_data
         self.mode = self.create_publisher(OffboardControlMode, "/fmu/in/offboard_control_mode", qos)
         self.aim = self.create_publisher(TrajectorySetpoint, "/fmu/in/trajectory_setpoint", qos)
@@ -57,22 +60,25 @@ class Circle(Node):
         if flown_s < self.circle_s:
             setpoint = self.setpoint(flown_s)
             self.aim.publish(setpoint)
-            if flown_s > self.circle_s / 2:
+            if flown_s > 0.0:
                 self.errors.append(math.dist(setpoint.position, odometry.position))
         else:
             self.command(VehicleCommand.VEHICLE_CMD_NAV_LAND)
             self.done = flown_s > self.circle_s + 0.1
 
     def setpoint(self, time_s: float) -> TrajectorySetpoint:
-        angle, rate, gain = turned(time_s)
-        x, y = RADIUS_M * math.cos(angle), RADIUS_M * math.sin(angle)
+        angle, rate, gain = turned(time_s, self.lap_s)
+        x, y = self.radius_m * math.cos(angle), self.radius_m * math.sin(angle)
         north, east, down = self.home
-        return TrajectorySetpoint(
-            position=[north + x - RADIUS_M, east + y, down - HEIGHT_M],
+        setpoint = TrajectorySetpoint(
+            position=[north + x - self.radius_m, east + y, down - HEIGHT_M],
             velocity=[-rate * y, rate * x, 0.0],
             acceleration=[-gain * y - rate**2 * x, gain * x - rate**2 * y, 0.0],
             yaw=math.nan,
         )
+        if self.positions_only:
+            setpoint.velocity = setpoint.acceleration = [math.nan] * 3
+        return setpoint
 
     def command(self, command: int, first: float = 0.0, second: float = 0.0) -> None:
         message = VehicleCommand(command=command, param1=first, param2=second, from_external=True)
@@ -86,7 +92,7 @@ def main() -> None:
     while not node.done:
         rclpy.spin_once(node)
     error = math.sqrt(sum(each**2 for each in node.errors) / len(node.errors))
-    print(f"position error RMS in the second half: {error:.3f} m")
+    print(f"position error RMS on the circle: {error:.3f} m")
     node.destroy_node()
     rclpy.shutdown()
 

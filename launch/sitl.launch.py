@@ -28,6 +28,7 @@ from adaptive_autopilot.launching.sitl import (
     px4_process,
     sitl_layers,
 )
+from adaptive_autopilot.missions.mission import is_autotune
 from adaptive_autopilot.px4.mavlink_links import is_link
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 from adaptive_autopilot.px4.parameter_map import TUNING
@@ -41,6 +42,7 @@ _ARGUMENTS = {
     "agent": ("MicroXRCEAgent", "The agent's executable."),
     "port": ("8888", "The agent's UDP port."),
 }
+_ONBOARD_LINK = "udpout:127.0.0.1:14580"
 _AIRFRAMES = {"gazebo": "x500", "sih": "sih"}
 
 
@@ -64,7 +66,10 @@ def _actions(arguments: Arguments) -> list[Any]:
     command = [arguments["agent"], "udp4", "-p", arguments["port"]]
     profile = {OLD_PROFILE_VARIABLE: PROFILE}
     agent = delayed_stop(command, "agent", additional_env=isolation | profile, on_exit=_end)
-    folder, nodes = node_actions(arguments, settings, px4_sitl(settings), isolation, vehicle=False)
+    forced = px4_sitl(settings)
+    if is_autotune(settings):  # a pilot flies it
+        forced = px4_sitl(settings, auto_start=False) | {"px4.mavlink": _ONBOARD_LINK}
+    folder, nodes = node_actions(arguments, settings, forced, isolation, vehicle=False)
     px4, environment = px4_process(
         build, folder, settings, arguments["port"], arguments["namespace"], tuning
     )

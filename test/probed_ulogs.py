@@ -148,7 +148,7 @@ def _fly(hover, px4, axis, probe):
     return fft.irfft(np.pad([command, rate, slope], ((0, 0), (1, 0))), count)
 
 
-def write_hover(path, hover, logs_parameters=True):
+def write_hover(path, hover, logs_parameters=True, last_of_eight_motors=None):
     time_s, first = np.arange(SECONDS * HZ) / HZ, STOCK | hover.parameters
     probes = np.column_stack([_probe(hover, axis, time_s) for axis in range(3)])
     torque, rate, slope = np.stack([_fly(hover, hover.flown, n, probes[:, n]) for n in range(3)], 2)
@@ -185,6 +185,10 @@ def write_hover(path, hover, logs_parameters=True):
         )
     if hover.battery_scale != 1:
         topics["battery_status"] = logged(5, {"float scale": hover.battery_scale * ones})
+    if last_of_eight_motors is not None:  # it touches that command twice a second
+        motors = np.full((len(time_s), 8), 0.5)
+        motors[time_s % 0.5 < 0.04, 7] = last_of_eight_motors
+        topics["actuator_motors"] = logged(50, {"float[8] control": motors})
     changes = [(CHANGE_S, parameter(*item)) for item in hover.changed.items()]
     return write_ulog(path, topics, first if logs_parameters else {}, changes)
 

@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -145,8 +146,31 @@ class Sitl(Network):
             self.folder / "agent.txt",
             **{OLD_PROFILE_VARIABLE: PROFILE},
         )
-        self.start(command, self.folder / "px4.txt", HEADLESS="1", **extra, **gazebo_isolation())
+        self._boot = partial(
+            self.start,
+            command,
+            self.folder / "px4.txt",
+            HEADLESS="1",
+            **extra,
+            **gazebo_isolation(),
+        )
+        self._px4 = self._boot()
         return self
+
+    def wait_until_started(self):
+        deadline = time.monotonic() + 120
+        while "Startup script returned" not in (self.folder / "px4.txt").read_text(
+            errors="replace"
+        ):
+            assert time.monotonic() < deadline
+            time.sleep(0.2)
+
+    def reboot(self):
+        """It starts from the parameters that it has saved, and from no others."""
+        processes.stop([self._px4], 5.0)
+        (self.folder / "px4" / "hooks" / "parameters.txt").write_text("")
+        self._px4 = self._boot()
+        self.wait_until_started()
 
     def fly(self, *arguments, vehicle="sitl"):
         common = ("--vehicle", vehicle, "--airframe", self.airframe, "--allow-torque", "--wait", 60)

@@ -38,7 +38,7 @@ def own_messages(phases=ONE_FLIGHT, hz=20, truth=True, settings=None, events=Non
     yield 0.0, m.ParametersInForce("mission", 0, Settings(settings or {}).values)
     script = [phase for seconds, phase in phases for _ in range(round(seconds * hz))]
     trace = m.LoopTrace((1.0, 2.0, 3.0), (0.0, 0.0, 0.0), (0.5, 0.5, 0.5), (0.25, 0.25, 0.25))
-    attitude, rates = heading(math.radians(175)), (0.03, 0.04, 9.0)
+    attitude, rates = heading(math.radians(175)), (0.03, 0.04, 0.9)
     for n, phase in enumerate(script):
         t, stamp = n / hz, 5_000_000 + n * 1_000_000 // hz
         state = State((t, 0.0, -3.0), (1.0, 0.0, 0.0), attitude, rates)

@@ -11,7 +11,10 @@ import pytest
 from flying import environment
 
 import adaptive_autopilot
+from adaptive_autopilot.cli import reference
+from adaptive_autopilot.messages.events import EVENTS
 from adaptive_autopilot.parameters.files import read_parameter_file
+from adaptive_autopilot.parameters.schema import SCHEMA
 from adaptive_autopilot.settings.reference import page
 from adaptive_autopilot.settings.resolve import resolve
 
@@ -37,7 +40,7 @@ def test_the_control_law_imports_nothing_else_of_ours_and_no_numpy():
 def test_only_the_nodes_import_ros():
     modules = [
         f"adaptive_autopilot.{name}"
-        for name in ("cli.main", "analysis.outcome", "sim.recording", "launching.graph")
+        for name in ("cli.main", "launching.outcome", "sim.recording", "launching.graph")
     ]
     assert "rclpy" not in imported_by(*modules)
 
@@ -53,6 +56,36 @@ def test_flight_nodes_import_no_analysis():
 
 def test_the_parameter_page_is_what_the_schema_gives():
     assert (ROOT / "docs" / "parameters.md").read_text(encoding="utf-8") == page()
+
+
+def test_the_reference_page_is_what_the_code_gives():
+    assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == reference.page()
+
+
+def test_the_parameter_page_has_every_parameter():
+    listed = set(re.findall(r"^\| `([^`]+)`", page(), re.M))
+    assert [name for name in SCHEMA if not {name, name.split(".", 2)[-1]} & listed] == []
+
+
+def test_the_listed_events_are_those_in_the_source():
+    folders = ("supervisor", "loops", "identifier", "nodes", "sim", "px4", "diagnosis")
+    paths = [path for each in folders for path in (ROOT / "adaptive_autopilot" / each).glob("*.py")]
+    source = "".join(path.read_text(encoding="utf-8") for path in paths)
+    calls = r'(?:Event\(|_tell\(|_say\(|_enter\(\s*IdentifierState\.\w+,)\s*"([a-z0-9-]+)"'
+    listed = {name for groups in EVENTS.values() for names in groups for name in names.split()}
+    assert set(re.findall(calls, source)) - listed == set()
+    assert {name for name in listed if f'"{name}"' not in source} == set()
+
+
+def test_the_manuals_links_lead_somewhere():
+    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+            target = path.parent / file if file else path
+            assert target.exists(), (path.name, file)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+                anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                assert anchor in anchors, (path.name, file, anchor)
 
 
 def test_the_version_is_the_same_everywhere():

@@ -1,1 +1,1 @@
-"""Metrics, the report, gain export and sweeps."""
+"""What a logged flight shows: its figures, its faults, the verdict and the report."""

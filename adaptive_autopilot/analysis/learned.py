@@ -10,9 +10,10 @@ from ..logs.table import Flight
 from ..messages import Adaptation
 from ..parameters.files import write_parameter_file
 from ..parameters.schema import FORMAT_VERSION, TERMS
+from ..parameters.stored_model import model_parameters
 from ..settings.resolve import resolve
+from .flown_model import last_gain, model_of
 from .flown_settings import flown_settings, was_simulated
-from .identification.in_flight import last_gain, model_of, model_parameters
 from .settling import AXES
 
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..logs.table import Array, Flight
+from .faults import diagnose
 from .memo import remembered
 from .oscillation import oscillations
 from .saturation import saturation
@@ -30,6 +32,7 @@ def summarise(flight: Flight) -> dict[str, Any]:
         "duration_s": flight.duration_s,
         **tracking(flight),
         "window_s": [float(tracked_s[0]), float(tracked_s[-1])] if len(tracked_s) else None,
+        "faults": [asdict(fault) for fault in diagnose(flight).faults],
         "oscillations": None if found is None else [vars(entry).copy() for entry in found],
         "saturated_share": max(saturation(flight).values(), default=None),
         "vibration_m_s2": shaking.level_m_s2,

@@ -11,7 +11,8 @@ from ..control.maths.vectors import Vec3
 from ..logs.table import Flight
 from ..messages import Adaptation
 from ..parameters.schema import SCHEMA
-from .identification.in_flight import model_of
+from .faults import diagnose
+from .flown_model import model_of
 from .oscillation import oscillations
 
 AXES = ("x", "y", "z")
@@ -89,6 +90,7 @@ def unsafe(flight: Flight) -> list[str]:
     if span is None:
         return []
     reasons = ["the vehicle crashed"] if flight.crashed else []
+    reasons += [f"{each.summary}, so {each.check}" for each in diagnose(flight).causes()]
     late = [entry for entry in oscillations(flight) or [] if entry.end_s > sum(span) / 2]
     if late:
         reasons.append(str(late[0]))

@@ -23,10 +23,37 @@ def tracking(flight: Flight) -> dict[str, float | None]:
         figures["position_rms_second_half_m"] = None
     tilt = np.degrees(wrap(loop_error(flight, "attitude")[:, :2]))
     return figures | {
+        **_against_both(flight, figures["position_rms_m"]),
         "position_covers_s": _seconds(time_s, has_position) if has_position.any() else None,
         "attitude_rms_deg": rms(np.linalg.norm(tilt, axis=1)),
         "rate_error_rms_rad_s": rms(np.linalg.norm(loop_error(flight, "rates"), axis=1)),
     }
+
+
+def _against_both(flight: Flight, usual: float | None) -> dict[str, float | None]:
+    """The usual figure is against the truth in the built-in vehicle, and else the estimate."""
+    columns, rows = flight.columns, flight.tracked
+    estimate, truth = usual, None
+    if usual is not None and columns.keys() >= {"true_position", "position_setpoint"}:
+        error = (columns["position_setpoint"] - columns["position"])[rows]
+        estimate, truth = rms(np.linalg.norm(error, axis=1)), usual
+    elif usual is not None and flight.signals.keys() >= {"true_position", "position"}:
+        wrong = estimate_error(flight, flight.time_s[rows])
+        truth = rms(np.linalg.norm(columns["position_error"][rows] + wrong, axis=1))
+    return {"position_rms_estimate_m": estimate, "position_rms_truth_m": truth}
+
+
+def estimate_error(flight: Flight, time_s: Array) -> Array:
+    """Return PX4's estimate minus SITL's ground truth. Their origins differ, so the two are made
+    to agree at lift-off.
+    """
+    at_s = np.append(flight.time_s[np.argmax(flight.airborne)], time_s)
+    estimate, truth = (
+        np.column_stack([np.interp(at_s, series.time_s, each) for each in series.values.T])
+        for series in (flight.signals["position"], flight.signals["true_position"])
+    )
+    error: Array = (estimate - truth)[1:] - (estimate - truth)[0]
+    return error
 
 
 def loop_error(flight: Flight, name: str) -> Array:

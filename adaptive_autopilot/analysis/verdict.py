@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from ..logs.table import Flight
 from .findings.ending import ending
+from .findings.faults import faults
 from .findings.finding import Finding, Summary
 from .findings.following import following
 from .findings.incidents import incidents, link
@@ -34,13 +35,16 @@ def verdicts(flights: Sequence[Flight], summaries: Sequence[Summary]) -> list[li
 
 def flight_findings(flight: Flight, summary: Summary) -> list[Finding]:
     """Return what can be said of any flight, adaptive or not."""
+    named = faults(flight)
     found = (
+        *(each for each in named if each.tone != "plain"),
         ending(flight),
         incidents(flight),
         following(flight, summary),
         stability(flight, summary),
         shaking(summary),
         link(flight, summary),
+        *(each for each in named if each.tone == "plain"),
     )
     return [finding for finding in found if finding]
 

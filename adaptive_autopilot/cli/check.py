@@ -10,11 +10,9 @@ import argparse
 import json
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 
 from ..errors import InputError
 from ..parameters.settings import Settings
-from ..px4.failsafe_review import review
 from ..px4.findings import Finding
 from .options import add_parameter_options, layers_from
 
@@ -56,8 +54,8 @@ def findings_for(
             raise InputError(f"--wait is {args.wait:g}; it must be from 0 to 3600")
         require_ros()
     announced([layer for layer in layers if isinstance(layer, Layer)], real_px4=True)
-    px4 = next((layer.px4 for layer in layers if isinstance(layer, OnBoard)), None)
-    findings = review(px4, settings) if px4 else []
+    on_board = next((layer for layer in layers if isinstance(layer, OnBoard)), None)
+    findings = on_board.findings(settings) if on_board else []
     if offline:
         return findings, {}
     from ..nodes.link_check import check_link
@@ -72,8 +70,8 @@ def show(findings: list[Finding], to_stderr: bool) -> bool:
     stream = sys.stderr if to_stderr else sys.stdout
     for finding in findings:
         print(f"{finding.severity:<8}{finding.name}: {finding.cause}", file=stream)
-        if finding.mend:
-            print(f"{'':<8}fix: {finding.mend}", file=stream)
+        if finding.fix:
+            print(f"{'':<8}fix: {finding.fix}", file=stream)
     return all(finding.severity != "error" for finding in findings)
 
 
@@ -88,7 +86,10 @@ def run(args: argparse.Namespace) -> int:
     ready = show(findings, args.json)
     if args.json:
         warnings = [text for each in layers if isinstance(each, Layer) for text in each.warnings]
-        found = [asdict(finding) for finding in findings]
+        found = [
+            {"name": each.name, "severity": each.severity, "cause": each.cause, "mend": each.fix}
+            for each in findings
+        ]
         more = {"warnings": warnings, "round_trip": round_trip or None}
         print(json.dumps({"ready": ready, "findings": found, **more}))
     return 0 if ready else 1

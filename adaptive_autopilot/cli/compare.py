@@ -52,10 +52,10 @@ def run(args: argparse.Namespace) -> int:
     from joblib import Parallel, delayed
 
     from ..analysis.metrics import summarise
-    from ..analysis.report import write_report
     from ..logs.folders import flight_folder
     from ..logs.reader import read_flights
     from ..parameters.values import coerce
+    from ..report import write_report
     from ..settings.overrides import simulated
     from ..settings.resolve import resolve
     from ..settings.sources import checked_mission

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..text.saving import save_text
 from ..text.terminal import printable
-from .gain_files import flown_parameters, write_text
-from .results import aligned, check_targets
+from .results import aligned, check_targets, flown_parameters
 
 if TYPE_CHECKING:
     from ..logs.table import Flight
@@ -56,14 +56,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..analysis.file_names import file_stems
     from ..analysis.learned import write_learned_gains
-    from ..analysis.px4_gains import UnknownGains, px4_gains
-    from ..analysis.px4_parameters import Export
     from ..analysis.settling import unsafe, unsettled
+    from ..identify.export import UnknownGains, px4_gains
+    from ..identify.px4_parameters import Export
 
     flight = _adaptive_flight(args.log, args.flight)
     target = args.out or (None if args.gains else Path(f"{file_stems([flight])[0]}.params"))
     restore = target and target.parent / f"{target.stem}.restore.params"
-    px4 = flown_parameters(args.px4_params)
+    px4 = flown_parameters(args.px4_params or _saved_with(args.log))
     inputs = [args.log, *filter(None, [args.px4_params])]
     check_targets([target, restore, args.gains], inputs, args.overwrite)
     try:
@@ -89,8 +89,8 @@ def run(args: argparse.Namespace) -> int:
                 file=stream,
             )
         if target and restore:
-            write_text(restore, export.restore_file())
-            write_text(target, export.params_file())
+            save_text(restore, export.restore_file())
+            save_text(target, export.params_file())
             lines = [
                 *aligned(export.rows()),
                 *export.notes,
@@ -109,6 +109,14 @@ def run(args: argparse.Namespace) -> int:
         }
         print(json.dumps(result))
     return 1 if refusals else 0
+
+
+def _saved_with(log: Path) -> Path | None:
+    """An aircraft's launch saves PX4's parameters in the flight's folder."""
+    from ..logs.folders import BAG, PX4_PARAMETERS
+
+    saved = (log.parent if log.name == BAG else log) / PX4_PARAMETERS
+    return saved if saved.is_file() else None
 
 
 def _how_to_settle(flight: Flight) -> str:

@@ -39,11 +39,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..launching import aircraft
     from ..launching.graph import normal_namespace, prepare, user_hint
     from ..launching.isolation import isolated_environment
     from ..launching.runner import Runner
     from ..logs.folders import flight_folder
     from ..missions.external import is_external
+    from ..missions.mission import is_autotune
     from ..parameters.values import coerce
     from ..px4.msgs_package import load_px4_msgs
     from ..settings import overrides
@@ -70,6 +72,10 @@ def run(args: argparse.Namespace) -> int:
     }[args.vehicle]
     if args.vehicle == "sitl":  # nothing proves that what answers is a simulator
         forced["safety.allow_torque"] = settings.flag("safety.allow_torque")
+    if args.arm and is_autotune(settings):
+        raise InputError("the mission autotune never arms; remove --arm, and take off by hand")
+    if not built_in:
+        forced |= aircraft.mavlink(layers, settings)
     if args.allow_torque:
         forced["safety.allow_torque"] = True
     flown = overrides.with_overrides(settings, forced)
@@ -82,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
     namespace = normal_namespace(args.namespace)
     load_px4_msgs(settings.text("px4.release"))
 
-    from ..analysis.outcome import conclude, not_flown
+    from ..launching.outcome import conclude, not_flown
 
     if not built_in:
         from .check import findings_for
@@ -90,12 +96,14 @@ def run(args: argparse.Namespace) -> int:
         findings, _ = findings_for(flown, layers, args)
         if not show(findings, to_stderr=True):
             if args.json:
-                errors = (f"{f.cause}; {f.mend}" for f in findings if f.severity == "error")
+                errors = (f"{f.cause}; {f.fix}" for f in findings if f.severity == "error")
                 print(json.dumps(not_flown(next(errors))))
             return 1
     folder = flight_folder(args.out)
     isolation = isolated_environment() if built_in else {}
     graph = prepare(settings, forced, folder, isolation, built_in)
+    if args.vehicle == "px4":
+        aircraft.save_px4_parameters(layers, folder)
     if is_external(flown):
         print(user_hint(folder, namespace), file=sys.stderr)
     Runner(graph, namespace).run()

@@ -11,9 +11,9 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError
+from ..text.saving import save_text
 from ..text.terminal import printable
-from .gain_files import flown_parameters, write_text
-from .results import aligned, check_targets
+from .results import aligned, check_targets, flown_parameters
 
 _FILES = {
     "gains": "gains.params",
@@ -57,13 +57,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..analysis.identification import page
-    from ..analysis.identification.airframe_file import airframe_text
-    from ..analysis.identification.designed import advice, designed_parameters
-    from ..analysis.identification.estimate import identify
-    from ..analysis.identification.evidence import CannotTell
-    from ..analysis.identification.step import next_step
-    from ..analysis.identification.values import refusal_values, result_values
+    from ..identify import page
+    from ..identify.airframe_file import airframe_text
+    from ..identify.designed import advice, designed_parameters
+    from ..identify.estimate import identify
+    from ..identify.evidence import CannotTell
+    from ..identify.step import next_step
+    from ..identify.values import refusal_values, result_values
 
     if not -1.0 <= args.sharpness <= 1.0:
         raise InputError(f"--sharpness is {args.sharpness:g}; it must be from -1 to 1")
@@ -105,7 +105,7 @@ def _written(files: dict[str, Path], texts: dict[str, str]) -> dict[str, Path]:
     """Write each text that is not empty. Earlier gains must not pass for this result's."""
     for key, text in texts.items():
         if text:
-            write_text(files[key], text)
+            save_text(files[key], text)
     if not texts["gains"] and files["gains"].is_file():
         files["gains"].unlink()
     return {key: path for key, path in files.items() if texts[key]}

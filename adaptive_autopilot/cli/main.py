@@ -19,6 +19,7 @@ _COMMANDS = (
     "report",
     "check",
     "export",
+    "apply",
     "identify",
     "replay",
     "repair",
@@ -37,12 +38,8 @@ def is_compiled() -> bool:
     return not str(least_squares.__file__).endswith(".py")
 
 
-def run(arguments: Sequence[str]) -> int:
-    parser = _Parser(
-        prog="adaptive-autopilot", description="Adaptive control for multicopters on stock PX4."
-    )
-    core = "compiled core" if is_compiled() else "plain Python"
-    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__} ({core})")
+def command_parsers(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
+    """Add every command to it."""
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name in _COMMANDS:
         module = importlib.import_module(f".{name}", __package__)
@@ -52,6 +49,16 @@ def run(arguments: Sequence[str]) -> int:
         )
         module.add_arguments(command)
         command.set_defaults(run=module.run, refuse=command.error)
+    return dict(commands.choices)
+
+
+def run(arguments: Sequence[str]) -> int:
+    parser = _Parser(
+        prog="adaptive-autopilot", description="Adaptive control for multicopters on stock PX4."
+    )
+    core = "compiled core" if is_compiled() else "plain Python"
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__} ({core})")
+    command_parsers(parser)
     try:
         args, unknown = parser.parse_known_args(arguments)
         if unknown:  # argparse would point to the program's help, not the command's

@@ -101,7 +101,8 @@ def add_flight_options(
         "mission",
         nargs="?",
         metavar="MISSION",
-        help="default, hover, figure-eight, identify, external, or a YAML, .plan or waypoint file",
+        help="default, hover, figure-eight, autotune, identify, external, or a YAML, .plan or "
+        "waypoint file",
     )
     add_parameter_options(
         parser, *(flag for flag in _FLAGS if flag not in without), defaults=defaults

@@ -49,9 +49,9 @@ def run(args: argparse.Namespace) -> int:
 def _report(args: argparse.Namespace) -> int:
     from ..analysis.file_names import file_stems
     from ..analysis.metrics import summarise
-    from ..analysis.report import write_report
     from ..analysis.verdict import verdicts, warnings
     from ..logs.reader import read_all
+    from ..report import write_report
 
     flights = read_all(args.logs)
     page = args.out
@@ -82,7 +82,7 @@ def _report(args: argparse.Namespace) -> int:
     ):
         summary["warnings"] = warnings(findings)
         lines = [f"{finding.topic}: {finding.text}" for finding in findings]
-        lines += [note for note in flight.notes if note not in lines[0]]
+        lines += [note for note in flight.notes if not any(note in line for line in lines)]
         print(*map(printable, [flight.name, *lines]), sep="\n  ", file=stream)
     print(printable(f"Report: {page}"), file=stream)
     if args.json:

@@ -1,4 +1,4 @@
-"""Check the paths of logs and results, and lay out tables for the terminal."""
+"""What the commands on logs share: their paths, PX4's parameters, and tables."""
 
 from __future__ import annotations
 
@@ -31,3 +31,14 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Return a table's lines for the terminal."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def flown_parameters(path: Path | None) -> dict[str, float] | None:
+    """Read `--px4-params`."""
+    from ..px4.parameter_files import read_px4_parameters
+    from ..settings.sources import user_layers
+
+    if path is None:
+        return None
+    user_layers(path, [], {})  # refuses a file that holds no multicopter's gains
+    return read_px4_parameters(path)

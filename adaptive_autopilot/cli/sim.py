@@ -19,10 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..analysis.outcome import conclude, not_flown
-    from ..analysis.stress.invariants import judge
+    from ..launching.outcome import conclude, not_flown
     from ..logs.batches import Batches
     from ..logs.folders import BAG, flight_folder
+    from ..search.stress.invariants import judge
     from ..settings.overrides import simulated
     from ..settings.resolve import resolve
     from ..settings.sources import checked_mission, save_settings
@@ -35,8 +35,8 @@ def run(args: argparse.Namespace) -> int:
     for notice in mission.notices:
         print(notice, file=sys.stderr)
     found = judge(settings) if args.check else None
-    broken, excused = (found.violations, found.excused) if found else ({}, {})
-    verdict = {"violations": _listed(broken), "excused": _listed(excused)} if found else {}
+    broken, exempt = (found.violations, found.exempt) if found else ({}, {})
+    verdict = {"violations": _listed(broken), "excused": _listed(exempt)} if found else {}
     status = 1
     if "exception" not in broken:
         folder = flight_folder(args.out)
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     if not args.check:
         return status
     lines = [f"Violation of {name}: {seen}." for name, seen in broken.items()]
-    lines += [f"Failed, as it does with the fixed gains: {seen}." for seen in excused.values()]
+    lines += [f"Failed, as it does with the fixed gains: {seen}." for seen in exempt.values()]
     print(*lines or ["No violation."], sep="\n", file=sys.stderr if args.json else sys.stdout)
     return 1 if lines else 0
 

@@ -17,8 +17,8 @@ from .batch_options import add_worker_options, base_values, count
 from .options import add_flight_options, flags_from, sim_command
 
 if TYPE_CHECKING:
-    from ..analysis.sweeps.batch import Batch
-    from ..analysis.sweeps.flight import Case, Result
+    from ..search.sweeps.batch import Batch
+    from ..search.sweeps.flight import Case, Result
 
 _SEED = "vehicle.seed"
 
@@ -44,10 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..analysis.stress.draw import draw
-    from ..analysis.stress.invariants import HARD
-    from ..analysis.stress.search import run_case
-    from ..analysis.sweeps.batch import Batch, workers
+    from ..search.stress.draw import draw
+    from ..search.stress.invariants import HARD
+    from ..search.stress.search import run_case
+    from ..search.sweeps.batch import Batch, workers
 
     held, flags = base_values(args, draws_setpoints=True), flags_from(args)
     seed = int(str(held.pop(_SEED, 0)))
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
         each["command"] = sim_command(args, each["values"] | flags)
     unflyable = [sim_command(args, each["values"] | flags) for each in results if each["unflyable"]]
 
-    from ..analysis.stress.page import write_page
+    from ..search.stress.page import write_page
 
     hard, page = sum(each["hard"] for each in found), batch.folder / "report.html"
     headline = f"{args.flights} flights: {hard} hard and {len(found) - hard} soft violations"
@@ -104,8 +104,8 @@ def _violations(
     batch: Batch, cases: list[Case], results: list[Result], shrink: int
 ) -> list[dict[str, Any]]:
     """Return one for each invariant that each flight breaks, by kind and then smallest first."""
-    from ..analysis.stress.invariants import HARD, SOFT
-    from ..analysis.stress.search import size_of
+    from ..search.stress.invariants import HARD, SOFT
+    from ..search.stress.search import size_of
 
     broken = {
         name: sorted(

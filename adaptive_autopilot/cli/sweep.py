@@ -34,11 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..analysis.sweeps.axes import SEED, cases_of, parse_axis
-    from ..analysis.sweeps.batch import Batch, workers
-    from ..analysis.sweeps.flight import case_settings
-    from ..analysis.sweeps.table import limits, rows_of, write_table
     from ..parameters.settings import Settings
+    from ..search.sweeps.axes import SEED, cases_of, parse_axis
+    from ..search.sweeps.batch import Batch, workers
+    from ..search.sweeps.flight import case_settings
+    from ..search.sweeps.table import limits, rows_of, write_table
 
     base = base_values(args)
     axes = [parse_axis(*assignment(text, "--vary")) for text in args.vary]
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         finally:
             write_table(rows_of(batch.flown()), table)
 
-    from ..analysis.sweeps.plot import write_plot
+    from ..search.sweeps.plot import write_plot
 
     write_plot(rows, axes, not args.random, plot)
     found = [] if args.random else limits(rows, [axis.name for axis in axes])

@@ -28,10 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..analysis.sweeps.batch import Batch, workers
-    from ..analysis.sweeps.tuner import tune
     from ..parameters.files import write_parameter_file
     from ..parameters.schema import FORMAT_VERSION
+    from ..search.sweeps.batch import Batch, workers
+    from ..search.sweeps.tuner import tune
     from ..settings.resolve import resolve
 
     base = base_values(args)

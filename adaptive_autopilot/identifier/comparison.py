@@ -1,4 +1,4 @@
-"""Compares two models of an aircraft."""
+"""Compares and describes models of an aircraft."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _ANOTHER_AIRCRAFT = 0.25  # a smaller difference costs a loop with a peak of 2 l
 _NOTICEABLE = 0.12  # a smaller change of the model is not worth a new design
 
 
-def doubt(aircraft: Aircraft) -> float:
+def uncertainty(aircraft: Aircraft) -> float:
     return max(aircraft.uncertainty(ROLL), aircraft.uncertainty(PITCH))
 
 
@@ -37,6 +37,15 @@ def is_alike(a: Aircraft, b: Aircraft | None) -> bool:
         fast = [math.log(abs(axis.response(15j))) for axis in (each.roll, each.pitch)]
         slow = [math.log(each.thrust.effectiveness), 0.3 * math.log(each.yaw.effectiveness)]
         lag = math.log(each.roll.lag + each.roll.delay + each.link_delay)
-        return [*fast, *slow, lag, doubt(each), float(each.uncertainty(YAW) < USABLE)]
+        return [*fast, *slow, lag, uncertainty(each), float(each.uncertainty(YAW) < USABLE)]
 
     return b is not None and math.dist(features(a), features(b)) < _NOTICEABLE
+
+
+def in_words(aircraft: Aircraft) -> str:
+    roll, pitch, yaw = aircraft.axes()
+    return (
+        f"effectiveness {roll.effectiveness:.0f}, {pitch.effectiveness:.0f} and "
+        f"{yaw.effectiveness:.1f} rad/s²; motors {1e3 * (roll.lag + roll.delay):.0f} ms; "
+        f"link {1e3 * aircraft.link_delay:.0f} ms"
+    )

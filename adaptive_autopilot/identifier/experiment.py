@@ -16,17 +16,20 @@ from ..control.identification.responses import TEST_WINDOWS, USABLE, Responses
 from ..control.laws.ceiling import limits_of, without_model
 from ..control.maths.vectors import Vec3
 from ..messages import Event, Identification, IdentifierState, Message
-from .comparison import difference, doubt, is_alike
+from .comparison import difference, in_words, is_alike, uncertainty
 
 _FULL_STRENGTH: Final = 0.85
 _GENTLE_STRENGTH: Final = 0.65
-_HIGHEST_PEAK: Final = 2.5  # of the measured sensitivity, before the ceiling is lowered
-_MOST_DOUBT: Final = 0.5  # of that peak
+HIGHEST_PEAK: Final = 2.5  # of the measured sensitivity, before the ceiling is lowered
+PEAK_UNCERTAINTY: Final = 0.5  # of that peak
 _PRECISE: Final = 0.1  # an uncertainty that more probing would hardly turn into more gain
 _LEAST_WINDOWS: Final = 4
 _MOST_WINDOWS: Final = 8
 _LONGEST_S: Final = 24.0  # without a model
+_LEAST_PROBED: Final = 0.6  # windows overlap by half, so this is 30% of the time
 _RETRY_S: Final = 30.0
+# Turbulence can bury the probe, so each failed attempt doubles it. The motors' limit stays.
+_MOST_BOOST: Final = 4.0
 _SETTLE_S: Final = 1.5  # after a change or an oscillation, so that its transient is not measured
 _MOST_REPEATS: Final = 2  # after an oscillation or a failed test, until the aircraft changes
 
@@ -53,6 +56,10 @@ class Experiment:
         self.design: Design | None = None
         self.peaks = [0.0] * 4  # of the measured sensitivity; 0 is unknown
         self.has_news = False
+        self.is_verified: bool | None = None
+        """Whether the margins were enough, once the probing is over."""
+        self.fault = ""
+        """The first that was named in this flight."""
         self._tuning, self._paths = tuning, rate_paths(tuning, level)
         self._may_probe = tuning.learning.probing or tuning.learning.probing_flight
         self._longest_s = math.inf if tuning.learning.probing_flight else _LONGEST_S
@@ -62,6 +69,7 @@ class Experiment:
         self._windows = self._repeats = self._alarms = 0  # the first is counted in each state
         self._time = 0.0  # in this state
         self._again_s, self._reason = math.inf, ""
+        self._boost = 1.0
 
     def message(self, stamp_us: int) -> Identification:
         self.has_news, strength = False, _FULL_STRENGTH * self._may_probe
@@ -69,10 +77,16 @@ class Experiment:
             strength = 0.0
         elif self._is_precise():
             strength = _GENTLE_STRENGTH
+        strength *= self._boost
         said, found = self._said, Identification(stamp_us, self.epoch, strength, self.design)
         found.revision, found.aircraft = said.revision, said.aircraft
         found.low_margins, found.channel, found.omega = said.low_margins, said.channel, said.omega
         return found
+
+    def trust(self, aircraft: Aircraft) -> None:
+        """Design for it without probing. Only a simulated aircraft is known that well."""
+        self.aircraft, self.state = aircraft, IdentifierState.HOLDING
+        self._design(aircraft)
 
     def pause(self) -> None:
         if self.responses is not None:
@@ -94,8 +108,9 @@ class Experiment:
             self._enter(IdentifierState.IDENTIFYING, "probing", reason)
             self.responses, self._is_fresh = Responses(self.signal, self._paths), False
         elif self.responses is not None and not self._is_fresh and self._time > self._longest_s:
-            detail = "the ceiling stays as it is"
-            self._enter(IdentifierState.HOLDING, "not-identified", detail, "warning")
+            self._enter(IdentifierState.HOLDING, "not-identified", self._why_not(), "warning")
+            if not self.fault:
+                self._boost = min(2.0 * self._boost, _MOST_BOOST)
             self._probe_after(_RETRY_S, "again, since the last attempt told too little")
 
     def on_change(self, change: str) -> None:
@@ -115,8 +130,9 @@ class Experiment:
         elif self.signal is THOROUGH:
             if self._time > THOROUGH_S - 1.0:
                 self._fit(responses, seen)
-                name = "holding-gains" if self._is_fresh else "not-identified"
-                self._enter(IdentifierState.HOLDING, name, "the probing has ended")
+                ending = ("holding-gains", "the probing has ended")
+                name, detail = ending if self._is_fresh else ("not-identified", self._why_not())
+                self._enter(IdentifierState.HOLDING, name, detail)
         elif not self._is_fresh or self._windows % 2 == 0:
             self._fit(responses, seen)
             knows_yaw = self.aircraft is not None and self.aircraft.uncertainty(YAW) < USABLE
@@ -124,15 +140,35 @@ class Experiment:
             if self._is_fresh and self._windows >= enough:
                 self._enter(IdentifierState.VERIFYING, "verifying", "it measures the margins")
 
+    def _why_not(self) -> str:
+        if self.fault:
+            return f"the aircraft has a fault: {self.fault}"
+        if self._windows * self.signal.period_s < _LEAST_PROBED * self._time:
+            return (
+                "the probe was interrupted most of the time, by a steep tilt or by gaps in the "
+                "odometry; hover, and check the link with `adaptive-autopilot check`"
+            )
+        if self.responses is not None and self.responses.misfits:
+            return (
+                "the response does not fit a rigid multicopter; check for a swinging load, loose "
+                "parts and saturated motors, and that PX4's rate gains were given correctly"
+            )
+        return (
+            "the response is buried in other motion; hover in calmer air, and check for "
+            "oscillation and vibration"
+        )
+
     def _is_precise(self) -> bool:
-        return self._is_fresh and self.aircraft is not None and doubt(self.aircraft) <= _PRECISE
+        return (
+            self._is_fresh and self.aircraft is not None and uncertainty(self.aircraft) <= _PRECISE
+        )
 
     def _fit(self, responses: Responses, seen: Observed) -> None:
         found, known = responses.fit(*seen), self.aircraft
         if found is None:
             return
         if not self._is_fresh:
-            self._tell("identified", _in_words(found))
+            self._tell("identified", in_words(found))
             if known is None or difference(known, found):
                 self._said.aircraft += 1
                 known = None
@@ -145,7 +181,11 @@ class Experiment:
                 known = stored
         self._is_fresh = True
         # The same aircraft, measured less well so far, is no reason to lower the ceiling.
-        if known and doubt(found) > max(doubt(known), _PRECISE) and not difference(known, found):
+        if (
+            known
+            and uncertainty(found) > max(uncertainty(known), _PRECISE)
+            and not difference(known, found)
+        ):
             found = replace(found, roll=known.roll, pitch=known.pitch, link_delay=known.link_delay)
         self.aircraft = found
         if self.signal is QUICK and not is_alike(found, self._designed_for):
@@ -169,43 +209,35 @@ class Experiment:
     def _verify(self, responses: Responses, seen: Observed) -> None:
         peaks, said = responses.peaks(), self._said
         self.peaks = [each.measured for each in peaks]
-        least = [max(each.certain, each.measured - _MOST_DOUBT) for each in peaks]
+        least = [max(each.certain, each.measured - PEAK_UNCERTAINTY) for each in peaks]
         worst = least.index(max(least))
-        if least[worst] > _HIGHEST_PEAK:
+        if least[worst] > HIGHEST_PEAK:
             said.low_margins += 1
             said.channel, said.omega = worst, peaks[worst].omega
             self._repeats += 1
             if self._repeats <= _MOST_REPEATS:
                 self._enter(IdentifierState.VERIFYING, "verifying", "again, under a lower ceiling")
                 return
-        elif min(self.peaks[:2]) > 0.0 and max(self.peaks) <= _HIGHEST_PEAK:
+        elif min(self.peaks[:2]) > 0.0 and max(self.peaks) <= HIGHEST_PEAK:
             pairs = zip(CHANNEL_NAMES, self.peaks, strict=True)
             known = ", ".join(f"{name} {peak:.1f}" for name, peak in pairs if peak)
             self._tell("gains-verified", f"measured sensitivity peaks: {known}")
         self._fit(responses, seen)
         self._enter(IdentifierState.HOLDING, "holding-gains", "the probe is off")
+        self.is_verified = least[worst] <= HIGHEST_PEAK
 
     def _probe_after(self, seconds: float, reason: str) -> None:
         if self._may_probe:
-            self._again_s, self._reason = self._time + seconds, reason
+            self._again_s, self._reason, self.is_verified = self._time + seconds, reason, None
 
     def _enter(
         self, state: IdentifierState, name: str, detail: str, severity: str = "info"
     ) -> None:
         self.state, self._time, self._windows, self.has_news = state, 0.0, 0, True
-        self._again_s, self._reason = math.inf, ""
+        self._again_s, self._reason, self.is_verified = math.inf, "", None
         if state is not IdentifierState.VERIFYING:
             self.responses = None
         self._tell(name, detail, severity)
 
     def _tell(self, name: str, detail: str, severity: str = "info") -> None:
         self.outbox.append(Event(name, detail, severity))
-
-
-def _in_words(aircraft: Aircraft) -> str:
-    roll, pitch, yaw = aircraft.axes()
-    return (
-        f"effectiveness {roll.effectiveness:.0f}, {pitch.effectiveness:.0f} and "
-        f"{yaw.effectiveness:.1f} rad/s²; motors {1e3 * (roll.lag + roll.delay):.0f} ms; "
-        f"link {1e3 * aircraft.link_delay:.0f} ms"
-    )

@@ -5,25 +5,56 @@ from __future__ import annotations
 from typing import Final
 
 from ..control.identification.change import ChangeDetector
+from ..control.identification.model import Aircraft
 from ..control.identification.motion import Motion
 from ..control.identification.noise import GyroNoise, VelocityNoise
+from ..control.maths.rotations import roll_pitch_yaw
 from ..control.maths.vectors import GRAVITY, norm
+from ..diagnosis.lost_effectiveness import Model
+from ..diagnosis.steady import FaultWatch
+from ..diagnosis.trim import OnBoardTorque, TrimMeter
 from ..messages import (
     ALOFT,
     Adaptation,
     AttitudeOutput,
+    Event,
     Gains,
     IdentifierState,
     Message,
     NodeLogic,
     Phase,
 )
+from ..missions.mission import is_autotune
 from ..parameters.settings import Settings
 from ..parameters.tuning import tuning_from
 from .experiment import Experiment, Observed
 from .model_report import ModelReport
 
+# With the probe off: for an oscillation or a fault to show, under the gains that will be kept.
+_QUIET_S: Final = 6.0
 _PERIOD_S: Final = 0.5
+
+
+class Progress:
+    """In the mission `autotune`, decides when the pilot is told that the tuning is over."""
+
+    def __init__(self) -> None:
+        self._quiet_s = 0.0
+        self._has_told = False
+
+    def update(self, experiment: Experiment, dt: float) -> Event | None:
+        """Call for each sample in which it learns. It tells again after any further probing."""
+        is_over = experiment.is_verified is not None or bool(experiment.fault)
+        self._quiet_s = self._quiet_s + dt if is_over else 0.0
+        has_told, self._has_told = self._has_told, self._quiet_s > _QUIET_S
+        if has_told or not self._has_told:
+            return None
+        if experiment.fault:
+            return Event("not-tuned", f"the aircraft has a fault: {experiment.fault}", "warning")
+        if not experiment.is_verified:
+            detail = "the stability margins stayed too small; check for loose parts and vibration"
+            return Event("not-tuned", detail, "warning")
+        return Event("tuned", "take over and land, and the gains will be saved")
 
 
 class IdentifierLogic(NodeLogic):
@@ -32,6 +63,8 @@ class IdentifierLogic(NodeLogic):
         self.reports_gains = True
         self._level = settings.text("level")
         self._tuning = tuning_from(settings)
+        self._on_board, self._rotors = tuning_from(settings, True), settings.integer("px4.rotors")
+        self._is_autotune = is_autotune(settings)
         self.is_needed = self._tuning.learning.enabled and self._level != "position"
         self._start(-1)
 
@@ -39,13 +72,21 @@ class IdentifierLogic(NodeLogic):
         """Create all that lasts for one flight."""
         self.experiment = Experiment(self._tuning, self._level, self.outbox, epoch)
         self._report = ModelReport(self._tuning, self._level)
-        self._motion = Motion()
+        self._motion, self._progress = Motion(), Progress()
         self._gyro_noise, self._velocity_noise = GyroNoise(), VelocityNoise()
         self._change = ChangeDetector(self._on_board_p())
         self._last: AttitudeOutput | None = None
         self._earlier: list[float] = []  # the samples of a window's first half
         self._samples: list[float] = []
-        self._half_s = self._quiet_s = 0.0
+        self._half_s = self._quiet_s = self._flown_s = 0.0
+        self._torque, self._trim = OnBoardTorque(self._on_board), TrimMeter()
+        self._faults = FaultWatch(self._rotors)
+        self._models: list[Model] = []
+
+    def trust(self, aircraft: Aircraft) -> None:
+        """Start the first flight from this model."""
+        self._start(0)
+        self.experiment.trust(aircraft)
 
     def receive(self, message: Message, now: float) -> None:
         if not self.is_needed:
@@ -70,10 +111,18 @@ class IdentifierLogic(NodeLogic):
         self._motion.update(step.state, dt)
         flies = guidance.phase is Phase.MISSION or guidance.phase is Phase.PAUSED
         learns = guidance.adaptation is Adaptation.LEARNING or self._tuning.learning.probing_flight
+        if self._level == "rates" and guidance.phase is Phase.SPOOL_UP:  # PX4 integrates already
+            self._torque.update(output.rates, step.state.rates, step.dt)
+        if flies:
+            self._diagnose(output)
+        else:
+            self._trim.restart()
         if not (flies and learns):
             experiment.pause()
         if flies and learns and last is not None and dt > 0.0:
             self._measure(last, output, dt)
+            if self._is_autotune and (news := self._progress.update(experiment, dt)):
+                self.outbox.append(news)
         else:
             self._earlier, self._samples, self._half_s = [], [], 0.0
         self._quiet_s += step.dt
@@ -84,6 +133,27 @@ class IdentifierLogic(NodeLogic):
                 self.outbox.append(
                     self._report.message(experiment, step.stamp_us, guidance.phase in ALOFT)
                 )
+
+    def _diagnose(self, output: AttitudeOutput) -> None:
+        state, dt, torque = output.step.state, output.step.dt, output.torque
+        if self._level == "rates":
+            torque = self._torque.update(output.rates, state.rates, dt)
+        self._flown_s += dt
+        thrust, now, (roll, pitch, _) = (
+            norm(output.thrust),
+            self._flown_s,
+            roll_pitch_yaw(state.attitude),
+        )
+        if not self._trim.update(now, thrust, torque, state.rates, state.velocity, roll, pitch, dt):
+            return
+        aircraft = self.experiment.aircraft
+        if aircraft is not None:
+            x, y = aircraft.roll, aircraft.pitch
+            sds = (x.effectiveness_sd, y.effectiveness_sd)
+            self._models.append((now, x.effectiveness, y.effectiveness, sds[0], sds[1]))
+        for event in self._faults.news(self._trim.trims, self._models):
+            self.experiment.fault = self.experiment.fault or event.detail
+            self.outbox.append(event)
 
     def _measure(self, last: AttitudeOutput, output: AttitudeOutput, dt: float) -> None:
         motion, experiment = self._motion, self.experiment

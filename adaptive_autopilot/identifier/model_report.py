@@ -64,7 +64,7 @@ class ModelReport:
 
 
 def model_values(aircraft: Aircraft) -> dict[str, float]:
-    """Return the model, named as docs/topics.md lists it."""
+    """Return the model, as the topic `gains` names it."""
     values = {
         "model/hover_thrust/z/value": aircraft.hover_thrust,
         "model/link_delay/x/value": aircraft.link_delay,

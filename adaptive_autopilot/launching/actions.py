@@ -25,6 +25,7 @@ from launch_ros.actions import Node
 from ..errors import InputError
 from ..logs.folders import BAG, flight_folder
 from ..missions.external import is_external
+from ..missions.mission import is_autotune
 from ..nodes.launcher import PID_VARIABLE
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
@@ -48,6 +49,7 @@ _PARAMETERS = {
     "duration": "mission.duration_s",
     "system_id": "px4.system_id",
     "allow_torque": "safety.allow_torque",
+    "mavlink": "px4.mavlink",
     "airframe": "vehicle.airframe",
     "scenario": "vehicle.scenario",
     "seed": "vehicle.seed",
@@ -150,7 +152,7 @@ def node_actions(
         for name in graph.nodes
     ]
     report = f"After the flight: ros2 run {PACKAGE} adaptive-autopilot report {folder / BAG}"
-    hints = [] if unattended else [report]
+    hints = [] if unattended or is_autotune(flown) else [report]
     if isolation:
         hints.append(f"To see this flight from another terminal: source {folder / 'domain.sh'}")
     if is_external(flown):
@@ -171,7 +173,7 @@ def _report_at_the_end(folder: Path) -> list[Any]:
     def on_exit(event: Any, _: Any) -> None:
         running.discard(event.pid)
         if not running:
-            from ..analysis.outcome import conclude
+            from .outcome import conclude
 
             if conclude(folder, as_json=False):  # only an exception makes launch exit with 1
                 raise RuntimeError("the flight failed")

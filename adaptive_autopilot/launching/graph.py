@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..missions.external import is_external
+from ..missions.mission import is_autotune
 from ..nodes.launcher import PID_VARIABLE
 from ..parameters.files import write_parameter_file
 from ..parameters.settings import Settings
@@ -59,7 +60,8 @@ def prepare(
     ]
     if exports:
         (folder / "domain.sh").write_text("".join(exports))
-    nodes = (*FLIGHT_NODES, VEHICLE_NODE) if vehicle else FLIGHT_NODES
+    tells_pilot = is_autotune(settings) and bool((settings.values | forced)["px4.mavlink"])
+    nodes = (*["messenger"] * tells_pilot, *FLIGHT_NODES, *[VEHICLE_NODE] * vehicle)
     # BLAS would start a thread for each core in every node.
     own = {"OPENBLAS_NUM_THREADS": "1", PID_VARIABLE: str(os.getpid())}
     return Graph(nodes, files, isolation | own)

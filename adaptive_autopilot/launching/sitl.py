@@ -37,7 +37,10 @@ def gazebo_scene(build: Path, world: str, model: str) -> dict[str, str]:
     airframes = (build / "etc" / "init.d-posix" / "airframes").glob("*_gz_*")
     models = sorted(path.name.partition("_gz_")[2] for path in airframes if not path.suffix)
     if model not in models and "PX4_SYS_AUTOSTART" not in os.environ:
-        raise InputError(f"model {model!r} has no airframe in {build}; {suggest(model, models)}")
+        raise InputError(
+            f"model {model!r} has no airframe in {build}; for a model of your own, export "
+            f"PX4_SYS_AUTOSTART with an airframe's number, such as 4001; {suggest(model, models)}"
+        )
     script = build / "rootfs" / "gz_env.sh"
     found = script.is_file() and re.search(r"PX4_GZ_WORLDS=(.+)", script.read_text())
     worlds = sorted(path.stem for path in Path(found[1]).glob("*.sdf")) if found else []

@@ -18,7 +18,7 @@ _SHORTEST_S = 1.0  # of a flight, and of a stay on the ground that separates two
 _RESTING_M_S = 0.35
 _RESTING_M = 0.3
 _RESTING_RAD_S = 0.03
-_TIPPED_RAD = np.radians(30)
+_TIPPED_RAD, _OVER_RAD = np.radians(30), np.radians(80)
 _IDLE_THRUST, _IDLE_MOTOR = 0.02, 0.15
 _CARRYING = 0.6  # of the flight's usual thrust
 _ALOFT_M, _FELL_M, _MOVING_M_S = 1.0, 1.5, 0.5
@@ -31,7 +31,7 @@ def in_the_air(
     landed = held(topics, "vehicle_land_detected", "landed", time_s)
     arming = held(topics, "vehicle_status", "arming_state", time_s)
     airborne, notes = np.ones(len(time_s), bool), []
-    events = []
+    events, columns = [], _with_thrust(columns)
     if arming is not None:
         airborne &= _backfilled(arming) == ARMED
     if landed is not None:
@@ -54,7 +54,7 @@ def in_the_air(
         first_s, last_s = time_s[start], time_s[end - 1]
         # A log that lies wholly in the air may be a quiet hover.
         meets_ground = start > 0 or end < len(time_s)
-        if last_s - first_s < _SHORTEST_S:
+        if last_s - first_s < _SHORTEST_S and not _turns_over(stretch):
             airborne[start:end] = False
         elif meets_ground and (reason := _why_grounded(time_s[start:end], stretch, hovers)):
             airborne[start:end] = False
@@ -64,15 +64,35 @@ def in_the_air(
     return airborne, notes, events
 
 
+def _with_thrust(columns: Mapping[str, Array]) -> Mapping[str, Array]:
+    """Where a companion commands the motors itself, their mean stands for the thrust."""
+    if "motors" not in columns:
+        return columns
+    mean = np.nan_to_num(columns["motors"]).mean(axis=1)
+    thrust = columns.get("thrust", mean)
+    return {
+        **columns,
+        "thrust": np.where(thrust > _IDLE_THRUST, thrust, mean * (mean > _IDLE_MOTOR)),
+    }
+
+
+def _turns_over(columns: Mapping[str, Array]) -> bool:
+    """Whether the rotors took it from upright onto its side, however briefly it flew."""
+    if "attitude" not in columns:
+        return False
+    angle = tilt(columns["attitude"])
+    driven = columns.get("thrust", np.ones(len(angle)))[angle < _TIPPED_RAD] > _IDLE_MOTOR
+    return bool(angle[0] < _TIPPED_RAD and driven.any() and _largest(angle) > _OVER_RAD)
+
+
 def _false_landings(
     time_s: Array, columns: Mapping[str, Array], landed: Mask, flying: Mask
 ) -> list[tuple[int, int, str]]:
     """Return the rows in which PX4 said "landed" while the rotors held the vehicle off the ground,
     or while it fell on from a flight. On a roof it is high too, but rests without thrust.
     """
-    if "position" not in columns or not np.isfinite(columns["position"][:, 2]).any():
-        return []
-    height = -_backfilled(columns["position"][:, 2])
+    down = columns["position"][:, 2] if "position" in columns else np.zeros(len(time_s))
+    height = -_backfilled(down)
     height = height - (0.0 if flying[0] else height[0])
     thrust = columns.get("thrust", np.zeros(len(time_s)))
     usual = thrust[flying & np.isfinite(thrust)]
@@ -96,6 +116,8 @@ def _false_landings(
                 f"for {seconds:.1f} s, while it was up to {_largest(height[rows]):.1f} m high {how}"
             )
             found.append((start, end, detail))
+        elif not follows and _turns_over({name: each[rows] for name, each in columns.items()}):
+            found.append((start, end, f"for {seconds:.1f} s, while its rotors turned it over"))
     return found
 
 

@@ -9,6 +9,8 @@ from pathlib import Path
 from ..errors import InputError
 
 BAG = "bag"
+PX4_PARAMETERS = "px4.params"
+"""As they were at the launch, if it was given them."""
 
 
 def new_folder(parent: Path) -> Path:

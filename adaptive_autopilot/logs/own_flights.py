@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..messages import Phase
+from ..missions.mission import AUTOTUNE
 from .attitude import euler_angles, wrap
 from .crashes import judge_ending
 from .px4_signals import odometry_in_ned
@@ -57,14 +58,23 @@ def own_flights(name: str, recording: Recording) -> list[Flight]:
         events=recording.events,
         modes=mode_spans(recording.px4, end_s),
         phases=spans(time_s, phase, end_s, lambda code: _PHASE_NAMES.get(code, str(code))),
-        signals=_commands(recording),
+        signals=_commands(recording)
+        | {"stamp_s": Series(time_s, 1e-6 * (stamps_us - stamps_us[0]))},
     )
     engaged = runs(_within(phase, Phase.GROUND, Phase.YIELDING))
     starts_s = [float(time_s[start]) for start, end in engaged if log.tracked[start:end].any()]
+    if recording.parameters and recording.parameters[-1][1].get("mission.source") == AUTOTUNE:
+        starts_s = _armings_s(recording, starts_s)
     flights = split(log, starts_s[1:])
     for flight in flights:
         _conclude(flight, recording)
     return flights
+
+
+def _armings_s(recording: Recording, engaged_s: list[float]) -> list[float]:
+    """Return when each flight began, where the pilot may engage many times in one."""
+    armed_s = [-np.inf, *(each.time_s for each in recording.events if each.name == "armed")]
+    return sorted({max(each for each in armed_s if each <= at_s) for at_s in engaged_s})
 
 
 def _commands(recording: Recording) -> dict[str, Series]:
@@ -74,6 +84,13 @@ def _commands(recording: Recording) -> dict[str, Series]:
         f"reference_{part}": Series(reference.time_s, reference.fields[f"reference.{part}"])
         for part in ("velocity", "acceleration")
     }
+    resets = reference.fields["reset_counter"][:, None]
+    signals["resets"] = Series(reference.time_s, resets)
+    if inner is not None:
+        steering = _within(inner.fields["phase"], Phase.SPOOL_UP, Phase.LANDING)[:, None]
+        signals["rates_sent"] = Series(
+            inner.time_s, np.where(steering, inner.fields["rates"], np.nan)
+        )
     if inner is not None and "probe.torque" in inner.fields:
         signals["probe"] = Series(inner.time_s, inner.fields["probe.torque"])
     return signals

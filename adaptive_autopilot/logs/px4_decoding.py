@@ -47,7 +47,7 @@ _PRIMITIVE = re.compile(r"(bool|byte|char|u?int(?:8|16|32|64)|float(?:32|64))(?:
 _HEADER_BYTES = 4
 _MOTION = ("x", "y", "z", "vx", "vy", "vz", "position", "velocity", "angular_velocity", "xyz")
 _LARGEST_MOTION = 1e8
-_MOST_ABSURD_SHARE = 0.1
+_MOST_IMPLAUSIBLE_SHARE = 0.1
 _JUDGED_MESSAGES = 500
 
 
@@ -80,8 +80,8 @@ def decode_px4(topic: Topic, payloads: bytes | bytearray, size: int) -> dict[str
         if offset + count * dtype.itemsize <= size:
             shape, strides = (len(payloads) // size, count), (size, dtype.itemsize)
             values = np.ndarray(shape, dtype, payloads, offset, strides)
-            if _is_absurd(name, kind, values[:: len(values) // _JUDGED_MESSAGES + 1]):
-                raise MisfitError(f"do not fit the layout assumed for them: {name} is absurd")
+            if _is_implausible(name, kind, values[:: len(values) // _JUDGED_MESSAGES + 1]):
+                raise MisfitError(f"do not fit the layout assumed for them: {name} is implausible")
             decoded[name] = values[:, 0] if count == 1 else values
     return decoded
 
@@ -96,7 +96,7 @@ def field_views(layout: Layout, table: Bytes) -> dict[str, Array]:
     return views
 
 
-def _is_absurd(name: str, kind: str, values: Array) -> bool:
+def _is_implausible(name: str, kind: str, values: Array) -> bool:
     """Two layouts may have one size. Read by the wrong one, these fields give it away."""
     if kind == "bool":
         wrong = values > 1
@@ -107,7 +107,7 @@ def _is_absurd(name: str, kind: str, values: Array) -> bool:
         wrong = np.isfinite(values) & (np.abs(values) > _LARGEST_MOTION)
     else:
         return False
-    return bool(wrong.size and wrong.mean() > _MOST_ABSURD_SHARE)
+    return bool(wrong.size and wrong.mean() > _MOST_IMPLAUSIBLE_SHARE)
 
 
 def _likely_offsets(topic: Topic, size: int) -> _Offsets | None:

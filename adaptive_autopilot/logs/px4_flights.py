@@ -19,6 +19,7 @@ from .table import Array, Flight, FlightEvent, Mask, Series, split
 _WINDOW = "from take-off until the final descent or an impact"
 _LANDING_MODES = (12, NAV_LAND, 20)
 _LAND_DETECTION_S = 3.0
+_DENSE_S = 0.25  # a setpoint that comes more seldom is a step
 
 
 def px4_flights(
@@ -40,7 +41,7 @@ def px4_flights(
             # These came from the companion, and PX4 followed them in offboard mode only.
             for column in columns.keys() & {"position_setpoint", "yaw_setpoint"}:
                 columns[column][mode != NAV_OFFBOARD] = np.nan
-    _add_errors(columns)
+    _add_errors(columns, signals, time_s)
 
     kind = logged_kind(topics, mav_type)
     hovers = kind is None or kind in HOVERING
@@ -77,14 +78,26 @@ def px4_flights(
     return flights
 
 
-def _add_errors(columns: dict[str, Array]) -> None:
+def _add_errors(columns: dict[str, Array], signals: dict[str, Series], time_s: Array) -> None:
     if "attitude_setpoint" in columns:  # where no position is controlled, it alone has the heading
         own = columns.get("yaw_setpoint", np.nan)
         columns["yaw_setpoint"] = np.where(np.isnan(own), columns["attitude_setpoint"][:, 2], own)
     if columns.keys() >= {"position", "position_setpoint"}:
-        columns["position_error"] = columns["position_setpoint"] - columns["position"]
+        asked, flown = (
+            _between_samples(columns[name], signals[name], time_s)
+            for name in ("position_setpoint", "position")
+        )
+        columns["position_error"] = asked - flown
     if columns.keys() >= {"yaw", "yaw_setpoint"}:
         columns["yaw_error"] = wrap(columns["yaw_setpoint"] - columns["yaw"])
+
+
+def _between_samples(held: Array, signal: Series, time_s: Array) -> Array:
+    """PX4 logs positions at 10 Hz. Held that long, at 5 m/s they would be up to 0.5 m behind."""
+    after = np.minimum(np.searchsorted(signal.time_s, time_s, "right"), len(signal.time_s) - 1)
+    is_dense = signal.time_s[after] - signal.time_s[np.maximum(after - 1, 0)] < _DENSE_S
+    exact = np.column_stack([np.interp(time_s, signal.time_s, each) for each in signal.values.T])
+    return np.where(is_dense[:, None] & np.isfinite(exact + held), exact, held)
 
 
 def _before_landing(

@@ -55,6 +55,21 @@ _OTHERS: dict[str, list[_Source]] = {
         ("trajectory_setpoint", *_VELOCITY),
     ],
     "reference_acceleration": [("trajectory_setpoint", "acceleration")],
+    "controls": [("actuator_controls_0", "control")],  # torque and thrust, up to PX4 1.13
+    "true_position": [("vehicle_local_position_groundtruth", *_XYZ)],
+    "cell_voltage": [("battery_status", "voltage_v", "cell_count")],
+    "gps": [
+        (topic, "fix_type", "eph", "satellites_used")
+        for topic in ("vehicle_gps_position", "sensor_gps")
+    ],
+    "test_ratios": [
+        ("estimator_status", heading, "vel_test_ratio", "pos_test_ratio", "hgt_test_ratio")
+        for heading in ("hdg_test_ratio", "mag_test_ratio")
+    ],
+    "resets": [
+        ("vehicle_local_position", "xy_reset_counter", "z_reset_counter", "heading_reset_counter"),
+        ("vehicle_odometry", "reset_counter"),
+    ],
     "probe": [("autotune_attitude_control_status", "rate_sp")],
     # Up to PX4 1.13 the sticks were named for the direction in which they move the vehicle.
     "roll_stick": [("manual_control_setpoint", "roll"), ("manual_control_setpoint", "y")],
@@ -64,6 +79,7 @@ _OTHERS: dict[str, list[_Source]] = {
 }
 _SCALARS = ("yaw", "yaw_setpoint", "roll_stick", "pitch_stick", "yaw_stick", "height_stick")
 _WIDTHS = {"attitude": 4, "attitude_setpoint": 4}
+_ANY_WIDTH = ("motors", "controls", "cell_voltage", "test_ratios", "resets")
 STATE_TOPICS = tuple(
     dict.fromkeys(each[0] for name in ("rates", "attitude", "position") for each in _COLUMNS[name])
 )
@@ -93,6 +109,11 @@ def px4_signals(topics: Topics) -> dict[str, Series]:
     if motors := signals.get("motors"):
         used = np.isfinite(motors.values).any(axis=0)
         signals["motors"] = Series(motors.time_s, motors.values[:, used])
+    if controls := signals.get("controls"):
+        signals["controls"] = Series(controls.time_s, controls.values[:, :4])
+    if battery := signals.get("cell_voltage"):
+        volts, cells = battery.values.T
+        signals["cell_voltage"] = Series(battery.time_s, volts / np.where(cells > 0, cells, np.nan))
     return signals | _imu_health(topics)
 
 
@@ -132,7 +153,7 @@ def _series(topics: Topics, name: str, source: _Source) -> Series | None:
     values = np.column_stack([samples.fields[field] for field in fields]).astype(np.float64)
     values[np.isinf(values)] = np.nan
     width = 1 if name in _SCALARS else _WIDTHS.get(name, 3)
-    if (values.shape[1] != width and name != "motors") or np.isnan(values).all():
+    if (values.shape[1] != width and name not in _ANY_WIDTH) or np.isnan(values).all():
         return None
     return Series(samples.time_s, values[:, 0] if name in _SCALARS else values)
 

@@ -36,7 +36,7 @@ class Span(NamedTuple):
 
 @dataclass
 class Flight:
-    """SI units, NED and FRD. docs/analysis.md lists the columns."""
+    """SI units, NED and FRD. docs/library.md lists the columns."""
 
     name: str
     time_s: Array

@@ -39,6 +39,7 @@ class Compensation:
         self.velocity_bias = VelocityBias()
         self._loop, self._term = loop, term
         self._observer = DisturbanceObserver()
+        self.drag = self._observer.drag
         self._feedforward = ModelFeedforward()
         self.engage(thrust)
 
@@ -54,7 +55,7 @@ class Compensation:
         self._observer.shift(scale(self._observer.value, -1.0))
 
     def values(self) -> dict[str, float]:
-        """Return what has been learned, named as docs/topics.md lists it."""
+        """Return what has been learned, as the topic `gains` names it."""
         values = {"model/drag/x/value": self._observer.drag.value}
         for axis, value in zip("xyz", self._observer.value, strict=True):
             values[f"model/disturbance/{axis}/value"] = value

@@ -51,7 +51,7 @@ class LoopLogic(NodeLogic):
 
     The supervisor decides who commands. If it falls silent, both loops hold position, or go on
     with a landing, and follow it again as soon as they hear it. After DEAD_AFTER_S the one that
-    sends asks PX4 to take over. The other never gives up by itself.
+    sends hands over to PX4. The other never gives up by itself.
     """
 
     def __init__(self, controller: Controller, settings: Settings, sends: bool) -> None:
@@ -73,6 +73,7 @@ class LoopLogic(NodeLogic):
         self._has_told = False  # that the supervisor is dead
         self._yielding: ModeRequest | None = None
         self._barred = False  # from sending, until the supervisor begins a new segment of control
+        self._lost_link = False
         self._gains_due = self._model_due = 0.0
 
     def retune(self, settings: Settings) -> None:
@@ -89,7 +90,7 @@ class LoopLogic(NodeLogic):
             self._supervisor.on_answer()
             if message.phase not in LOOPS_COMMAND:
                 self._stream = self._yielding = None
-                self._barred = False
+                self._barred = self._lost_link = False
             if self._yielding is None:
                 self._guidance, self._alone, self._has_told = message, False, False
         elif isinstance(message, Status):
@@ -99,10 +100,11 @@ class LoopLogic(NodeLogic):
 
     def _on_odometry(self, odometry: Odometry, now: float) -> None:
         guard = self._guard
-        held = self._authority.held(now)
+        held, is_linked = self._authority.held(now), self._authority.link_up(now)
         self._authority.on_sample(now)
         if self._stream is not None and not held:
             self._barred = True
+        self._lost_link = self._lost_link or (self._stream is not None and not is_linked)
         verdict = guard.judge(odometry, now)
         if verdict < GOOD:
             return
@@ -112,14 +114,16 @@ class LoopLogic(NodeLogic):
             self._watch(now)
         elif in_command and self.sends and not self._has_told and not self._is_supervised(now):
             self._has_told = True  # nobody else is left to tell
-            self.outbox.append(Event("mission-dies", "PX4 already has the vehicle", "error"))
+            # After a lost link, DDS may find PX4 again here sooner than in the supervisor.
+            name = "link-loss" if self._lost_link else "mission-dies"
+            self.outbox.append(Event(name, "PX4 already has the vehicle", "error"))
         guidance = self._guidance
         if in_command and (self._barred or not held):
             guidance = self._with_phase(Phase.RELEASED, guidance.reference)
         elif guidance.reset_counter != guard.reset_counter:
             guidance = self._shifted(guidance)
         step = Step(guard.stamp_us, guard.dt, self.revision, guard.state, guidance)
-        # After a gap this node may have been the one held up, and have missed a take-over.
+        # After a gap this node may have been the one held up, and have missed a change of mode.
         allowed = in_command and held and not self._barred and verdict != GAP
         self._run(step, self.sends and allowed, now)
         if self.reports_gains and now >= self._gains_due:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from ..control.cascade.hover import HoverEstimator
 from ..control.cascade.position import PositionLoop
 from ..control.cascade.signals import Reference, State
-from ..control.cascade.thrust import within_limits
+from ..control.cascade.thrust import HoverEstimator, within_limits
 from ..control.cascade.tuning import Tuning
 from ..control.cascade.velocity import VelocityLoop
 from ..control.laws.term import LawTerm
@@ -97,6 +96,12 @@ class PositionController(Controller):
 
     def demand(self) -> Vec3:
         return self._velocity.acceleration
+
+    def drag(self) -> float:
+        return self._compensation.drag.value
+
+    def assume_drag(self, per_s: float) -> None:
+        self._compensation.drag.assume(per_s)
 
     def observer(self) -> float:
         """Return the bandwidth with which the vertical observer runs."""

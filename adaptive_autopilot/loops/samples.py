@@ -1,4 +1,4 @@
-"""Judges each odometry sample before anything is computed from it."""
+"""Judges each odometry sample before anything is computed from it, and keeps its time."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from ..control.maths.rotations import IDENTITY, wrap_angle, yaw_of
 from ..control.maths.vectors import ZERO, add_scaled, sub
 from ..messages import Odometry
 
+_LONGEST_STEP_US: Final = 60_000_000
 # Verdicts. Those from GAP on carry a usable state, but no time step to integrate over.
 INVALID: Final = 0
 DUPLICATE: Final = 1
@@ -18,7 +19,7 @@ CLOCK_JUMP: Final = 4
 RESET: Final = 5
 FIRST: Final = 6
 
-_LONGEST_STEP_S: Final = 0.08
+LONGEST_STEP_S: Final = 0.08
 _REORDERED_S: Final = 0.03
 
 
@@ -44,7 +45,7 @@ class SampleGuard:
             return INVALID
         step = (odometry.stamp_us - self.stamp_us) * 1e-6
         waited = now - self._arrival
-        longest = max(_LONGEST_STEP_S, 3.0 * self._typical) if self._typical > 0.0 else 0.2
+        longest = max(LONGEST_STEP_S, 3.0 * self._typical) if self._typical > 0.0 else 0.2
         if self.reset_counter < 0:
             verdict, self.elapsed = FIRST, 0.0
         elif -_REORDERED_S < step <= 0.0:
@@ -68,3 +69,23 @@ class SampleGuard:
         self.reset_counter = odometry.reset_counter
         self._arrival = now
         return verdict
+
+
+class StampClock:
+    """Seconds of PX4's own time since its first sample. It slows and pauses with the simulator.
+
+    A stamp from another time base, such as boot time among Unix times, moves it not at all.
+    """
+
+    def __init__(self) -> None:
+        self._elapsed_us = 0
+        self._stamp_us = -_LONGEST_STEP_US
+
+    def on_sample(self, stamp_us: int) -> None:
+        step = stamp_us - self._stamp_us
+        if 0 < step < _LONGEST_STEP_US:
+            self._elapsed_us += step
+        self._stamp_us = stamp_us
+
+    def now(self) -> float:
+        return self._elapsed_us * 1e-6

@@ -58,6 +58,7 @@ class Follower:
         )
         north, _, down = settings.vector("gains.position.p")
         turning = Target(_DRIFT_RAD_S, settings.vector("gains.attitude.p")[2])
+        self._estimates = settings.flag("external.estimate_velocity")
         place, velocity = start.position, start.velocity
         self._level = Shaper(_level(place), _level(velocity), level, Target(_DRIFT_M_S, north))
         self._down = Shaper(
@@ -65,8 +66,14 @@ class Follower:
         )
         self._yaw = Shaper(_alone(start.yaw), ZERO, heading, turning)
 
-    def take(self, setpoint: Reference, interval: float = 0.0, age: float = 0.0) -> None:
-        """Take a valid setpoint, in which NaN leaves a quantity free."""
+    def take(
+        self, setpoint: Reference, interval: float = 0.0, age: float = 0.0, is_path: bool = False
+    ) -> None:
+        """Take a valid setpoint, in which NaN leaves a quantity free. A path without velocities has
+        corners and a sudden end, so its motion is not estimated.
+        """
+        for shaper in (self._level, self._down, self._yaw):
+            shaper.target.estimates = self._estimates and not is_path
         position, velocity, speeding = setpoint.position, setpoint.velocity, setpoint.acceleration
         self._level.target.take(_level(position), _level(velocity), _level(speeding), interval, age)
         self._down.target.take(

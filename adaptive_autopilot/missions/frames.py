@@ -1,11 +1,20 @@
-"""Between PX4's NED and FRD, and ROS's ENU and FLU."""
+"""Between PX4's NED and FRD, and ROS's ENU and FLU; and REP 105's `odom`."""
 
 from __future__ import annotations
 
 import math
 
-from ..control.maths.rotations import Quat, multiply, normalised, wrap_angle, yaw_of
-from ..control.maths.vectors import Vec3
+from ..control.maths.rotations import (
+    Quat,
+    from_euler,
+    inverse,
+    multiply,
+    normalised,
+    rotate,
+    wrap_angle,
+    yaw_of,
+)
+from ..control.maths.vectors import ZERO, Vec3, sub
 
 _NED_TO_ENU: Quat = (0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0)
 _FLU_TO_FRD: Quat = (0.0, 1.0, 0.0, 0.0)
@@ -32,3 +41,31 @@ def heading_of(attitude_enu: Quat) -> float:
     if w * w + x * x + y * y + z * z < 1e-12:
         return math.nan
     return wrap_angle(0.5 * math.pi - yaw_of(normalised(attitude_enu)))
+
+
+class OdomFrame:
+    """It begins as PX4's local frame, and takes up each estimator reset. Inputs are in NED."""
+
+    def __init__(self) -> None:
+        self._origin = ZERO
+        self._yaw = 0.0
+
+    def take_up(self, position: Vec3, jump: Vec3, yaw_jump: float) -> None:
+        """`position` is the first after the reset."""
+        before = self._inside(sub(position, jump))
+        self._yaw += yaw_jump
+        self._origin = sub(position, rotate(self._turn(), before))
+
+    def in_map(self) -> tuple[Vec3, Quat]:
+        """Return this frame's own pose, in ENU."""
+        return swap_world(self._origin), from_euler(-self._yaw, 0.0, 0.0)
+
+    def pose(self, position: Vec3, attitude: Quat) -> tuple[Vec3, Quat]:
+        """Return the body's pose in this frame, in ENU and FLU."""
+        return to_enu(self._inside(position), multiply(inverse(self._turn()), attitude))
+
+    def _turn(self) -> Quat:
+        return from_euler(self._yaw, 0.0, 0.0)
+
+    def _inside(self, position: Vec3) -> Vec3:
+        return rotate(inverse(self._turn()), sub(position, self._origin))

@@ -12,6 +12,7 @@ from ..parameters.settings import Settings
 from .geofence import Fence
 
 EXTERNAL = "external"
+AUTOTUNE = "autotune"
 
 
 @dataclass(frozen=True)
@@ -72,3 +73,7 @@ class Mission:
         if not self.raised_limits:
             return settings
         return Settings(settings.values | dict(self.raised_limits))
+
+
+def is_autotune(settings: Settings) -> bool:
+    return settings.text("mission.source") == AUTOTUNE

@@ -20,11 +20,11 @@ TWIST: Final = "cmd_vel"
 PATH: Final = "trajectory"
 
 # Smaller excesses are clamped to `limits.*`, as PX4 does. Beyond these the sender is broken.
-_ABSURD_M: Final = 1e6
-_ABSURD_M_S: Final = 50.0
-_ABSURD_M_S2: Final = 50.0
-_ABSURD_RAD: Final = 1e6
-_ABSURD_RAD_S: Final = 35.0
+_IMPLAUSIBLE_M: Final = 1e6
+_IMPLAUSIBLE_M_S: Final = 50.0
+_IMPLAUSIBLE_M_S2: Final = 50.0
+_IMPLAUSIBLE_RAD: Final = 1e6
+_IMPLAUSIBLE_RAD_S: Final = 35.0
 _OTHER_CLOCK_S: Final = 60.0
 
 
@@ -83,10 +83,13 @@ def request_from(message: UserMessage, yaw: float, settings: Settings) -> Reques
         request = Request(SETPOINT, [message.reference], [0.0])
     for frame in frames:
         if frame.lstrip("/") not in allowed:
-            request.wrong_frame = (
-                f"{request.source} is in the frame {frame[:80]!r}; send it in "
-                f"{' or '.join(allowed)}, or rename that with external.world_frame"
-            )
+            advice = f"send it in {world}, or rename that with external.world_frame"
+            if request.source == TWIST:
+                advice = (
+                    f"if it is relative to the vehicle, as a joystick's is, send it in {body} or "
+                    f"set external.body_frame to its frame; otherwise send it in {world}"
+                )
+            request.wrong_frame = f"{request.source} is in the frame {frame[:80]!r}; {advice}"
     for point in request.points:
         request.flaw = request.flaw or _flaw(point)
     return request
@@ -104,11 +107,11 @@ def _flaw(setpoint: Reference) -> str:
     """The rules of PX4's `PositionControl::_inputValid`, and those of common sense."""
     position, velocity, acceleration = setpoint.position, setpoint.velocity, setpoint.acceleration
     for name, values, most in (
-        ("position", position, _ABSURD_M),
-        ("velocity", velocity, _ABSURD_M_S),
-        ("acceleration", acceleration, _ABSURD_M_S2),
-        ("yaw", (setpoint.yaw, setpoint.yaw, 0.0), _ABSURD_RAD),
-        ("yaw rate", (setpoint.yaw_rate, setpoint.yaw_rate, 0.0), _ABSURD_RAD_S),
+        ("position", position, _IMPLAUSIBLE_M),
+        ("velocity", velocity, _IMPLAUSIBLE_M_S),
+        ("acceleration", acceleration, _IMPLAUSIBLE_M_S2),
+        ("yaw", (setpoint.yaw, setpoint.yaw, 0.0), _IMPLAUSIBLE_RAD),
+        ("yaw rate", (setpoint.yaw_rate, setpoint.yaw_rate, 0.0), _IMPLAUSIBLE_RAD_S),
     ):
         for axis in range(3):
             if abs(values[axis]) > most:

@@ -12,6 +12,7 @@ from .target import ACCELERATION, POSITION, Target
 _STEP_S: Final = 0.0201
 # Near the target it is a third-order Bessel filter with this delay.
 _DELAY_S: Final = 0.25
+_ESTIMATED_DELAY_S: Final = 0.35  # more, where the motion is an estimate that jitter moves
 _BRAKING: Final = 0.95  # the fraction of each limit that braking is planned with
 # Positions that move faster with no velocity given raise the limits in step, as PX4's own linear
 # loop would. Otherwise the room kept for braking would leave the vehicle further behind than there.
@@ -97,6 +98,8 @@ class Shaper:
 
     def advance(self, dt: float) -> None:
         pace = self.target.pace if norm(self.target.velocity) == 0.0 else 0.0
+        if self.target.motion.trust > 0.0:  # such a stream may stop without warning
+            pace = norm(self.target.velocity)
         self._brisk = max(max(self._brisk * (1.0 - dt / _CALMING_S), pace / _GENTLE_M_S), 1.0)
         steps = math.ceil(dt / _STEP_S)
         for _ in range(steps):
@@ -121,12 +124,13 @@ class Shaper:
         most = clamp(bounds.acceleration, most, bounds.top_acceleration)
         sharpest = max(self._brisk * bounds.jerk, 1.5 * norm(jerk))
         sharpest = max(sharpest, _AGILE_PER_S * norm(speeding))
-        lag = 0.4 * _DELAY_S + norm(excess) / (2.0 * _BRAKING * sharpest)
+        delay = _DELAY_S + _ESTIMATED_DELAY_S * target.motion.trust
+        lag = 0.4 * delay + norm(excess) / (2.0 * _BRAKING * sharpest)
         if target.kind == POSITION:
             closing = sub(self.velocity, target.velocity)
             ahead, leverage = _braking(closing, excess, _BRAKING * most, _BRAKING * sharpest)
-            lead = 0.4 * _DELAY_S * _DELAY_S
-            ahead = add_scaled(add_scaled(ahead, closing, _DELAY_S), excess, lead)
+            lead = 0.4 * delay * delay
+            ahead = add_scaled(add_scaled(ahead, closing, delay), excess, lead)
             miss = sub(sub(target.position, self.position), ahead)
             push = add_scaled(excess, miss, 1.0 / (lead + leverage))
             closing = add_scaled(closing, push, lag)
@@ -135,4 +139,4 @@ class Shaper:
         push = scale(sub(_within(wanted, _top(bounds, wanted)), self.velocity), 1.0 / lag)
         push = _within(push, max(most, 1.3 * target.surplus))
         change = sub(_within(add(speeding, push), bounds.top_acceleration), self.acceleration)
-        return add(jerk, _within(scale(change, 6.0 / _DELAY_S), sharpest))
+        return add(jerk, _within(scale(change, 6.0 / delay), sharpest))

@@ -6,6 +6,7 @@ import math
 from typing import Final
 
 from ..control.maths.vectors import ZERO, Vec3, add, add_scaled, clamp, dot, norm, scale, sub
+from .stream_motion import StreamMotion
 
 # The highest quantity that a setpoint gives.
 POSITION: Final = 0
@@ -54,7 +55,7 @@ class Trend:
 class Target:
     """A setpoint runs on by its own derivatives until the next, and what the two disagree by is
     spread over one interval. So a complete stream is not delayed, and a staircase becomes a ramp.
-    No velocity is invented for positions: the vehicle would overshoot where they stop.
+    A smooth stream of positions gets its velocity estimated, if `estimates` is set.
     """
 
     def __init__(self, drift: float, gain: float) -> None:
@@ -65,6 +66,7 @@ class Target:
         self.position = self.velocity = self.acceleration = self.jerk = ZERO
         self.asked = ZERO  # `position`, without the spreading
         self.pace = 0.0  # at which the stream's positions move, beyond their own velocity
+        self.estimates = False
         self.surplus = 0.0  # of its acceleration, over how its velocity changes
         self._drift = drift
         self._gain = max(gain, 0.1)
@@ -73,7 +75,9 @@ class Target:
         self._slack = (ZERO, ZERO, ZERO)
         self._jerk = self._carry = ZERO
         self._age = self._interval = self._fade = self._fade_left = 0.0
+        self._since = 0.0  # as `_age`, but without the correction for jitter
         self._trends = (Trend(), Trend(), Trend())
+        self.motion = StreamMotion()
 
     def take(
         self, position: Vec3, velocity: Vec3, acceleration: Vec3, interval: float, age: float
@@ -90,19 +94,29 @@ class Target:
         if self._stood > _SHORTEST_LIFE_S:  # PX4 comes to rest where its error cancels the velocity
             position = add_scaled(position, velocity, 1.0 / self._gain)
             velocity = acceleration = ZERO
+        inferred = not free and norm(acceleration) == 0.0
+        lacks = self.estimates and not free and norm(velocity) == 0.0 and step > 0.0
+        turning = ZERO
+        if lacks:
+            position, velocity, turning = self.motion.update(position, self._since - age, step)
+        else:
+            self.motion.restart(position)
+        self._since = age
         moving = self._trends[0].update(position, step)
         self.pace = 0.0 if free or step == 0.0 else norm(sub(moving, velocity))
         speeding = self._trends[1].update(velocity, step)
-        inferred = not free and norm(acceleration) == 0.0
-        acceleration = speeding if inferred else acceleration
+        if inferred:
+            acceleration = turning if lacks else speeding
         self.surplus = norm(sub(acceleration, speeding))
         jerk = self._trends[2].update(acceleration, step)
+        if lacks and inferred:
+            jerk = self.motion.jerk()
         share = step / (step + _SMOOTHING_S) if inferred and step > 0.0 else 1.0
         self._jerk = add_scaled(self._jerk, sub(jerk, self._jerk), share)
         # A node that has followed the reset, or has a new aim, speaks in the new frame.
         if free or norm(sub(add(position, self._carry), self.asked)) > 0.5 * norm(self._carry):
             self._carry = ZERO
-        if not free and step > 0.0:
+        if not (free or lacks) and step > 0.0:
             # What differs along the velocity is mostly the jitter of the message's arrival.
             early = sub(self.asked, add_scaled(add(position, self._carry), velocity, age))
             jitter = dot(early, velocity) / (dot(velocity, velocity) + 0.01)
@@ -127,6 +141,7 @@ class Target:
 
     def advance(self, dt: float) -> None:
         self._age += dt
+        self._since += dt
         carried = norm(self._carry)
         if carried > 0.0:
             self._carry = scale(self._carry, max(1.0 - self._drift * dt / carried, 0.0))

@@ -11,7 +11,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..loops.stamp_clock import StampClock
+from ..loops.samples import StampClock
 from ..messages import Message, Odometry
 from ..parameters.settings import Settings
 from ..px4.codecs import sample_stamp_us

@@ -14,7 +14,7 @@ def health(supervisor: Supervisor) -> dict[str, str]:
     values = {"phase": supervisor.phase.name.lower()}
     active = supervisor.active_mission
     if supervisor.phase is Phase.WAITING:
-        values["waiting_for"] = supervisor.objection or supervisor.waiting_for
+        values["waiting_for"] = supervisor.refusal or supervisor.objection or supervisor.waiting_for
     elif active is not None and supervisor.phase in ALOFT:
         error = norm(sub(active.reference.position, supervisor.guard.state.position))
         if isinstance(active, ActiveMission):

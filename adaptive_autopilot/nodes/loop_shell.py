@@ -36,7 +36,7 @@ class LoopShell(Shell):
         self.take_priority()
 
     def may_exit(self) -> bool:
-        """Fly on while the supervisor, which was interrupted too, takes over."""
+        """Fly on while the supervisor, which was interrupted too, hands over."""
         return not self._logic.in_command()
 
     def _take(self, message: m.Message) -> None:

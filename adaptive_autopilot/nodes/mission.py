@@ -15,10 +15,11 @@ from std_srvs.srv import SetBool, Trigger
 from .. import messages as m
 from ..control.maths.rotations import tilt_of
 from ..messages import IN_COMMAND
+from ..missions.mission import is_autotune
 from ..px4.diagnosis import BOOTING, WATCHED
 from ..px4.wire import PREFIX
 from ..settings.sources import nodes_mission
-from ..supervisor.external import supervisor_for
+from ..supervisor.external import ExternalSupervisor, supervisor_for
 from ..supervisor.unattended import Unattended
 from .health import diagnostic, health
 from .launcher import PID_VARIABLE, is_isolated, tell_launcher
@@ -67,6 +68,8 @@ class MissionShell(Shell):
             self.bus.subscribe(m.UserSetpoint, self._take)
             topics = UserTopics(self.node, self._take_from_user, 1)
             self._user = (topics, RosOdometry(self.node, self.settings))
+        if is_autotune(self.settings):
+            self.bus.subscribe(m.Event, self._take_event)
         self._offer("start", lambda: supervisor.start(self.now()))
         self._offer("pause", lambda: supervisor.pause(self.now()))
         self._offer("land", lambda: supervisor.land(self.now()))
@@ -107,6 +110,10 @@ class MissionShell(Shell):
         self._probe.take_ack(ack)
         self._take(ack)
 
+    def _take_event(self, event: m.Message) -> None:
+        if isinstance(event, m.Event) and event.name == "px4-changed":
+            self._supervisor.refusal = event.detail
+
     def _take_watched(self, kind: type[m.Message], data: bytes) -> None:
         message = self._probe.take(kind, data)
         if message is not None:
@@ -121,6 +128,8 @@ class MissionShell(Shell):
         if wall >= self._poll_due:
             self._poll_due = wall + POLL_S
             topics.poll()
+            if isinstance(supervisor, ExternalSupervisor):
+                supervisor.user.has_planner = topics.has_twists
             # A node that lacks a remap arms within a second, sooner than the next check.
             if supervisor.phase is m.Phase.STANDBY and self._probe.rivals():
                 self._check_due = wall
@@ -141,7 +150,7 @@ class MissionShell(Shell):
             last = self._probe.findings()[-1]
             # A simulated link may be as bad as the user likes.
             objects = last.severity == "error" and not (last.name == "link" and is_isolated())
-            supervisor.objection = f"{last.cause}; {last.mend}" if objects else ""
+            supervisor.objection = f"{last.cause}; {last.fix}" if objects else ""
             if not objects and self._awaits_recorder():
                 supervisor.objection = "the recorder has not started yet"
             elif not objects and self._probe.is_timing:

@@ -12,8 +12,7 @@ from ..control.cascade.signals import State
 from ..control.maths.rotations import Quat, inverse, rotate
 from ..control.maths.vectors import Vec3
 from ..loops.samples import SampleGuard
-from ..missions.frames import swap_body, to_enu
-from ..missions.odom_frame import OdomFrame
+from ..missions.frames import OdomFrame, swap_body, to_enu
 from ..parameters.settings import Settings
 from ..px4.msgs_package import load_tf2_msgs
 from ..px4.wire import PREFIX

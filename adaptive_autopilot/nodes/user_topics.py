@@ -49,6 +49,7 @@ class UserTopics:
         self, node: Node, take: Callable[[Input, Any], None], depth: int, raw: bool = False
     ) -> None:
         self._node, self._take, self._depth, self._raw = node, take, depth, raw
+        self.has_twists = False  # something publishes them
         self._twist: tuple[Input, Any] | None = None
         for each in USER_TOPICS:
             if each.topic != _CMD_VEL:
@@ -59,6 +60,7 @@ class UserTopics:
         topic = self._node.resolve_topic_name(_CMD_VEL)
         types = {end.topic_type for end in self._node.get_publishers_info_by_topic(topic)}
         offered = [i for i in USER_TOPICS if i.topic == _CMD_VEL and i.type_name in types]
+        self.has_twists = bool(offered)
         if not offered or (self._twist is not None and self._twist[0] in offered):
             return
         if self._twist is not None:

@@ -111,7 +111,7 @@ _LIMITS = (
     P("filters.yaw_torque_hz", 2.0, "Hz", "`MC_YAW_TQ_CUTOFF`", 0, 1000),
 )
 _MISSION = (
-    P("mission.source", "default", "", "A built-in name, a YAML mission, a `.plan` or a `.waypoints` file; `external` follows your own node."),
+    P("mission.source", "default", "", "A built-in name, a YAML mission, a `.plan` or a `.waypoints` file. `external` follows your own node, and `autotune` tunes when the pilot selects offboard."),
     P("mission.duration_s", 0.0, "s", "Repeat the mission until this time has passed; 0 flies it once.", 0, 86400),
     P("mission.auto_start", False, "", "Enter offboard, arm and take off automatically. On for the built-in vehicle and in `sitl.launch.py`."),
     P("mission.true_coordinates", True, "", "Fly a plan at its real coordinates. If off, as in simulation, its home is moved to the take-off point."),
@@ -130,7 +130,8 @@ _MISSION = (
 _EXTERNAL = (
     P("external.timeout_s", 1.0, "s", "Hand the vehicle over when your node has been silent this long.", 0.1, 600),
     P("external.hold_s", 60.0, "s", "After a `cmd_vel` of zero, hold position this long for the next message, and then hand the vehicle over.", 0, 3600),
-    P("external.follow_goals", False, "", "Fly straight at each `goal_pose`. Leave it off with Nav2, whose planner reads that topic."),
+    P("external.follow_goals", False, "", "Fly straight at each `goal_pose` even while something publishes `cmd_vel`. Leave it off with Nav2, whose planner reads that topic."),
+    P("external.estimate_velocity", True, "", "Follow a smooth stream of positions without lag, by estimating its velocity. If the stream stops suddenly, the vehicle then passes that point by its braking distance."),
     P("external.takeoff_height_m", 2.0, "m", "The height that `start` climbs to, if your node does not give one.", 0.5, 100),
     P("external.geofence", "", "", "A QGroundControl `.plan` whose geofence applies. Its route is not flown."),
     P("external.world_frame", "map", "", "The name of PX4's local frame, as ENU, in ROS's types and in tf."),
@@ -139,6 +140,7 @@ _EXTERNAL = (
 )
 _SAFETY = (
     P("safety.after_handover", "land", "", "After a take-over, `land` or `hold` and wait for the pilot.", choices=("land", "hold")),
+    P("safety.refusal", "", "", "No flight begins while this holds a reason. `x500.launch.py` sets it if one of PX4's parameters is unsafe, unless you pass `allow_unsafe_parameters:=true`."),
     P("safety.allow_torque", False, "", "Allow the torque level with a real PX4. A lost link can then crash the vehicle."),
     P("safety.loop_timeout_s", 0.08, "s", "A loop that is silent this long while odometry flows has stalled, and the supervisor holds position. In SITL, at least 0.25 s.", 0.03, 1),
     P("safety.max_stalls", 3, "", "The flight continues after this many stalls of the loops within a minute. One more ends it.", 0, 1000),
@@ -149,6 +151,8 @@ _SAFETY = (
 )
 _PX4 = (
     P("px4.system_id", 1, "", "`MAV_SYS_ID`", 1, 250),
+    P("px4.rotors", 4, "", "`CA_ROTOR_COUNT`. It only serves to tell how weak a weak motor is.", 1, 12),
+    P("px4.mavlink", "", "", "The MAVLink link on which the mission `autotune` tells the pilot what it does. With a real PX4 it is by default the link that PX4's parameters are read from."),
     P("px4.alpha_p", 1.0, "", "What PX4's own gains are, as a multiple of `gains.*`, for the loops that the level leaves on board. The built-in vehicle uses `alpha_p`.", above=0, high=10),
     P("px4.release", DEFAULT_RELEASE, "", "Sets the default gains, and the px4_msgs that is compiled if you have none. With a real PX4, your own px4_msgs decides.", choices=RELEASES),
     P("px4.simulated_time", False, "", "Use PX4's timestamps instead of the companion's clock. `sitl.launch.py` and `fly --vehicle sitl` turn it on, and an aircraft's launch turns it off."),

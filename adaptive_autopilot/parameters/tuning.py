@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from ..control.cascade.tuning import Law, Learning, Limits, LoopTuning, Terms, Tuning
-from ..control.identification.model import Aircraft, Axis
 from ..control.maths.vectors import GRAVITY, ZERO, Vec3, scale
 from .settings import Settings
+from .stored_model import stored_aircraft
 
 PROBING_FLIGHT = "identify"
 # The rates at which the paper's firmware ran each loop.
@@ -59,7 +59,7 @@ def tuning_from(settings: Settings, on_board: bool = False) -> Tuning:
             sharpness=number("adaptation.model.sharpness"),
             feedforward=settings.flag("adaptation.model.feedforward"),
             disturbance=settings.flag("adaptation.model.disturbance"),
-            stored=_stored_model(settings),
+            stored=stored_aircraft(settings),
         ),
         velocity_derivative_hz=number("filters.velocity_derivative_hz"),
         gyro_sample_hz=number("filters.gyro_sample_hz"),
@@ -126,40 +126,6 @@ def _law(settings: Settings, loop: str, gain_max: Vec3) -> Law:
         penalty=settings.number("adaptation.control_penalty"),
         is_offset=loop in _ON_BOARD[settings.text("level")] and loop == "rate",
         integral_limit=max(settings.vector("limits.rate_integral")) if loop == "rate" else GRAVITY,
-    )
-
-
-def _stored_model(settings: Settings) -> Aircraft | None:
-    number, vector = settings.number, settings.vector
-    if min(vector("model.effectiveness")) <= 0.0:
-        return None
-    doubt = number("model.uncertainty")
-
-    def axis(n: int, gain: float, damping: float, lead: float) -> Axis:
-        lag, delay = vector("model.lag_s")[n], vector("model.delay_s")[n]
-        spreads = (
-            doubt * gain,
-            doubt * lag,
-            doubt * delay + 0.001,
-            doubt * (lag + delay),
-            1.4 * doubt,
-        )
-        return Axis(gain, lag, delay, damping, lead, *spreads)
-
-    roll, pitch, yaw = (
-        axis(n, vector("model.effectiveness")[n], vector("model.damping")[n], lead)
-        for n, lead in enumerate((0.0, 0.0, number("model.yaw_lead_s")))
-    )
-    return Aircraft(
-        roll,
-        pitch,
-        yaw,
-        axis(0, number("model.thrust_m_s2"), 0.0, 0.0),
-        number("model.hover_thrust"),
-        number("model.drag"),
-        vector("model.gyro_noise"),
-        number("model.velocity_noise"),
-        number("model.link_delay_s"),
     )
 
 

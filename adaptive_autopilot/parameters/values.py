@@ -25,7 +25,7 @@ def coerce(name: str, raw: object, source: str) -> Value:
     if hasattr(raw, "tolist"):  # array.array from rclpy, and numpy's arrays and scalars
         raw = raw.tolist()
     if isinstance(parameter.default, bool):
-        return _flag(raw, where)
+        return as_flag(raw, where)
     if isinstance(parameter.default, int):
         return _integer(parameter, raw, where)
     if isinstance(parameter.default, float):
@@ -45,7 +45,7 @@ def _fix_for_name(name: str) -> str:
     return f"did you mean {match}?" if match else "docs/parameters.md lists them all"
 
 
-def _flag(raw: object, where: str) -> bool:
+def as_flag(raw: object, where: str) -> bool:
     word = str(raw).strip().lower()
     if word not in _FLAGS:
         raise InputError(f"{where} is {show(raw)}; it must be true or false")

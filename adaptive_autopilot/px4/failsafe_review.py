@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 
 from ..parameters.settings import Settings
 from .findings import Finding, Severity
+from .mavlink_links import is_usb
 
 _Verdict = tuple[Severity, str, str]
 _Px4 = Mapping[str, float]
@@ -15,6 +16,8 @@ _ADVISED_LOSS_S = 0.5
 _NO_STICKS = 4  # COM_RC_IN_MODE
 _TERMINATION_OFF = 121212  # CBRK_FLIGHTTERM
 _MOTORS_STOP = (5, 6)  # NAV_RCL_ACT and NAV_DLL_ACT
+_TOO_FAST_STICKS = 5.0  # from the centre to an end in 0.2 s
+_LOOPBACK = 0x7F000001
 _ETHERNET = 1000  # UXRCE_DDS_CFG
 _PORT_SPEEDS: dict[float, str] = {100 + n: f"SER_TEL{n}_BAUD" for n in range(1, 5)}
 _ADVISED_BAUD = 921600
@@ -35,6 +38,22 @@ def review(px4: Mapping[str, float], settings: Settings) -> list[Finding]:
         else:
             severity, effect, fix = rule(px4[name], px4, settings)
             findings.append(Finding(name, severity, f"{name} is {px4[name]:g}: {effect}", fix))
+    return findings
+
+
+def review_link(address: str, px4: _Px4, settings: Settings) -> list[Finding]:
+    """Judge the MAVLink link that the parameters came over."""
+    findings = []
+    if is_usb(address):
+        cause = "with USB connected, PX4 does not check its power supply or sound a low battery"
+        fix = "for flights, run MAVLink over a UART or Ethernet instead"
+        findings.append(Finding("usb", "warning", cause, fix))
+    used = [n for n in range(3) if px4.get(f"MAV_{n}_CONFIG")]
+    silent = [f"MAV_{n}_FORWARD" for n in used if not px4.get(f"MAV_{n}_FORWARD")]
+    if silent and settings.text("mission.source") == "autotune":
+        cause = f"{silent[0]} is 0, so the pilot may not get the messages of autotune"
+        fix = "set it to 1 for the companion's link and for the ground station's"
+        findings.append(Finding("forwarding", "warning", cause, fix))
     return findings
 
 
@@ -95,6 +114,10 @@ def _stick_override(value: float, px4: _Px4, settings: Settings) -> _Verdict:
 def _stick_override_speed(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if value < 0:
         return "warning", "moving the sticks does not end offboard", "set it to 1"
+    if value == 0:
+        return "error", "the sticks' drift alone can end offboard", "set it to 1"
+    if value >= _TOO_FAST_STICKS:
+        return "error", "no pilot moves the sticks fast enough to take over", "set it to 1"
     return _ok("moving the sticks quickly gives the pilot control")
 
 
@@ -215,6 +238,13 @@ def _bridge_port(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     return _ok("the DDS client starts at boot")
 
 
+def _agent_address(value: float, px4: _Px4, settings: Settings) -> _Verdict:
+    if value == _LOOPBACK and px4.get("UXRCE_DDS_CFG") == _ETHERNET:
+        fix = "set it to the companion's address as one number: 10.41.10.1 is 170461697"
+        return "error", "that is 127.0.0.1, so PX4 never reaches the agent over Ethernet", fix
+    return _ok("it matters only over Ethernet" if value == _LOOPBACK else "it names a computer")
+
+
 def _time_sync(value: float, px4: _Px4, settings: Settings) -> _Verdict:
     if value and px4.get("UXRCE_DDS_CFG", 0) not in (0, _ETHERNET):
         effect = "PX4 publishes nothing until time sync converges, which on serial it may never do"
@@ -254,6 +284,7 @@ _RULES: dict[str, Callable[[float, _Px4, Settings], _Verdict]] = {
     "MPC_THR_HOVER": _hover_thrust,
     "MAV_SYS_ID": _system_id,
     "UXRCE_DDS_CFG": _bridge_port,
+    "UXRCE_DDS_AG_IP": _agent_address,
     "UXRCE_DDS_SYNCT": _time_sync,
 }
 REVIEWED = frozenset(_RULES)

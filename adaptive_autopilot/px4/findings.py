@@ -14,5 +14,5 @@ class Finding:
     """The part of the link, or the PX4 parameter."""
     severity: Severity
     cause: str
-    mend: str
-    """How to fix the problem; empty when the finding is `ok`. The name is a released JSON key."""
+    fix: str
+    """How to fix the problem; empty when the finding is `ok`."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import re
 import select
 import socket
 import termios
@@ -15,6 +16,8 @@ from ..errors import InputError
 from .serial_port import baud_constant, open_port
 
 _SCHEMES = ("serial:", "udpin:", "udpout:")
+_OUR_PORT = 14590  # none of those that PX4 and QGroundControl use
+_ANY = "0.0.0.0"
 _USUAL_BAUD = "57600"  # USB ignores it
 
 
@@ -47,7 +50,11 @@ class _Serial:
 
 
 class _Udp:
-    """One that listens answers the first sender, and hears only that one from then on."""
+    """PX4 keeps its first partner's address and port until it reboots, so ours never changes.
+
+    Until it has a partner it broadcasts, which only a socket on every address hears. So one that
+    listens answers the first sender that is on the given address's network, and hears only that.
+    """
 
     def __init__(self, address: str, listens: bool) -> None:
         host, _, port = address.partition(":")[2].rpartition(":")
@@ -56,7 +63,13 @@ class _Udp:
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._peer: Any = None if listens else (host, int(port))
         try:
-            (self._socket.bind if listens else self._socket.connect)((host, int(port)))
+            if listens:
+                self._own_address = _own_address(host)
+                self._socket.bind(("", int(port)))
+            else:
+                self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                self._socket.bind((_address_towards((host, int(port))), _OUR_PORT))
+                self._socket.connect((host, int(port)))
         except OSError:
             self.close()
             raise
@@ -65,10 +78,10 @@ class _Udp:
         with contextlib.suppress(ConnectionRefusedError):  # PX4 is still starting
             if select.select([self._socket], [], [], timeout_s)[0]:
                 data, sender = self._socket.recvfrom(65536)
-                if self._peer is None:
+                if self._peer is None and self._own_address in (_ANY, _address_towards(sender)):
                     self._peer = sender
                     self._socket.connect(sender)
-                return data
+                return data if self._peer is not None else b""
         return b""
 
     def write(self, data: bytes) -> None:
@@ -80,7 +93,27 @@ class _Udp:
         self._socket.close()
 
 
+def _own_address(host: str) -> str:
+    """Raises OSError unless this computer has that address."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind((host, 0))
+        return str(probe.getsockname()[0])
+
+
+def _address_towards(peer: tuple[str, int]) -> str:
+    """Return this computer's address on the way there. Nothing is sent."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.connect(peer)
+        return str(probe.getsockname()[0])
+
+
 Link = _Serial | _Udp
+
+
+def is_usb(source: str) -> bool:
+    """Whether it is the flight controller's own USB port, and not an adapter on a UART."""
+    device = re.sub(r":\d+$", "", source.removeprefix("serial:"))
+    return source.startswith("serial:") and "ttyACM" in os.path.realpath(device)
 
 
 def is_link(source: str) -> bool:

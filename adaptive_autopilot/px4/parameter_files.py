@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,6 +50,21 @@ def read_px4_parameters(path: str | Path) -> dict[str, float]:
     if not values:
         raise InputError(f"{path} holds no PX4 parameters; save them again from QGroundControl")
     return {name: as_typed(value) for name, value in values.items()}
+
+
+def parameter_file_text(title: str, system_id: int, values: Mapping[str, float]) -> str:
+    """Return a QGroundControl parameter file of 32-bit floats, which are its type 9."""
+    rows = (f"{system_id}\t1\t{name}\t{_exactly(value)}\t9\n" for name, value in values.items())
+    return (
+        f"# {title}\n#\n# Stack: PX4 Pro\n# Vehicle: Multi-Rotor\n#\n"
+        "# Vehicle-Id Component-Id Name Value Type\n" + "".join(rows)
+    )
+
+
+def _exactly(value: float) -> str:
+    """With six decimals, or as many as its 32 bits need."""
+    whole, _, decimals = np.format_float_positional(np.float32(value)).partition(".")
+    return f"{whole}.{decimals:0<6}"
 
 
 def as_typed(value: float) -> float:

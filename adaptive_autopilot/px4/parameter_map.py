@@ -63,6 +63,8 @@ def to_settings(
         for ours, name in _SCALARS.items()
         if name in px4
     }
+    if px4.get("CA_ROTOR_COUNT"):  # it is 0 until a frame is chosen
+        values["px4.rotors"] = coerce("px4.rotors", px4["CA_ROTOR_COUNT"], source)
     for ours, names in _VECTORS.items():
         used = [each for name in names for each in (name, _RATE_FACTORS.get(name)) if each in px4]
         if used:

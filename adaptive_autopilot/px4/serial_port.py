@@ -51,13 +51,13 @@ def _explained(device: str, error: OSError, users: list[str]) -> str:
     with contextlib.suppress(OSError, KeyError):
         group = grp.getgrgid(os.stat(device).st_gid).gr_name
     if group in ("tty", "root"):
-        remedy = (
+        advice = (
             "if a login console runs on it, turn that off (serial-getty or nvgetty); then give "
             "the port to the group dialout, and join that group"
         )
     else:
-        remedy = f"run `sudo usermod -aG {group} $USER`, then log out and in again"
-    return f"you are not permitted to use the serial port {device}; {remedy}"
+        advice = f"run `sudo usermod -aG {group} $USER`, then log out and in again"
+    return f"you are not permitted to use the serial port {device}; {advice}"
 
 
 def _busy(device: str, users: list[str]) -> str:

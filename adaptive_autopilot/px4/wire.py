@@ -36,6 +36,8 @@ class Channel:
     """Set for rows of numbers."""
     latched: bool = False
     """Delivered reliably, to late subscribers too."""
+    about: str = ""
+    """For the reference page."""
 
     @property
     def definition(self) -> str | None:
@@ -64,6 +66,7 @@ def channels(
 def _own_channels() -> dict[type[m.Message], Channel]:
     def row(
         topic: str,
+        about: str,
         columns: tuple[str, ...],
         write: Callable[[Any], list[float]],
         read: Callable[[arrays.Row], m.Message] | None = None,
@@ -74,48 +77,77 @@ def _own_channels() -> dict[type[m.Message], Channel]:
             lambda message: cdr.pack_row(write(message)),
             (lambda data: read(cdr.unpack_row(data))) if read else None,
             columns=columns,
+            about=about,
         )
 
     text = "std_msgs/msg/String"
     return {
         m.Guidance: row(
             "reference",
+            "The phase and the reference, for each sample.",
             arrays.GUIDANCE_COLUMNS + arrays.PREVIEW_COLUMNS,
             arrays.guidance_row,
             arrays.read_guidance,
         ),
         m.PositionOutput: row(
             "position_loop",
+            "That node's inputs and outputs, for each sample.",
             arrays.POSITION_COLUMNS + arrays.POSITION_APPENDED + arrays.PREVIEW_COLUMNS,
             arrays.position_row,
             arrays.read_position,
         ),
         m.AttitudeOutput: row(
             "attitude_loop",
+            "The same, with the probe.",
             arrays.ATTITUDE_COLUMNS + arrays.ATTITUDE_APPENDED + arrays.WATCH_COLUMNS,
             arrays.attitude_row,
             arrays.read_attitude,
         ),
         m.OuterDesign: row(
             "design",
+            "The ceiling of the outer loops.",
             arrays.DESIGN_COLUMNS + arrays.DESIGN_APPENDED,
             arrays.design_row,
             arrays.read_design,
         ),
         m.Identification: row(
-            "ceiling", arrays.CEILING_COLUMNS, arrays.ceiling_row, arrays.read_ceiling
+            "ceiling",
+            "The identifier's ceiling and model.",
+            arrays.CEILING_COLUMNS,
+            arrays.ceiling_row,
+            arrays.read_ceiling,
         ),
-        m.Truth: row("truth", arrays.TRUTH_COLUMNS, arrays.truth_row),
-        m.Asked: row("asked", arrays.ASKED_COLUMNS, arrays.asked_row),
+        m.Truth: row(
+            "truth", "The built-in vehicle's true state.", arrays.TRUTH_COLUMNS, arrays.truth_row
+        ),
+        m.Asked: row(
+            "asked",
+            "The position and yaw that your node sent.",
+            arrays.ASKED_COLUMNS,
+            arrays.asked_row,
+        ),
         m.Gains: Channel(
             f"{PREFIX}/gains",
             "sensor_msgs/msg/JointState",
             lambda gains: cdr.pack_named_values(gains.stamp_us, gains.names, gains.values),
             _decode_gains,
+            about="`LOOP/TERM/AXIS/` and `theta`, `total` or `max`, at 10 Hz. With `auto`, also "
+            "`model/*`, `tuner/*` and each loop's margins.",
         ),
-        m.Event: Channel(f"{PREFIX}/events", text, _encode_event, _decode_event, latched=True),
+        m.Event: Channel(
+            f"{PREFIX}/events",
+            text,
+            _encode_event,
+            _decode_event,
+            latched=True,
+            about="JSON with `name`, `detail` and `severity`.",
+        ),
         m.ParametersInForce: Channel(
-            f"{PREFIX}/parameters", text, _encode_parameters, latched=True
+            f"{PREFIX}/parameters",
+            text,
+            _encode_parameters,
+            latched=True,
+            about="JSON with a node's parameters, and the `columns` of each array.",
         ),
     }
 

@@ -21,11 +21,10 @@ def law_notices(given: Mapping[str, Value], real_px4: bool) -> list[str]:
     """`given` holds the user's values. Those that only repeat the preset's are not mentioned."""
     name = Settings(given).text("preset")
     preset, settings = Settings(preset_values(name)), Settings(preset_values(name) | dict(given))
-    patterns = [f"adaptation.{each}" for each in _unused(settings)]
     unused = [
         parameter
         for parameter, value in given.items()
-        if value != preset.values[parameter] and any(fnmatchcase(parameter, p) for p in patterns)
+        if value != preset.values[parameter] and is_unused(parameter, settings)
     ]
     notices = [f"under this law, these have no effect: {', '.join(unused)}"] if unused else []
     p0s = (f"adaptation.{loop}.p0" for loop in TERMS)
@@ -41,6 +40,10 @@ def law_notices(given: Mapping[str, Value], real_px4: bool) -> list[str]:
             "paper's law on PX4, use the preset paper_guarded"
         )
     return notices
+
+
+def is_unused(parameter: str, settings: Settings) -> bool:
+    return any(fnmatchcase(parameter, f"adaptation.{each}") for each in _unused(settings))
 
 
 def _unused(settings: Settings) -> list[str]:

@@ -10,7 +10,9 @@ from typing import cast
 import numpy as np
 
 from ..errors import InputError
-from ..px4.failsafe_review import REVIEWED
+from ..parameters.settings import Settings
+from ..px4.failsafe_review import REVIEWED, review, review_link
+from ..px4.findings import Finding
 from ..px4.mavlink_links import is_link
 from ..px4.mavlink_parameters import read_vehicle_parameters
 from ..px4.parameter_files import as_typed, read_px4_parameters
@@ -42,8 +44,12 @@ class OnBoard(Layer):
         self.px4 = px4
         self.warnings = _misspellings(px4, source)
         if not self:
-            remedy = "; ".join(self.warnings) or "save all of PX4's parameters"
-            raise InputError(f"{source}: holds no multicopter gain or limit; {remedy}")
+            advice = "; ".join(self.warnings) or "save all of PX4's parameters"
+            raise InputError(f"{source}: holds no multicopter gain or limit; {advice}")
+
+    def findings(self, flown: Settings) -> list[Finding]:
+        link = review_link(self.source, self.px4, flown) if is_link(self.source) else []
+        return link + review(self.px4, flown)
 
     def overrule(self, file: Layer) -> None:
         """Remove all that PX4 decides from a file, which may only lower a speed or the tilt."""

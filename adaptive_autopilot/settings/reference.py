@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+import ast
 import sys
+from pathlib import Path
 
 from ..parameters.schema import SCHEMA, TERMS, Parameter, Value
+from ..sim import scenarios
+from ..sim.airframes import MEANINGS
+from ..sim.faults import EFFECTS
+from ..sim.setpoints import PATTERNS
 from .resolve import resolve
 
 _INTRODUCTION = """\
@@ -23,6 +29,7 @@ _GROUPS = {
     "limits": "Limits of the loops",
     "filters": "Filters",
     "mission": "Mission",
+    "external": "Your own node",
     "safety": "Safety",
     "px4": "PX4",
     "vehicle": "Built-in vehicle",
@@ -54,7 +61,25 @@ def page() -> str:
                 explained = _explained(SCHEMA[f"adaptation.{next(iter(by_loop))}.{key}"])
                 lines.append(f"| `{key}` | {cells} | {explained} |")
         lines.append("")
-    return "\n".join(lines)
+    return "\n".join([*lines, *_choices()])
+
+
+def _choices() -> list[str]:
+    """Return the values that the built-in vehicle's parameters take."""
+    # A compiled class loses its docstring, but its source lies beside it.
+    source = ast.parse((Path(__file__).parents[1] / "sim" / "scenarios.py").read_text("utf-8"))
+    said = {n.name: ast.get_docstring(n) or "" for n in source.body if isinstance(n, ast.ClassDef)}
+    tables = {
+        "Scenarios": {name: said[kind.__name__] for name, kind in scenarios.SCENARIOS.items()},
+        "Injected faults": EFFECTS,
+        "Setpoint streams": PATTERNS,
+        "Keys of an airframe file": MEANINGS,
+    }
+    lines = []
+    for title, rows in tables.items():
+        lines += [f"## {title}\n", "| name | meaning |", "|---|---|"]
+        lines += [*(f"| `{name}` | {' '.join(text.split())} |" for name, text in rows.items()), ""]
+    return lines
 
 
 def _show(value: Value) -> str:

@@ -6,7 +6,7 @@ import functools
 from collections.abc import Mapping
 
 from ..errors import InputError
-from ..missions.mission import EXTERNAL
+from ..missions.mission import AUTOTUNE, EXTERNAL, is_autotune
 from ..parameters.files import read_parameter_file
 from ..parameters.schema import Value
 from ..parameters.settings import Settings
@@ -44,10 +44,16 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
     values = DEFAULTS[chosen.text("px4.release")] | preset_values(chosen.text("preset")) | given
     if chosen.text("mission.source") == PROBING_FLIGHT:  # its moves must not drown the probe
         values = {"mission.jerk_m_s3": 1.0} | values
+    if is_autotune(chosen):
+        # The pilot is there. A hover gives RCAC no error in yaw or height to learn from, and only
+        # gains that flew can be exported.
+        values.setdefault("safety.after_handover", "hold")
+        values.setdefault("adaptation.model.rcac", False)
     if "hover_thrust" not in given:
         frame = airframe_of(Settings(values))
         source = chosen.text("vehicle.airframe")
         values["hover_thrust"] = coerce("hover_thrust", frame.px4_hover_thrust, source)
+        values.setdefault("px4.rotors", frame.rotors)
     if chosen.text("vehicle.tune") == "cautious":
         values = values | cautious_tune(airframe_of(Settings(values))) | given
     if chosen.text("vehicle.stored_model"):
@@ -71,6 +77,13 @@ def resolve(*layers: Mapping[str, object]) -> Settings:
         raise InputError(
             f"the mission {PROBING_FLIGHT} needs level rates: at level position it cannot probe, "
             "and at level torque the link's delay cannot be separated from the motors'"
+        )
+    probes = settings.flag("adaptation.model.enabled") and settings.flag("adaptation.model.probing")
+    can_tune = probes and settings.text("level") != "position"
+    if is_autotune(settings) and settings.flag("adaptation.enabled") and not can_tune:
+        raise InputError(
+            f"the mission {AUTOTUNE} must probe the aircraft, so it needs the preset auto, at "
+            "level rates or torque; to hold position without tuning, turn adaptation off"
         )
     for lower, upper, reason in _BELOW:
         if settings.number(lower) >= settings.number(upper):

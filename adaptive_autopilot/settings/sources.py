@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
+import shutil
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from ..errors import InputError
 from ..missions.external import external_mission, is_external
@@ -14,17 +16,21 @@ from ..missions.mission import Mission
 from ..missions.placement import place, refuse_shortcuts
 from ..missions.simulation import for_simulation
 from ..parameters.files import read_parameter_file, write_parameter_file
-from ..parameters.schema import DEFAULT_RELEASE, Value
+from ..parameters.schema import DEFAULT_RELEASE, SCHEMA, Value
 from ..parameters.settings import Settings
 from ..parameters.values import coerce
 from ..sim.faults import STALLS, parse_faults
+from ..sim.population import SUITED
 from ..sim.setpoints import Setpoints
+from ..text.built_in import DATA
 from ..text.terminal import printable
-from .flown_files import copies_in, copy_into, users_files
 from .layers import Layer, origins
 from .notices import law_notices
 from .on_board import OnBoard
-from .stand_in import suit_vehicle
+
+_SHORTEST_LOSS_S = 0.2  # the heartbeat of a vehicle that stands by comes every 0.1 s
+_FOLDER = "flown"
+_KINDS = {"mission.source": "missions", "vehicle.airframe": "airframes"}
 
 
 def user_layers(
@@ -126,3 +132,60 @@ def checked_mission(settings: Settings, simulated: bool = False) -> Mission:
     if mission.home is None or not settings.flag("mission.true_coordinates"):
         place(mission, (0.0, 0.0, 0.0), 0.0, None, settings)
     return mission
+
+
+def users_files(values: Mapping[str, Value]) -> dict[str, Path]:
+    """Return the absolute path of each file that the values name. A built-in name is none."""
+    files = {}
+    for name, kind in _KINDS.items():
+        source = str(values.get(name, ""))
+        path = os.path.expanduser(source) if source.isprintable() else source
+        built_in = source in (each.stem for each in (DATA / kind).glob("*.yaml"))
+        if not built_in and os.path.isfile(path):
+            files[name] = Path(path).absolute()
+    return files
+
+
+def copy_into(folder: Path, values: Mapping[str, Value]) -> dict[str, Value]:
+    """Copy the user's files, and return their new names, relative to `folder`."""
+    copies: dict[str, Value] = {}
+    for name, source in users_files(values).items():
+        copy = PurePosixPath(_FOLDER, _KINDS[name], source.name)
+        (folder / copy).parent.mkdir(parents=True, exist_ok=True)
+        if not ((folder / copy).exists() and source.samefile(folder / copy)):
+            shutil.copyfile(source, folder / copy)
+        copies[name] = str(copy)
+    return copies
+
+
+def copies_in(folder: Path, values: Mapping[str, Value]) -> dict[str, Value]:
+    """Return the absolute names of the copies that a parameter file in `folder` refers to."""
+    return {
+        name: str((folder / source).absolute())
+        for name in _KINDS
+        if (source := str(values.get(name, ""))).startswith(f"{_FOLDER}/")
+        and os.path.isfile(folder / source)
+    }
+
+
+def suit_vehicle(
+    layers: Sequence[Mapping[str, object]],
+) -> tuple[list[Mapping[str, object]], list[str]]:
+    """The first layer is PX4's parameters. Return the layers to fly, and what was assumed."""
+    px4, notices = dict(layers[0]), []
+    chosen = {name for layer in layers[1:] for name in layer}
+    if "hover_thrust" in px4 and "vehicle.airframe" not in chosen:
+        px4["vehicle.airframe"] = SUITED
+        notices.append(
+            f"No airframe was given, so the simulated one hovers at {px4['hover_thrust']:g} and "
+            "has the inertia that suits these gains. That tests the mission and the limits, not "
+            "the tune; `identify` writes your aircraft's own airframe file."
+        )
+    loss = px4.get("px4.offboard_loss_s")
+    if isinstance(loss, float) and loss < _SHORTEST_LOSS_S and "px4.offboard_loss_s" not in chosen:
+        usual = px4["px4.offboard_loss_s"] = SCHEMA["px4.offboard_loss_s"].default
+        notices.append(
+            f"COM_OF_LOSS_T is {loss:g}, at which PX4 would not stay in offboard. The simulation "
+            f"takes {usual}; set that on the aircraft too."
+        )
+    return [px4, *layers[1:]], notices

@@ -16,11 +16,36 @@ from ..text.fields import as_list, as_mapping, as_number, check_format_version, 
 _BUILT_IN = DATA / "airframes"
 FORMAT_VERSION = 2
 _VECTORS = ("inertia_kg_m2", "gyro_noise_rad_s")
+MEANINGS = {
+    "format_version": f"It is {FORMAT_VERSION}.",
+    "mass_kg": "Required.",
+    "inertia_kg_m2": "Required. Three numbers, about the roll, pitch and yaw axes.",
+    "lever_m": "Required. The distance from the centre to a rotor, divided by √2.",
+    "rotor_thrust_n": "Required. The thrust of one rotor at full command.",
+    "yaw_moment_m": "Required. A rotor's yaw torque divided by its thrust.",
+    "motor_lag_up_s": "Required. The time constant of a motor that speeds up.",
+    "motor_lag_down_s": "Required. The time constant of a motor that slows down.",
+    "px4_hover_thrust": "Required. PX4's `MPC_THR_HOVER`.",
+    "thrust_exponent": "Thrust grows as this power of the rotor's speed. The default is 1.",
+    "idle": "The fraction of its top speed at which a rotor turns at zero command.",
+    "linear_drag_n_s_m": "The body's drag in proportion to the airspeed.",
+    "quadratic_drag_kg_m": "The body's drag in proportion to the square of the airspeed.",
+    "rotor_drag_n_s_m": "The drag of one rotor at full speed, in the plane of the rotors.",
+    "angular_drag_n_m_s": "The drag against rotation.",
+    "gyro_noise_rad_s": "The noise of one sample at 250 Hz. The default is 0.02 on each axis.",
+    "rotors": "There are 4, 6 or 8, in an X. The default is 4.",
+    "actuator_delay_s": "The delay from the rate loop to the motors.",
+    "estimator_lag_s": "The lag of the estimate behind the true state.",
+    "rotor_speed_rad_s": "A rotor's top speed. The default is 1000.",
+    "vibration_rad_s": "The vibration that each rotor causes in the gyro during a hover.",
+    "yaw_lead_s": "Speeding a rotor up turns the body this much sooner than its drag does.",
+    "roll_mix": "The fraction of a roll command that reaches the motors. The default is 1.",
+}
 
 
 @dataclass(frozen=True)
 class Airframe:
-    """docs/simulator.md describes each field."""
+    """MEANINGS describes each field."""
 
     mass_kg: float
     inertia_kg_m2: Vec3

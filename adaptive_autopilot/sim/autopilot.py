@@ -7,7 +7,7 @@ from typing import Final
 
 from ..control.cascade.signals import Reference, State
 from ..control.maths.rotations import yaw_of
-from ..control.maths.vectors import Vec4, add, add_scaled
+from ..control.maths.vectors import Vec4, add, add_scaled, horizontal_norm
 from ..messages import (
     NAV_LAND,
     NAV_OFFBOARD,
@@ -29,13 +29,46 @@ from .body import Body
 from .commander import Commander
 from .estimator import Estimator
 from .gyro import Gyro
-from .land_detector import LandDetector
 from .noise import STEP_S, Noise
 from .onboard import Onboard
 
+_MIN_THRUST: Final = 0.12
+_MANUAL_IDLE: Final = 0.09
 _OUTER_STEP_S: Final = 2 * STEP_S
 _LAND_SPEED_M_S: Final = 0.7
 _STOPPING_S: Final = 0.7
+
+
+class LandDetector:
+    """PX4's, by its defaults. Below the position level, `landed` clears before lift-off."""
+
+    def __init__(self, stage_s: float) -> None:
+        """Ground contact, maybe landed and landed each take `stage_s`."""
+        self._stage_s = stage_s
+        self.ground_contact = self.landed = True
+        self._still_s = 3.0 * stage_s
+
+    def update(
+        self,
+        state: State,
+        sink: float,
+        thrust: float,
+        hover: float,
+        descending: bool | None,
+        dt: float,
+    ) -> None:
+        """`descending` is whether a descent is commanded, or None below the position level."""
+        still = abs(sink) < 0.25 and horizontal_norm(state.velocity) < 1.5
+        low = thrust <= _MIN_THRUST + 0.6 * (hover - _MIN_THRUST)
+        idle = thrust <= (_MANUAL_IDLE if descending is None else _MIN_THRUST + 0.1 * hover)
+        if not (still and low and (descending is not False or self.landed)):
+            self._still_s = 0.0
+        elif idle:
+            self._still_s += dt
+        else:
+            self._still_s = min(self._still_s + dt, self._stage_s)
+        self.ground_contact = self._still_s >= self._stage_s
+        self.landed = self._still_s >= 2.5 * self._stage_s
 
 
 class Autopilot:

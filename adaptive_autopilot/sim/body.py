@@ -38,7 +38,7 @@ from .noise import STEP_S
 from .resonance import Resonance
 
 _CRASH_SPEED_M_S: Final = 3.0
-_ABSURD: Final = 1000.0
+_IMPLAUSIBLE: Final = 1000.0
 _CRASH_TILT: Final = math.radians(60.0)
 
 
@@ -185,7 +185,7 @@ class Body:
         self.on_ground = self.position[2] >= 0.0
         if self.on_ground:
             self._land()
-        elif not norm(self.rates) + norm(self.velocity) < _ABSURD:
+        elif not norm(self.rates) + norm(self.velocity) < _IMPLAUSIBLE:
             self.crash = "broke up: its motion is too fast to simulate"
             self.velocity = self.rates = ZERO
 

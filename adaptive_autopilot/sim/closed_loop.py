@@ -22,7 +22,7 @@ from ..messages import (
     Truth,
     UserMessage,
 )
-from ..missions.mission import Mission
+from ..missions.mission import Mission, is_autotune
 from ..parameters.settings import Settings
 from ..supervisor.external import supervisor_for
 from .faults import check_no_user_dies
@@ -71,6 +71,7 @@ class ClosedLoop:
         self._phase = Phase.WAITING
         self._phase_began = 0.0
         self._limit = IDLE_LIMIT_S
+        self._stands_by = is_autotune(settings)  # while the pilot flies, and between flights
 
     def finished(self) -> bool:
         return (self.vehicle.finished() and not self._flies_again()) or (
@@ -145,7 +146,7 @@ class ClosedLoop:
             self.vehicle.receive(message, now)
 
     def _patience(self) -> float:
-        if self._phase in _IDLE_PHASES:
+        if self._phase in _IDLE_PHASES and not self._stands_by:
             return IDLE_LIMIT_S
         flying = self._supervisor.alive and self._phase in (Phase.MISSION, Phase.PAUSED)
         return 1e9 if flying else _LONGEST_DESCENT_S
@@ -162,8 +163,8 @@ class ClosedLoop:
 
     def _flies_again(self) -> bool:
         whole = self._supervisor.alive and self._position.alive and self._attitude.alive
-        landed = self._phase is Phase.DONE and not self.vehicle.body.crash
-        return self.flight < self._flights and whole and landed
+        is_over = self._phase is Phase.DONE or self._stands_by
+        return self.flight < self._flights and whole and is_over and not self.vehicle.body.crash
 
     def _operate(self) -> None:
         now, supervisor, script = self.vehicle.time, self.supervisor, self._mission.script

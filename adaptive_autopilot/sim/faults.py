@@ -20,19 +20,6 @@ DEATHS = {
     USER_DIES: "user",
 }
 """The node that each kills."""
-FAULTS = (
-    *DEATHS,
-    "link-gap",
-    "link-loss",
-    "packet-loss",
-    "estimator-reset",
-    "clock-jump",
-    "nan-state",
-    "pilot-takeover",
-    PILOT_ENGAGES,
-    "yaw-reset",
-    "gps-glitch",
-)
 COMPANION = "companion"
 STALLS = {
     "position-loop-stalls": "position_loop",
@@ -42,6 +29,22 @@ STALLS = {
     "identifier-stalls": "identifier",
 }
 """The node that each holds up for a while; `companion` is the supervisor and both loops."""
+EFFECTS = {
+    **dict.fromkeys(DEATHS, "That node is killed. In `fly` it gets a real SIGKILL."),
+    USER_DIES: "The stand-in for your node is killed. It needs `--setpoints`.",
+    "link-gap": "No message passes for 300 ms.",
+    "link-loss": "No message passes any more.",
+    "packet-loss": "20% of the messages are lost.",
+    "estimator-reset": "The position estimate jumps by 3.9 m.",
+    "clock-jump": "The timestamps jump by 300 ms, and one has the time since boot.",
+    "nan-state": "Position and velocity are NaN for 300 ms.",
+    "pilot-takeover": "The pilot selects position mode.",
+    PILOT_ENGAGES: "The pilot selects offboard. As the first act, the pilot also takes off.",
+    "yaw-reset": "The estimated heading is 20° off until then, and is reset.",
+    "gps-glitch": "The position estimate moves 2 m away and back within 6 s.",
+    **dict.fromkeys(STALLS, "That stops for a while, as in `NAME@20+0.2`. Only in `sim`."),
+}
+FAULTS = tuple(name for name in EFFECTS if name not in STALLS)
 
 
 class Fault(NamedTuple):
@@ -56,14 +59,17 @@ def parse_faults(text: str) -> list[Fault]:
     faults = []
     for entry in entries(text):
         name, _, when = entry.partition("@")
-        if name not in FAULTS and name not in STALLS:
-            raise InputError(f"fault {entry!r} is unknown; {suggest(name, [*FAULTS, *STALLS])}")
+        if name not in EFFECTS:
+            raise InputError(f"fault {entry!r} is unknown; {suggest(name, EFFECTS)}")
         duration = 0.0
         if name in STALLS:
             when, _, lasting = when.partition("+")
             duration = amount(lasting)
             if not duration > 0.0:
                 raise InputError(f"fault {entry!r} needs a time and a length, as in {name}@20+0.1")
+        elif "+" in when and math.isnan(amount(when)):
+            start = when.partition("+")[0]
+            raise InputError(f"fault {entry!r}: only a stall has a length; write {name}@{start}")
         if math.isnan(amount(when)):
             raise InputError(f"fault {entry!r} needs its time after arming, as in {name}@20")
         faults.append(Fault(amount(when), name, duration))

@@ -6,7 +6,17 @@ import math
 from array import array
 from typing import Final
 
-from ..control.maths.vectors import GRAVITY, ZERO, horizontal_norm, norm, sub
+from ..control.maths.vectors import (
+    GRAVITY,
+    ZERO,
+    Vec3,
+    add,
+    add_scaled,
+    dot,
+    horizontal_norm,
+    norm,
+    sub,
+)
 from ..loops.logic import is_sound
 from ..messages import (
     ALOFT,
@@ -39,7 +49,7 @@ _AIRBORNE_M: Final = 1.0  # lower down, touching the ground again is part of the
 _DISAGREEMENT_S: Final = 0.6  # PX4 repeats its status every 0.5 s
 _TWO_SENDERS_S: Final = 0.1
 _LONGEST_SAMPLE_S: Final = 0.02
-_SHORT_STALL_S: Final = 0.25
+_SHORT_STALL_S: Final = 1.5
 _FEW_STALLS: Final = 3
 _ROUNDING: Final = 1e-9
 _NEAR_THE_LIMIT: Final = 1.1  # a tilt that is taken over from PX4 adds a little
@@ -48,6 +58,8 @@ _GAINS_EVERY: Final = 1250
 # After a hand-over PX4 has to stop the vehicle first, which takes this long at its speed.
 _STOPPING_S: Final = 3.0
 _FLY_AWAY_M: Final = 10.0
+_STEADY_S: Final = 4.0
+_OPPOSED_M_S2: Final = 0.3
 _NEAR_GROUND: Final = frozenset((Phase.SPOOL_UP, Phase.LANDING, Phase.TOUCHDOWN))
 _HANDOVER_EVENTS: Final = frozenset(
     (
@@ -85,6 +97,27 @@ class Follower:
         return self._since >= 0.0 and now - self._since > _DISAGREEMENT_S
 
 
+class Opposition:
+    """For how long the loops' feedback has had to cancel what the observer adds."""
+
+    def __init__(self) -> None:
+        self._feedback = self._added = ZERO
+        self._seconds = 0.0
+
+    def lasts(self, output: PositionOutput, demand: Vec3) -> bool:
+        step, feedback = output.step, add(output.velocity.fixed, output.velocity.adaptive)
+        if step.guidance.phase is not Phase.MISSION:
+            return False
+        added = sub(sub(demand, feedback), step.guidance.reference.acceleration)
+        share = step.dt / _STEADY_S
+        self._feedback = add_scaled(self._feedback, sub(feedback, self._feedback), share)
+        self._added = add_scaled(self._added, sub(added, self._added), share)
+        size = norm(self._added)
+        opposed = size > _OPPOSED_M_S2 and dot(self._feedback, self._added) < -size * size
+        self._seconds = self._seconds + step.dt if opposed else 0.0
+        return self._seconds > _STEADY_S
+
+
 class Monitor:
     """One flight. `broken` holds the first breach of each invariant that needs no twin."""
 
@@ -106,6 +139,7 @@ class Monitor:
         stalls = [fault.duration_s for fault in faults if fault.name in STALLS]
         self._stalls_are_short = len(stalls) <= _FEW_STALLS and sum(stalls) <= _SHORT_STALL_S
         self._position, self._attitude = Follower(), Follower()
+        self._opposition = Opposition()
         self._phase = Phase.WAITING
         self._airborne = self._has_flown = self._handed_over = self._explained = False
         self._shared_s, self._guided_at = 0.0, -1.0
@@ -159,7 +193,10 @@ class Monitor:
             elif isinstance(message, Event):
                 self._on_event(loop, message, now)
         if newest is not None:  # after a burst of samples, only the last one's demand is known
-            self._on_demand(newest, loop.position_loop.demand()[2], now)
+            demand = loop.position_loop.demand()
+            self._on_demand(newest, demand[2], now)
+            if loop.position_loop.observer() > 0.0 and self._opposition.lasts(newest, demand):
+                self.fail("observer", "the feedback works against the observer", now)
         if samples == 0:
             return
         if setpoints <= samples:

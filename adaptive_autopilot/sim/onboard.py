@@ -50,7 +50,7 @@ class Onboard:
         self._controlling = False
 
     def estimate_hover_thrust(self, state: State, acceleration: Vec3, dt: float) -> None:
-        """PX4 does this at every level, so a take-over starts from the right thrust."""
+        """PX4 does this at every level, so a hand-over starts from the right thrust."""
         upward = self.thrust * body_down(state.attitude)[2]
         miss = upward - self.hover_thrust * (1.0 - acceleration[2] / GRAVITY)
         before = self.hover_thrust

@@ -73,7 +73,7 @@ class Payload(Scenario):
 
 
 class PayloadDrop(Scenario):
-    """Takes off with the payload, and lets go of it at the onset."""
+    """Takes off with the payload, and lets go of it at the onset, by default after 20 s."""
 
     default_onset_s = 20.0
 
@@ -116,7 +116,7 @@ class SlungLoad(Scenario):
 
 
 class ChippedProp(Scenario):
-    """The front right rotor loses 25%, and shakes the gyro by 0.1 rad/s at its own speed."""
+    """By default after 20 s, a rotor loses 25%, and shakes the gyro by 0.1 rad/s."""
 
     default_onset_s = 20.0
 
@@ -150,7 +150,7 @@ class HeavyFrame(Scenario):
 
 
 class WeakMotor(Scenario):
-    """One motor, which the seed chooses, loses 25%. At strength 4 it has failed."""
+    """By default after 20 s, a random motor loses 25%. At strength 4 it has failed."""
 
     default_onset_s = 20.0
 

@@ -16,6 +16,13 @@ _RADIUS_M: Final = 4.0
 _EASE_S: Final = 3.0
 _LEG_S: Final = 7.0
 _MESSAGES_PER_S: Final = 50.0
+PATTERNS = {
+    "circle": "A smooth circle with position, velocity and acceleration, as from a planner.",
+    "noisy": "That circle with 3 cm and 0.1 m/s of noise and no acceleration, as from a camera.",
+    "decaying": "A velocity that decays towards zero and never is zero, as from a joystick.",
+    "stopping": "A velocity that is switched on or off every 3.5 s, in a new direction each time.",
+    "steps": "A position that jumps by metres every 7 s, with a new heading.",
+}
 
 
 class Setpoints:
@@ -37,7 +44,6 @@ class Setpoints:
         }[name]
 
     def _circle(self, time_s: float) -> Reference:
-        """A planner's complete and smooth trajectory."""
         fading = math.exp(-time_s / _EASE_S)
         speed = self._speed * (1.0 - fading)
         radius = max(_RADIUS_M, 0.4 * self._speed * self._speed)
@@ -51,20 +57,17 @@ class Setpoints:
         )
 
     def _noisy(self, time_s: float) -> Reference:
-        """The same circle from a vision system: 3 cm and 0.1 m/s of noise, and no acceleration."""
         clean, at = self._circle(time_s), int(time_s * _MESSAGES_PER_S)
         position = add_scaled(clean.position, self._random(2 * at), 0.03)
         return Reference(position, add_scaled(clean.velocity, self._random(2 * at + 1), 0.1), FREE)
 
     def _decaying(self, time_s: float) -> Reference:
-        """A joystick's filter lets the velocity decay towards zero, and never sends zero itself."""
         if time_s < 1.0:
             return Reference((0.0, 0.0, _DOWN_M), FREE, FREE)
         share = math.pow(self._kept, max(_MESSAGES_PER_S * (time_s - _LEG_S), 0.0))
         return Reference(FREE, (self._speed * share, 0.0, 0.0), FREE)
 
     def _stopping(self, time_s: float) -> Reference:
-        """A velocity that is switched on and off, in a new direction each time."""
         leg = int(time_s / _LEG_S * 2.0)
         if leg == 0:
             return Reference((0.0, 0.0, _DOWN_M), FREE, FREE)
@@ -73,7 +76,6 @@ class Setpoints:
         return Reference(FREE, velocity if leg % 2 else ZERO, FREE)
 
     def _steps(self, time_s: float) -> Reference:
-        """Goals that jump by metres, each with a new heading."""
         leg = int(time_s / _LEG_S)
         north, east, turn = self._random(leg) if leg else ZERO
         position = (_RADIUS_M * north, _RADIUS_M * east, _DOWN_M - abs(turn))

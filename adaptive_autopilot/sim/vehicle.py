@@ -19,13 +19,13 @@ from ..messages import (
     Truth,
 )
 from ..missions.external import is_external
+from ..missions.mission import is_autotune
 from ..parameters.settings import Settings
 from .autopilot import Autopilot
 from .battery import Battery
 from .body import Body
 from .faults import DEATHS, PILOT_ENGAGES, STALLS, Fault, parse_faults, pilot_takes_off
 from .legs import Rocker
-from .link import Link
 from .noise import STEP_S, Noise
 from .population import airframe_of
 from .resonance import Resonance
@@ -35,10 +35,44 @@ _EPOCH_US: Final = 1_700_000_000_000_000  # PX4's stamps are Unix time once it h
 _PILOT_WAITS_S: Final = 5.0
 _PILOT_ARMS_S: Final = 0.3
 _PILOT_HEIGHT_M: Final = 3.0
+_TUNING_PILOT: Final = "pilot-engages@14,pilot-takeover@17,pilot-engages@20,pilot-takeover@45"
 _WRONG_HEADING: Final = math.radians(20.0)  # until a yaw reset corrects it
 _LINGER_S: Final = 0.5
 _LOSSY_LINGER_S: Final = 5.0  # the status is repeated twice a second
 _NAN = (math.nan, math.nan, math.nan)
+
+
+class _Packet:
+    """One direction of the link between PX4 and the companion."""
+
+    def __init__(self, message: Message, due: int) -> None:
+        self.message = message
+        self.due = due
+
+
+class Link:
+    """As on a serial line, messages keep their order: a late one holds up those behind it."""
+
+    def __init__(self, delay_steps: int, noise: Noise, jitter_steps: float = 0.0) -> None:
+        self.loss = 0.0  # the fraction of messages dropped
+        self._noise = noise
+        self._delay = delay_steps
+        self._jitter = jitter_steps
+        self._queue: list[_Packet] = []  # short, and faster than a deque when compiled
+        self._steps = 0
+
+    def send(self, message: Message) -> None:
+        if self.loss == 0.0 or self._noise.uniform() >= self.loss:
+            late = round(abs(self._noise.normal()[0]) * self._jitter) if self._jitter else 0
+            self._queue.append(_Packet(message, self._steps + self._delay + late))
+
+    def step(self) -> list[Message]:
+        """Return what was sent `delay_steps` calls before the last one, or earlier."""
+        arrived: list[Message] = []
+        while self._queue and self._queue[0].due <= self._steps:
+            arrived.append(self._queue.pop(0).message)
+        self._steps += 1
+        return arrived
 
 
 def _body_of(settings: Settings) -> Body:
@@ -72,7 +106,9 @@ class Vehicle(NodeLogic):
         self.stalls: list[tuple[str, float]] = []  # and those to hold up, with the seconds
         self._scenarios = scenarios_of(settings, self.body)
         self._faults = parse_faults(settings.text("vehicle.faults"))
-        self.is_piloted = pilot_takes_off(self._faults)
+        if is_autotune(settings) and not any(each.name == PILOT_ENGAGES for each in self._faults):
+            self._faults = sorted(self._faults + parse_faults(_TUNING_PILOT))
+        self.is_piloted = pilot_takes_off(self._faults) or is_autotune(settings)
         self._take_off_at = self.time + _PILOT_ARMS_S if self.is_piloted else math.inf
         if any(fault.name == "yaw-reset" for fault in self._faults):
             self.body.heading_error = _WRONG_HEADING

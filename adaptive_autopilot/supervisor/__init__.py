@@ -1,1 +1,1 @@
-"""The mission node's logic: readiness, take-off, landing, limits and take-over."""
+"""The mission node's logic: readiness, take-off, landing, limits and hand-over."""

@@ -50,13 +50,13 @@ class CommandRetry:
     def refusal(self, status: Status) -> Event:
         answer = _RESULTS.get(self._result, "did not act on it")
         if not self._arm:
-            remedy = "it needs a valid position and our heartbeat; run `adaptive-autopilot check`"
+            advice = "it needs a valid position and our heartbeat; run `adaptive-autopilot check`"
         elif status.checks_pass:
-            remedy = "check the safety switch, the kill switch and the throttle stick"
+            advice = "check the safety switch, the kill switch and the throttle stick"
         else:
-            remedy = (
+            advice = (
                 "its pre-flight checks fail: read them in QGroundControl or with `commander "
                 "check`. With no ground station NAV_DLL_ACT must be 0"
             )
         name = "arming-refused" if self._arm else "offboard-refused"
-        return Event(name, f"asked {self._attempts} times and PX4 {answer}; {remedy}", "error")
+        return Event(name, f"asked {self._attempts} times and PX4 {answer}; {advice}", "error")

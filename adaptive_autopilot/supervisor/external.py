@@ -9,10 +9,11 @@ from ..control.cascade.signals import Reference
 from ..control.maths.rotations import yaw_of
 from ..control.maths.vectors import Vec3
 from ..messages import NAV_LAND, NAV_RETURN, Asked, Event, Message, Odometry, Phase, UserMessage
-from ..missions.mission import Mission
+from ..missions.mission import Mission, is_autotune
 from ..missions.requests import SETPOINT
 from ..parameters.settings import Settings
 from .active_flight import ActiveFlight
+from .autotune import AutotuneSupervisor
 from .envelope import Envelope
 from .external_flight import ExternalFlight, leaves_height
 from .supervisor import Supervisor
@@ -31,7 +32,7 @@ _STILL_M_S: Final = 0.25
 def supervisor_for(mission: Mission, settings: Settings) -> Supervisor:
     if mission.external:
         return ExternalSupervisor(mission, settings)
-    return Supervisor(mission, settings)
+    return (AutotuneSupervisor if is_autotune(settings) else Supervisor)(mission, settings)
 
 
 class ExternalSupervisor(Supervisor):

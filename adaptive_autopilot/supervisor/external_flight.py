@@ -55,15 +55,15 @@ class ExternalFlight(ActiveFlight):
         if self.follows:
             self.setpoint = request.at(self._time)
             if is_path and (self._due or fresh or self._time < request.times[-1] + dt):
-                self._take(dt, 0.0)
+                self._take(dt, 0.0, True)
             elif not is_path and (self._due or fresh):
-                self._take(request.interval, self._time)
+                self._take(request.interval, self._time, False)
         if is_path:  # its clock stops with the flight's
             request.begins_at = now - dt - self._time
         if self.follows or not is_path:
             self._time += dt
 
-    def _take(self, interval: float, age: float) -> None:
+    def _take(self, interval: float, age: float, is_path: bool) -> None:
         setpoint, height = self.setpoint, self._climb_to
         if not leaves_height(setpoint):
             height = self._climb_to = math.nan
@@ -78,7 +78,7 @@ class ExternalFlight(ActiveFlight):
                 setpoint.yaw,
                 setpoint.yaw_rate,
             )
-        self._follower.take(setpoint, interval, age)
+        self._follower.take(setpoint, interval, age, is_path)
 
     def asked(self) -> Reference:
         asked = self._follower.asked()

@@ -11,8 +11,14 @@ from typing import Final
 
 from ..control.cascade.signals import State
 from ..control.maths.rotations import body_down
-from ..control.maths.vectors import GRAVITY, dot
+from ..control.maths.vectors import GRAVITY, Vec3, dot, sub
+from ..errors import InputError
+from ..messages import GeoPoint
+from ..missions.mission import Mission
+from ..missions.placement import place
+from ..parameters.settings import Settings
 
+_RETRY_S: Final = 1.0
 _IDLE_S: Final = 1.0  # for the motors to start, as COM_SPOOLUP_TIME
 _RAMP_PER_S: Final = 0.35
 _SHORTEST_RAMP_S: Final = 1.25  # to the hover thrust
@@ -50,6 +56,7 @@ class SpoolUp:
         self._time = 0.0
         self._down = state.position[2]
         self._at_rest = self._recent = self._slow = self._last = state.velocity[2]
+        self._first_velocity = state.velocity
         self._was_reset = False
         self._upright = body_down(state.attitude)
 
@@ -71,7 +78,10 @@ class SpoolUp:
         falling = sink - self._slow > _FALLING_M_S
         # One that leans is off its feet, and more thrust would drive it sideways, not up.
         leaning = self.thrust > 0.0 and dot(body_down(state.attitude), self._upright) < _LEANING
-        self.lifted = sudden or falling or leaning or (steady and self.thrust >= self._thrust_max)
+        # With a weak motor it may barely climb at full thrust, but it drifts away.
+        north, east, _ = sub(state.velocity, self._first_velocity)
+        moves = steady or math.hypot(north, east) > _CLIMBING_M_S
+        self.lifted = sudden or falling or leaning or (moves and self.thrust >= self._thrust_max)
 
     def shift(self, jump_down: float) -> None:
         self._down += jump_down
@@ -131,3 +141,30 @@ class ThrustCut:
         sink = state.velocity[2] - self._bias
         self._bias += sink * dt / 2.0
         self.falling = sink > _FALLING_M_S
+
+
+class TakeoffPoint:
+    """Where the flight takes place: the take-off ground, and the mission placed over it."""
+
+    def __init__(self, mission: Mission, settings: Settings) -> None:
+        self.ground_down = 0.0  # PX4's origin, unless the vehicle has been seen on the ground
+        self.problem = ""  # why the mission could not be placed the last time
+        self._mission = mission
+        self._settings = settings
+        self._due = 0.0
+
+    def placed(self, position: Vec3, origin: GeoPoint | None) -> Mission | None:
+        try:
+            mission = place(self._mission, position, self.ground_down, origin, self._settings)
+        except InputError as error:
+            self.problem = str(error)
+            return None
+        self.problem = ""
+        return mission
+
+    def obstacle(self, position: Vec3, origin: GeoPoint | None, now: float) -> str:
+        """Return why the mission cannot begin here. A large plan is too slow for each sample."""
+        if now >= self._due:
+            self._due = now + _RETRY_S
+            self.placed(position, origin)
+        return self.problem

@@ -33,13 +33,11 @@ from ..parameters.settings import Settings
 from .active_flight import ActiveFlight
 from .active_mission import ActiveMission
 from .command_retry import ATTEMPTS, CommandRetry
-from .flight_state import FlightState
-from .ground import ContactDetector, SpoolUp, ThrustCut, after_false_contact
+from .flight_state import FlightState, Stall
+from .ground import ContactDetector, SpoolUp, TakeoffPoint, ThrustCut, after_false_contact
+from .handover import Handover
 from .link_monitor import LinkMonitor
 from .readiness import Readiness
-from .stalls import Stall
-from .takeoff_point import TakeoffPoint
-from .takeover import Takeover
 from .transitions import TRANSITIONS, Trigger
 
 _STANDBY_BEAT_S: Final = 0.1
@@ -65,6 +63,9 @@ class Supervisor(NodeLogic):
         self.phase = Phase.WAITING
         self.waiting_for = "no odometry from PX4"
         self.objection = ""  # from checks made outside; no flight begins while there is one
+        self.refusal = settings.text("safety.refusal")  # the same, but it lasts
+        if self.refusal:
+            self.outbox.append(Event("refused", self.refusal, "error"))
         self.flight = FlightState(settings)
         self._requested = (
             Adaptation.LEARNING if settings.flag("adaptation.enabled") else Adaptation.OFF
@@ -83,7 +84,7 @@ class Supervisor(NodeLogic):
         self._has_flown = False
         self._retry: CommandRetry | None = None
         self._ground: SpoolUp | ContactDetector | ThrustCut | None = None
-        self._takeover: Takeover | None = None
+        self._handover: Handover | None = None
         self._epoch = 0
         self._beat_due = self._answered_at = self._now = 0.0
         self._ticked_at = self._woke_at = 0.0
@@ -255,7 +256,7 @@ class Supervisor(NodeLogic):
             self._await_loops(self.flight.stall, now)
         elif self.phase is Phase.WAITING or self.phase is Phase.STANDBY:
             self._stand_by(now)
-        # The loops hear of a take-over before PX4 does, so that their streams stop first.
+        # The loops hear of a hand-over before PX4 does, so that their streams stop first.
         self.outbox.append(self._guidance(odometry.stamp_us))
         if self.phase is Phase.HOLDING or self.phase is Phase.YIELDING:
             self._hold(verdict, now)
@@ -297,7 +298,7 @@ class Supervisor(NodeLogic):
 
     def _obstacle(self, now: float) -> str:
         status = self.known.status
-        obstacle = self.objection or self.known.obstacle(now)
+        obstacle = self.refusal or self.objection or self.known.obstacle(now)
         if obstacle:
             return obstacle
         if not self._authority.link_up(now):
@@ -399,8 +400,8 @@ class Supervisor(NodeLogic):
         return self.phase is Phase.LANDING and abs(height) < _NEAR_GROUND_M
 
     def _await_loops(self, stall: Stall, now: float) -> None:
-        takeover, active = self._takeover, self.active_mission
-        assert takeover is not None
+        handover, active = self._handover, self.active_mission
+        assert handover is not None
         assert active is not None
         failure, silence = self._failure(now), self.known.silence(now)
         if failure is None and silence is not None and stall.is_fatal(now):
@@ -408,7 +409,7 @@ class Supervisor(NodeLogic):
         if failure is not None:
             self.flight.stall = None
             self.outbox.append(failure)
-        elif silence is None and stall.is_over(takeover.has_stopped(), now):
+        elif silence is None and stall.is_over(handover.has_stopped(), now):
             self._fire(Trigger.RECOVERED, Event("resumed", "the loops are answering again"))
             if stall.phase is Phase.MISSION:
                 active.resume()
@@ -418,17 +419,17 @@ class Supervisor(NodeLogic):
             self.flight.takes_off_again = stall.takes_off_again
 
     def _hold(self, verdict: int, now: float) -> None:
-        takeover = self._takeover
-        if takeover is None:
+        handover = self._handover
+        if handover is None:
             return
         stays = self.flight.wants_hold or self.flight.stall is not None
-        if not stays and now - takeover.began > DEAD_AFTER_S:
+        if not stays and now - handover.began > DEAD_AFTER_S:
             self._fire(Trigger.YIELD)
-        if takeover.request is not None and takeover.request.ignored(now):
+        if handover.request is not None and handover.request.ignored(now):
             detail = "PX4 stayed in offboard; the stream stops, so that its failsafe acts"
             self._fire(Trigger.AUTHORITY_LOST, Event("handover-refused", detail, "error"))
         else:
-            takeover.update(verdict, self.guard, now, self.outbox)
+            handover.update(verdict, self.guard, now, self.outbox)
 
     def _guidance(self, stamp_us: int) -> Guidance:
         state, ground, preview = self.guard.state, self._ground, None
@@ -491,7 +492,7 @@ class Supervisor(NodeLogic):
         state, active = self.guard.state, self.active_mission
         if phase is Phase.WAITING:
             self.flight.completed = False
-            self.active_mission = self._takeover = None
+            self.active_mission = self._handover = None
         elif phase is Phase.SPOOL_UP:
             self._takeoff.ground_down, number = state.position[2], self._settings.number
             self._ground = SpoolUp(state, number("limits.thrust_max"), number("hover_thrust"))
@@ -510,17 +511,17 @@ class Supervisor(NodeLogic):
             # A mission that is down, or nearly, was flown, whoever stops the motors.
             is_down = phase is Phase.YIELDING and before in (Phase.LANDING, Phase.TOUCHDOWN)
             self.flight.completed = self.flight.completed and is_down
-            takeover = self._takeover = self._takeover or Takeover(
+            handover = self._handover = self._handover or Handover(
                 self.guard, self._settings, self._now
             )
             if phase is Phase.YIELDING:
                 hold = self.flight.wants_hold and before is Phase.HOLDING
-                takeover.request = ModeRequest(hold, self._system_id, self._now)
+                handover.request = ModeRequest(hold, self._system_id, self._now)
         elif active is not None:
             if before is Phase.SPOOL_UP and phase is Phase.MISSION:
                 active.climb_from(state)
             elif before is Phase.HOLDING and phase is Phase.MISSION:
-                self._takeover = None
+                self._handover = None
                 active.restart_from(state)
             elif phase is Phase.MISSION:
                 active.resume()

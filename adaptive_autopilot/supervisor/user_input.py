@@ -26,6 +26,7 @@ class UserInput:
         self._settings = settings
         self._timeout = settings.number("external.timeout_s")
         self._hold_s = max(settings.number("external.hold_s"), self._timeout)
+        self.has_planner = False  # something publishes `cmd_vel`, and so goals are meant for it
         self._follows_goals = settings.flag("external.follow_goals")
         self._beat_at = self._wrong_level_at = -math.inf
         self._run = 0  # of messages in the stream
@@ -38,9 +39,11 @@ class UserInput:
         request, last = request_from(message, yaw, self._settings), self.request
         gap = math.inf if last is None else now - last.heard_at
         rival = last is not None and last.source != request.source
-        if request.source == GOAL and not self._follows_goals:
+        self.has_planner = self.has_planner or request.source == TWIST
+        if request.source == GOAL and self.has_planner and not self._follows_goals:
             detail = (
-                f"{GOAL} is left to your planner; set external.follow_goals to fly straight at it"
+                f"{GOAL} is left to the planner that publishes {TWIST}; set external.follow_goals "
+                "to fly straight at it"
             )
             self.warn(Event("external-refused", detail), now, outbox)
         elif request.wrong_frame:

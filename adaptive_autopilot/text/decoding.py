@@ -7,8 +7,13 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
-from .limits import MAX_TEXT_BYTES
 
+# Each limit is far above real use.
+MAX_TEXT_BYTES = 16 * 2**20
+MAX_YAML_BYTES = 2**20
+MAX_NESTING = 32
+MAX_YAML_VALUES = 200_000
+"""Counted with every alias written out."""
 _COMMENT = re.compile(rb"(?:^|(?<=\s)|(?<=\xef\xbb\xbf))#[^\r\n]*")
 
 

@@ -7,9 +7,8 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
-from .decoding import read_text
+from .decoding import MAX_NESTING, read_text
 from .fields import show
-from .limits import MAX_NESTING
 
 
 def read_json(path: str | Path) -> object:

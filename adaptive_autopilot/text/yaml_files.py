@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Any
 import yaml
 
 from ..errors import InputError
-from .decoding import read_text
+from .decoding import MAX_NESTING, MAX_YAML_BYTES, MAX_YAML_VALUES, read_text
 from .fields import show
-from .limits import MAX_NESTING, MAX_YAML_BYTES, MAX_YAML_VALUES
 
 if TYPE_CHECKING or not yaml.__with_libyaml__:
     from yaml import SafeLoader

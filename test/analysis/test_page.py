@@ -6,9 +6,9 @@ import shutil
 import pytest
 from synthetic_logs import HOSTILE, own_messages, write_bag
 
-from adaptive_autopilot.analysis.report import write_report
 from adaptive_autopilot.logs import read_flights
 from adaptive_autopilot.messages import Event
+from adaptive_autopilot.report import write_report
 
 FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),

@@ -6,7 +6,7 @@ import pytest
 
 from adaptive_autopilot.analysis.plots.model import Panel, Trace
 from adaptive_autopilot.analysis.plots.thinning import thin
-from adaptive_autopilot.analysis.report.payload import plot_data
+from adaptive_autopilot.report.page import plot_data
 
 TIME_S = np.arange(180_001) / 100
 

@@ -3,8 +3,8 @@ import json
 import pytest
 from synthetic_logs import own_messages, write_bag
 
-from adaptive_autopilot.analysis.identification.tune import Tune
 from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.identify.tune import Tune
 from adaptive_autopilot.messages import Event, Phase
 from adaptive_autopilot.parameters.files import read_parameter_file
 from adaptive_autopilot.parameters.settings import Settings

@@ -10,11 +10,11 @@ from identification import trial
 from pyulog import ULog
 from simulated import ERROR, summary
 
-from adaptive_autopilot.analysis.identification.estimate import estimate, identify
-from adaptive_autopilot.analysis.identification.evidence import CannotTell
-from adaptive_autopilot.analysis.identification.from_bag import bag_evidence
-from adaptive_autopilot.analysis.identification.loops import Response
 from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.identify.estimate import estimate, identify
+from adaptive_autopilot.identify.evidence import CannotTell
+from adaptive_autopilot.identify.from_bag import bag_evidence
+from adaptive_autopilot.identify.loops import Response
 from adaptive_autopilot.missions.files.reader import load_mission
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 from adaptive_autopilot.px4.parameter_map import to_settings

@@ -26,6 +26,10 @@ def said(tmp_path, capsys):
     return said
 
 
+def changed(result):
+    return [name for name, value in result["parameters"].items() if value != result["flown"][name]]
+
+
 def assert_true_model(axis, effectiveness=80.0, total_lag_s=0.054):
     assert (
         abs(axis["effectiveness"] - effectiveness)
@@ -103,7 +107,7 @@ def test_roll_and_pitch_together_show_a_resonance_that_one_of_them_hides(seed):
 def test_a_loop_on_the_edge_of_oscillation_gets_no_gains(said):
     result = said(Hover((120, 120, 25), mode=(14.0, 1.0, 0.011)))
     assert "lower" in result["unchanged"]["rate"]["roll"]
-    assert all(name.startswith("MC_YAW") for name in result["parameters"])
+    assert {name.startswith("MC_YAW") for name in changed(result)} == {True}
 
 
 def test_logs_are_pooled_only_if_they_agree(said):
@@ -180,11 +184,22 @@ def test_the_battery_scale_is_part_of_the_effectiveness(said):
     assert "battery_status" in unlogged["unchanged"]["rate"]["roll"]
 
 
+@pytest.mark.parametrize(
+    ("limit", "airmode", "identified"), [(0.6, 0, True), (1, 1, False), (0, 0, False), (0, 1, True)]
+)
+def test_any_motor_at_a_limit_spoils_the_probe_unless_airmode_keeps_the_torque(
+    said, limit, airmode, identified
+):
+    hover = Hover(parameters={"MC_AIRMODE": airmode})
+    result = said(hover, last_of_eight_motors=limit)
+    assert (result["roll"] is not None) == identified
+
+
 def test_one_probed_axis_is_enough(said):
     result = said(Hover((60.0, 90.0, 20.0), probed=(False, True, False), probe="sines"))
     assert result["roll"] is None
     assert result["pitch"]["effectiveness"] == pytest.approx(90, rel=0.05)
-    assert all(name.startswith("MC_PITCH") for name in result["parameters"])
+    assert {name.startswith("MC_PITCH") for name in changed(result)} == {True}
 
 
 @pytest.mark.parametrize("seed", [2001, 2003, 2004])

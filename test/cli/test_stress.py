@@ -10,8 +10,8 @@ import pytest
 from flying import environment
 from simulated import settings_of
 
-from adaptive_autopilot.analysis.stress.invariants import HARD, SOFT, judge
 from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.search.stress.invariants import HARD, SOFT, judge
 
 LEG = "frame: ned\nwaypoints: [[0, 0, -2], [5, 2, -2]]\n"
 # The paper's equations as printed are unstable, so there is always something to find.

@@ -9,9 +9,9 @@ import pytest
 from flying import COMMAND, environment
 from simulated import ERROR, summary
 
-from adaptive_autopilot.analysis.sweeps.axes import cases_of, parse_axis
 from adaptive_autopilot.cli.main import run
 from adaptive_autopilot.parameters.files import read_parameter_file
+from adaptive_autopilot.search.sweeps.axes import cases_of, parse_axis
 
 GRID = [
     "sweep",
@@ -120,3 +120,21 @@ def test_tune_checks_on_unseen_seeds_and_writes_yaml(tmp_path, capsys):
     ]
     assert set(seeds[:16]) == {0}
     assert set(seeds[16:]) == {1, 2}
+
+
+@pytest.mark.parametrize(
+    ("values", "searched"),
+    [
+        ({"level": "position"}, ["position.p0", "velocity.p0"]),
+        ({"adaptation.model.rcac": False}, ["model.sharpness"]),
+        (
+            {"preset": "paper", "adaptation.rate.enabled": False},
+            ["position.p0", "velocity.p0", "attitude.p0"],
+        ),
+    ],
+)
+def test_tune_searches_only_what_the_law_uses(tmp_path, capsys, values, searched):
+    options = [f"--set={name}={value}" for name, value in values.items()]
+    run(["tune", "hover", *options, "--trials=1", "--seeds=1", "--json", f"--out={tmp_path}"])
+    found = json.loads(capsys.readouterr().out)["values"]
+    assert list(found) == [f"adaptation.{name}" for name in searched]

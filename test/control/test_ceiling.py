@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import signal
 from tuned import aircraft, tuning
 
 from adaptive_autopilot.control.cascade.signals import Reference, State
@@ -153,6 +154,17 @@ def test_a_growing_oscillation_is_noticed_while_it_is_small_with_its_frequency(o
     t, found = first_alarm(lambda t: 0.02 * math.exp(0.4 * t) * math.sin(omega * t))
     assert 0.02 * math.exp(0.4 * t) < 0.85
     assert (found.channel, found.omega) == (ROLL, pytest.approx(omega, rel=0.25))
+
+
+def test_turbulence_is_no_oscillation_and_does_not_hide_one():
+    kicks = np.random.default_rng(0).normal(0.0, 0.06, 3000)
+    rates = signal.lfilter([1.0], [1.0, -0.88], kicks)  # random torque against a rate loop
+
+    def turbulent(t):
+        return 1.4 * rates[round(t / DT)]
+
+    assert first_alarm(turbulent)[1] is None
+    assert 10.0 < first_alarm(lambda t: turbulent(t) + 0.7 * math.sin(15.0 * t) * (t > 10))[0] < 13
 
 
 def test_a_slow_swing_counts_unless_the_reference_asks_for_it():

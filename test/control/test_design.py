@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq, least_squares
 
-from adaptive_autopilot.analysis.identification import linear_loops
 from adaptive_autopilot.control.design.designer import design, filtered_noise
 from adaptive_autopilot.control.design.margins import Loop
 from adaptive_autopilot.control.design.sensitivity import CommandLoop
 from adaptive_autopilot.control.identification.fitting import Point, motor_problem
 from adaptive_autopilot.control.identification.model import Aircraft, Axis, Pid, RatePath
+from adaptive_autopilot.identify.loops import grid
 
 PX4 = RatePath(None, 40.0, 30.0, 0.0, False, 0.004)
 
@@ -34,7 +34,7 @@ def test_the_margins_are_where_the_roots_cross_into_instability(seed):
     p = chance.uniform(3, 60) / axis.effectiveness
     gains = Pid(p, 0.5 * p, chance.uniform(0.0, 0.4) * axis.lag * p)
     loop = Loop()
-    for s in linear_loops.grid(axis, 300):
+    for s in grid(axis, 300):
         loop.add(s, complex(axis.response(s)), s)
     margins = loop.margins(gains)
     assert (margins.gain_db > 0) == is_stable(axis, gains)
@@ -88,10 +88,21 @@ def test_the_stated_standard_deviations_cover_the_truth_without_being_vague():
         assert deviations.std() > 0.4
 
 
-def plain_aircraft(lag=0.05, doubt=0.03, gyro=0.001, walk=0.02):
-    axis = Axis(200.0, lag, 0.005, 0.0, 0.0, 200 * doubt, lag * doubt, 0.001, lag * doubt, doubt)
-    yaw = replace(axis, effectiveness=20.0, effectiveness_sd=20 * doubt)
-    thrust = replace(axis, effectiveness=25.0, effectiveness_sd=25 * doubt)
+def plain_aircraft(lag=0.05, uncertainty=0.03, gyro=0.001, walk=0.02):
+    axis = Axis(
+        200.0,
+        lag,
+        0.005,
+        0.0,
+        0.0,
+        200 * uncertainty,
+        lag * uncertainty,
+        0.001,
+        lag * uncertainty,
+        uncertainty,
+    )
+    yaw = replace(axis, effectiveness=20.0, effectiveness_sd=20 * uncertainty)
+    thrust = replace(axis, effectiveness=25.0, effectiveness_sd=25 * uncertainty)
     return Aircraft(axis, axis, yaw, thrust, 0.5, 0.0, (gyro,) * 3, walk)
 
 
@@ -113,7 +124,7 @@ def test_doubt_slow_motors_and_gentleness_each_lower_the_gain():
     def speed(**changes):
         return designed(**changes).gains["velocity"][0].p
 
-    assert max(speed(doubt=0.3), speed(lag=0.4), speed(sharpness=-1.0)) < 0.9 * speed()
+    assert max(speed(uncertainty=0.3), speed(lag=0.4), speed(sharpness=-1.0)) < 0.9 * speed()
 
 
 def test_noise_limits_the_gains_that_it_passes_through():

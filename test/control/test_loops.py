@@ -9,10 +9,10 @@ from simulated import settings
 
 from adaptive_autopilot.control.cascade.allocation import allocate, unallocated
 from adaptive_autopilot.control.cascade.attitude import AttitudeLoop, attitude_error
-from adaptive_autopilot.control.cascade.hover import HoverEstimator
 from adaptive_autopilot.control.cascade.position import PositionLoop
 from adaptive_autopilot.control.cascade.rate import RateLoop
 from adaptive_autopilot.control.cascade.signals import Reference, State
+from adaptive_autopilot.control.cascade.thrust import HoverEstimator
 from adaptive_autopilot.control.cascade.velocity import VelocityLoop
 from adaptive_autopilot.control.laws.term import LawTerm
 from adaptive_autopilot.control.maths import rotations

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from simulated import settings
 
+from adaptive_autopilot.control.laws.bounds import OscillationDetector
 from adaptive_autopilot.control.laws.term import law_for
 from adaptive_autopilot.control.maths.least_squares import Rls
-from adaptive_autopilot.control.maths.oscillation import OscillationDetector
 from adaptive_autopilot.parameters.tuning import tuning_from
 
 

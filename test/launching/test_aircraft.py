@@ -1,6 +1,7 @@
 """What `x500.launch.py` says about PX4's parameters before it starts."""
 
-from adaptive_autopilot.launching.aircraft import aircraft_layers
+from adaptive_autopilot.launching.aircraft import aircraft_layers, refusal
+from adaptive_autopilot.settings.resolve import resolve
 
 ADVISED = {
     "MPC_THR_HOVER": 0.4,
@@ -11,11 +12,20 @@ ADVISED = {
 }
 
 
-def warnings(tmp_path, **changed):
+def layers_of(tmp_path, **changed):
     path = tmp_path / "x500.params"
     path.write_text("".join(f"{name} {value}\n" for name, value in (ADVISED | changed).items()))
-    layers = aircraft_layers({"hover_thrust": 0.5}, str(path), [], {})
-    return [text for layer in layers for text in layer.warnings]
+    return aircraft_layers({"hover_thrust": 0.5}, str(path), [], {})
+
+
+def warnings(tmp_path, **changed):
+    return [text for layer in layers_of(tmp_path, **changed) for text in layer.warnings]
+
+
+def test_only_a_parameter_that_must_not_fly_causes_a_refusal(tmp_path):
+    unsafe, doubtful = layers_of(tmp_path, COM_OBL_RC_ACT=7), layers_of(tmp_path, COM_RC_OVERRIDE=1)
+    assert "COM_OBL_RC_ACT is 7" in refusal(unsafe, resolve(*unsafe))["safety.refusal"]
+    assert refusal(doubtful, resolve(*doubtful)) == {}
 
 
 def test_the_advised_failsafes_cause_no_warning(tmp_path):

@@ -1,7 +1,5 @@
 """Users' nodes through `sitl.launch.py mission:=external`. `pytest -s` shows the figures."""
 
-import os
-import re
 import sys
 import time
 
@@ -12,16 +10,23 @@ from real_px4 import (
     ON_BOARD,
     Launch,
     Sitl,
-    console,
     imu_lost,
     needs_gazebo,
     needs_launch,
     needs_px4,
     ulog_in,
 )
-from users_node import CIRCLE, PX4_EXAMPLE, REMAPS, VERSIONED, command, needs_px4_example
-
-from adaptive_autopilot.px4.msgs_package import search_paths
+from users_node import (
+    CIRCLE,
+    PX4_EXAMPLE,
+    REMAPS,
+    VERSIONED,
+    command,
+    needs_px4_example,
+    own_error,
+    px4_msgs_variables,
+    wait_until_armable,
+)
 
 pytestmark = [needs_ros, needs_px4, needs_launch, needs_gazebo]
 STOCK = {
@@ -29,17 +34,6 @@ STOCK = {
     **ON_BOARD["rates"],
     **{"MC_ROLL_P": 6.5, "MC_PITCH_P": 6.5, "MC_YAW_P": 2.8},
 }
-
-
-def wait_until_armable(is_ready):
-    """These nodes ask to arm only once."""
-    deadline = time.monotonic() + 120
-    while not is_ready():
-        assert time.monotonic() < deadline
-        time.sleep(0.5)
-    while "Preflight check: OK" not in console("commander", "check"):
-        assert time.monotonic() < deadline
-        time.sleep(1.0)
 
 
 def through_us(folder, node, *arguments, meanwhile=lambda launch, user: None, **variables):
@@ -63,10 +57,6 @@ def through_us(folder, node, *arguments, meanwhile=lambda launch, user: None, **
     return result
 
 
-def own_error(folder):
-    return float(re.search(r"second half: ([\d.]+) m", (folder / "user.txt").read_text())[1])
-
-
 @needs_px4_example
 def test_px4s_own_example_flies_from_arming_to_disarming(tmp_path):
     result = through_us(tmp_path, (PX4_EXAMPLE, *REMAPS, *VERSIONED))
@@ -83,11 +73,7 @@ def test_the_circle_is_better_through_us_at_low_gains_than_on_stock_px4(tmp_path
     alone = tmp_path / "alone"
     with Sitl(alone, "position", airframe="x500") as sitl:
         wait_until_armable(lambda: "Ready for takeoff" in (alone / "px4.txt").read_text())
-        paths = {
-            name: os.pathsep.join((ours, os.environ.get(name, "")))
-            for name, ours in search_paths([px4_msgs]).items()
-        }
-        user = sitl.start([sys.executable, CIRCLE], alone / "user.txt", **paths)
+        user = sitl.start([sys.executable, CIRCLE], alone / "user.txt", **px4_msgs_variables())
         assert user.wait(300) == 0
     lost = imu_lost(sitl.ulog())
     print("\nFIGURES ours", own_error(tmp_path / "ours"), "alone", own_error(alone), lost)

@@ -17,6 +17,9 @@ from real_px4 import (
     ulog_in,
 )
 
+from adaptive_autopilot.analysis.metrics import summarise
+from adaptive_autopilot.logs import read_flights
+
 pytestmark = [needs_ros, needs_px4, needs_launch, needs_gazebo]
 ERROR, RATE = "position_rms_second_half_m", "rate_rms_rad_s"
 
@@ -102,6 +105,15 @@ def test_a_killed_loop_ends_in_a_landing_and_a_failed_launch(tmp_path, level):
     assert not result["crashed"]
     truth = ulog_in(result["folder"]).get_dataset("vehicle_local_position_groundtruth").data
     assert truth["vz"].max() < 1.5
+
+
+def test_a_weak_motor_is_named_in_flight_and_in_both_logs(tmp_path):
+    result = flown(tmp_path / "weak", PX4_PARAM_SIM_GZ_EC_MAX1=830)  # of 1000 rad/s
+    assert "weak-motor" in event_names(result)
+    assert result["faults"][0]["name"] == "weak-motor"
+    (flight,) = read_flights(max(result["folder"].glob("px4/log/*/*.ulg")))
+    first = summarise(flight)["faults"][0]
+    assert (first["name"], first["motor"]) == ("weak-motor", 1)
 
 
 @pytest.mark.parametrize("victim", ["gz sim", "adaptive_autopilot/mission", "ros2 launch"])

@@ -86,7 +86,7 @@ def test_the_x500_launch_file_waits_and_says_why(tmp_path, domain):
     process.send_signal(signal.SIGINT)
     printed = process.communicate(timeout=60)[0]
     assert "no agent" in printed
-    assert printed.count("finished cleanly") == 4
+    assert printed.count("finished cleanly") == 5
 
 
 def test_a_launch_fails_when_its_flight_failed(tmp_path):
@@ -108,5 +108,5 @@ def test_nodes_hand_over_when_the_launch_is_terminated(tmp_path):
     while any(map(is_running, nodes)):
         assert time.monotonic() < deadline
         time.sleep(0.1)
-    assert len(nodes) == 5
+    assert len(nodes) == 6
     assert read_flights(tmp_path / "flight" / "bag")[0].events[-1].name == "handed-over"

@@ -116,8 +116,9 @@ def test_the_parameters_read_over_mavlink_are_the_ones_that_px4_logs(tmp_path):
             for link in links
         ]
     logged = ulog_in(tmp_path).initial_parameters
+    set_after_boot = ("CAL_", "EKF2_MAG_DECL")  # by PX4 itself
     for values in read:
         assert (values["MC_ROLLRATE_P"], values["MPC_THR_HOVER"]) == (0.08, 0.35)
-        shared = sorted(name for name in logged if name in values and name[:4] != "CAL_")
+        shared = [name for name in logged if name in values and not name.startswith(set_after_boot)]
         assert len(shared) > 500
         assert [values[name] for name in shared] == pytest.approx([logged[name] for name in shared])

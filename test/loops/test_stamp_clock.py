@@ -1,6 +1,6 @@
 import pytest
 
-from adaptive_autopilot.loops.stamp_clock import StampClock
+from adaptive_autopilot.loops.samples import StampClock
 
 
 def test_the_clock_counts_px4s_time_and_passes_over_other_time_bases():

@@ -18,10 +18,10 @@ DT = 0.01
 SETTINGS = settings()
 
 
-def followed(stream, hz, seconds, jitter_s=0.0):
+def followed(stream, hz, seconds, jitter_s=0.0, chosen=SETTINGS):
     """Return each sample's time and reference."""
     reference, chance, rows = Reference(ZERO), random.Random(0), []
-    follower = Follower(reference, SETTINGS)
+    follower = Follower(reference, chosen)
     for step in range(round(seconds / DT)):
         if step % round(1 / hz / DT) == 0:
             follower.take(stream(step * DT + chance.gauss(0.0, jitter_s)), 1 / hz if step else 0.0)
@@ -30,6 +30,10 @@ def followed(stream, hz, seconds, jitter_s=0.0):
         reference = follower.advance(state, DT)
         rows.append(((step + 1) * DT, reference))
     return rows
+
+
+def ramp(speed):
+    return lambda time: Reference((speed * min(time, 9.0), 0.0, 0.0), FREE)
 
 
 def circle(time, rate, radius=2.0):
@@ -67,12 +71,51 @@ def test_a_smooth_complete_stream_passes_without_lag(rate, hz, jitter_s):
 
 
 @pytest.mark.parametrize("speed", [0.5, 2.0, 5.0])
-def test_positions_alone_lag_less_than_on_px4_without_ripple_or_overshoot(speed):
-    rows = followed(lambda time: Reference((speed * min(time, 9.0), 0.0, 0.0), FREE), 10, 13.0)
+def test_without_the_estimate_positions_lag_less_than_on_px4_and_are_not_overshot(speed):
+    rows = followed(ramp(speed), 10, 13.0, chosen=settings(external__estimate_velocity=False))
     for time, row in rows[800:900]:
         assert time - row.position[0] / speed < 1 / SETTINGS.vector("gains.position.p")[0]
         assert abs(row.acceleration[0]) < 0.05
     assert max(row.position[0] for _, row in rows) < 9.0 * speed + 0.005
+
+
+@pytest.mark.parametrize("speed", [0.5, 2.0, 5.0])
+def test_a_ramp_has_no_lag_and_its_sudden_end_is_passed_by_the_braking_distance(speed):
+    rows = followed(ramp(speed), 10, 16.0)
+    assert max(abs(time * speed - row.position[0]) for time, row in rows[800:900]) < 0.02
+    assert max(row.position[0] for _, row in rows) - 9.0 * speed < 0.45 * speed + speed**2 / 9
+    assert rows[-1][1].position[0] == pytest.approx(9.0 * speed, abs=0.01)
+
+
+@pytest.mark.parametrize(("rate", "radius", "most"), [(0.5, 10.0, 0.1), (1.2, 2.0, 0.15)])
+@pytest.mark.parametrize(("hz", "jitter_s"), [(10, 0.0), (50, 0.006)])
+def test_a_circle_of_positions_alone_is_followed_closely_and_calmly(
+    rate, radius, most, hz, jitter_s
+):
+    def stream(time):
+        return Reference(circle(time, rate, radius).position, FREE, FREE)
+
+    rows = followed(stream, hz, 20.0, jitter_s)[-1000:]
+    assert max(math.dist(stream(time).position, row.position) for time, row in rows) < most
+    jerks = [math.dist(a.acceleration, b.acceleration) / DT for (_, a), (_, b) in pairwise(rows)]
+    assert math.hypot(*jerks) / math.sqrt(len(jerks)) < rate**3 * radius + 2.5
+
+
+@pytest.mark.parametrize("hz", [10, 50])
+def test_steps_and_noise_in_a_stream_are_smoothed_as_without_the_estimate(hz):
+    def stream(time):
+        noise = random.Random(time).gauss(0.0, 0.03) * (time > 12.0)
+        return Reference((2.0 * min(time // 3.0, 3.0) + noise, 0.0, 0.0), FREE, FREE)
+
+    plain = followed(stream, hz, 20.0, chosen=settings(external__estimate_velocity=False))
+    for (_, row), (_, usual) in zip(followed(stream, hz, 20.0), plain, strict=True):
+        assert row.position == pytest.approx(usual.position, abs=0.01)
+
+
+def test_a_twist_in_an_unknown_frame_is_not_told_to_become_the_world():
+    advice = request_from(m.UserTwist("teleop_twist_joy", ZERO, 0.0), 0.0, SETTINGS).wrong_frame
+    assert "external.body_frame" in advice
+    assert "external.world_frame" not in advice
 
 
 def test_a_velocity_is_held_within_px4s_limits():

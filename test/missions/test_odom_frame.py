@@ -4,8 +4,7 @@ from scipy.spatial.transform import Rotation
 
 from adaptive_autopilot.control.maths.rotations import from_euler
 from adaptive_autopilot.control.maths.vectors import add
-from adaptive_autopilot.missions.frames import to_enu
-from adaptive_autopilot.missions.odom_frame import OdomFrame
+from adaptive_autopilot.missions.frames import OdomFrame, to_enu
 
 
 def matrix(pose):

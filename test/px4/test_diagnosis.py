@@ -69,8 +69,8 @@ JITTERY = [step // 10 * 0.1 + step % 10 * 0.001 for step in range(200)]
 def test_each_problem_gets_its_cause_and_fix(seen, name, words):
     finding = last_finding(seen)
     assert (finding.name, finding.severity) == (name, "error")
-    assert finding.mend
-    assert words in f"{finding.cause} {finding.mend}"
+    assert finding.fix
+    assert words in f"{finding.cause} {finding.fix}"
 
 
 @pytest.mark.parametrize(("theirs", "ours"), [("1.14", "1.15"), ("1.15", "1.14")])
@@ -88,4 +88,4 @@ def test_a_px4_that_is_still_starting_is_not_taken_for_another_release():
     finding = last_finding(seen)
     assert finding.severity == "error"
     assert "does not match" not in finding.cause
-    assert "wait for PX4" in finding.mend
+    assert "wait for PX4" in finding.fix

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from adaptive_autopilot.parameters.settings import Settings
-from adaptive_autopilot.px4.failsafe_review import review
+from adaptive_autopilot.px4.failsafe_review import review, review_link
 from adaptive_autopilot.px4.parameter_files import read_px4_parameters
 
 ADVISED = {"COM_OF_LOSS_T": 0.5, "COM_OBL_RC_ACT": 5, "COM_RC_OVERRIDE": 3, "MAV_SYS_ID": 1}
@@ -12,7 +12,7 @@ ADVISED = {"COM_OF_LOSS_T": 0.5, "COM_OBL_RC_ACT": 5, "COM_RC_OVERRIDE": 3, "MAV
 def faults(px4, ours=()):
     findings = review(px4, Settings(dict(ours)))
     assert all(each.cause.startswith(each.name) for each in findings)
-    assert all(bool(each.mend) == (each.severity != "ok") for each in findings)
+    assert all(bool(each.fix) == (each.severity != "ok") for each in findings)
     return {each.name: each.severity for each in findings if each.severity != "ok"}
 
 
@@ -52,6 +52,8 @@ def test_essential_parameters_that_a_partial_file_lacks_are_not_taken_for_safe()
         ("MPC_THR_HOVER", 0.3, "warning"),
         ("MAV_SYS_ID", 2, "error"),
         ("UXRCE_DDS_CFG", 0, "warning"),
+        ("MAN_OVERRIDE_SPD", 0, "error"),
+        ("MAN_OVERRIDE_SPD", 8, "error"),
     ],
 )
 def test_each_hazard_is_found_and_nothing_else(name, value, severity):
@@ -90,3 +92,23 @@ def test_time_sync_and_a_slow_port_are_faults_only_on_a_serial_link():
     settings = ADVISED | {"UXRCE_DDS_SYNCT": 1, "SER_TEL2_BAUD": 115200}
     assert faults(settings | {"UXRCE_DDS_CFG": 1000}) == {}
     assert set(faults(settings | {"UXRCE_DDS_CFG": 102})) == {"UXRCE_DDS_CFG", "UXRCE_DDS_SYNCT"}
+
+
+def test_an_agent_on_ethernet_needs_an_address():
+    ethernet = ADVISED | {"UXRCE_DDS_CFG": 1000}
+    assert faults(ethernet | {"UXRCE_DDS_AG_IP": 2130706433}) == {"UXRCE_DDS_AG_IP": "error"}
+    assert faults(ethernet | {"UXRCE_DDS_AG_IP": 170461697}) == {}
+
+
+@pytest.mark.parametrize(
+    ("link", "forwards", "names"),
+    [
+        ("serial:/dev/ttyACM0", 1, ["usb"]),
+        ("serial:/dev/ttyUSB0:921600", 1, []),
+        ("udpout:127.0.0.1:14550", 0, ["forwarding"]),
+    ],
+)
+def test_the_mavlink_link_is_reviewed(link, forwards, names):
+    px4 = {"MAV_1_CONFIG": 102, "MAV_1_FORWARD": forwards}
+    found = review_link(link, px4, Settings({"mission.source": "autotune"}))
+    assert [each.name for each in found] == names

@@ -29,7 +29,7 @@ def test_an_agents_ports_show_whether_px4_has_reached_it(ports, domain):
 
 
 @pytest.mark.parametrize(
-    ("agent", "name", "remedy"),
+    ("agent", "name", "advice"),
     [
         (None, "agent", "start MicroXRCEAgent"),
         (LocalAgent(None), "connection", "UXRCE_DDS_CFG"),
@@ -37,7 +37,7 @@ def test_an_agents_ports_show_whether_px4_has_reached_it(ports, domain):
         (LocalAgent(0), "time sync", "UXRCE_DDS_SYNCT to 0"),
     ],
 )
-def test_each_state_of_the_agent_has_its_remedy(agent, name, remedy):
+def test_each_state_of_the_agent_has_its_advice(agent, name, advice):
     finding = no_topics(agent, 0)
     assert finding.name == name
-    assert remedy in finding.mend
+    assert advice in finding.fix

@@ -32,4 +32,4 @@ def test_stick_take_over_is_reviewed_under_its_name_from_1_18(speed, severity):
 def test_landing_after_a_lost_link_is_not_advised():
     findings = {f.name: f for f in review({"COM_OBL_RC_ACT": 4.0}, settings())}
     assert findings["COM_OBL_RC_ACT"].severity == "warning"
-    assert "4" not in findings["COM_OBL_RC_ACT"].mend
+    assert "4" not in findings["COM_OBL_RC_ACT"].fix

@@ -47,4 +47,4 @@ def test_each_level_needs_its_delay_jitter_and_loss(delays_s, fit):
 def test_a_link_that_works_in_one_direction_is_named():
     finding = judge(measured(None), "position", "")
     assert finding.severity == "error"
-    assert "TX" in finding.mend
+    assert "TX" in finding.fix

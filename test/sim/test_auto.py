@@ -174,7 +174,9 @@ def test_the_report_says_what_was_learned_and_when(tmp_path):
     )
     page, (flight,) = (tmp_path / "report.html").read_text(), read_flights(tmp_path)
     learned = next(event for event in flight.events if event.name == "identified")
-    assert f"At {learned.time_s:.0f} s it identified the aircraft: {learned.detail}" in page
+    assert f"At {learned.time_s:.0f} s it identified the aircraft." in page
+    final = flight.gains["model/effectiveness/x/value"].values[-1]
+    assert f"The final model: effectiveness {final:.0f}," in page
     assert " s the aircraft changed: it" in page
     assert "margins of the last gains: rate" in page
     assert "<h3>The model</h3>" in page

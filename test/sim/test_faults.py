@@ -95,3 +95,8 @@ def test_resets_and_clock_jumps_do_not_move_the_vehicle(fault, level):
 def test_a_bad_fault_is_refused(text):
     with pytest.raises(InputError, match="fault"):
         parse_faults(text)
+
+
+def test_a_length_on_a_fault_that_has_none_is_named_as_the_mistake():
+    with pytest.raises(InputError, match="only a stall has a length; write nan-state@15"):
+        parse_faults("nan-state@15+3")

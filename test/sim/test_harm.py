@@ -8,8 +8,8 @@ import json
 import pytest
 from simulated import settings_of
 
-from adaptive_autopilot.analysis.stress.invariants import HARD, SOFT, judge
 from adaptive_autopilot.cli.main import run
+from adaptive_autopilot.search.stress.invariants import HARD, SOFT, judge
 
 RACER = "--airframe racer --set vehicle.tune=cautious --scenario payload-drop --strength 4.3"
 HOLDS = "--set safety.after_handover=hold"
@@ -276,7 +276,7 @@ NO_WORSE_THAN_THE_TWIN = {
 @pytest.mark.parametrize("fault", NO_WORSE_THAN_THE_TWIN)
 def test_a_flight_with_a_load_or_at_speed_breaks_no_invariant(fault):
     found = judge(settings_of(NO_WORSE_THAN_THE_TWIN[fault]))
-    assert (found.violations, found.excused) == ({}, {})
+    assert (found.violations, found.exempt) == ({}, {})
     assert found.flights[0].trace.summary()["completed"]
 
 

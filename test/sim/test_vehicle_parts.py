@@ -17,14 +17,13 @@ from adaptive_autopilot.settings.sources import checked_mission
 from adaptive_autopilot.sim.battery import Battery
 from adaptive_autopilot.sim.faults import parse_faults
 from adaptive_autopilot.sim.legs import Rocker
-from adaptive_autopilot.sim.link import Link
 from adaptive_autopilot.sim.noise import STEP_S, Noise
 from adaptive_autopilot.sim.resonance import Resonance
 from adaptive_autopilot.sim.scenarios import parse_disturbances
 from adaptive_autopilot.sim.setpoints import Setpoints
 from adaptive_autopilot.sim.stalls import Inbox, stall
 from adaptive_autopilot.sim.trace import simulate
-from adaptive_autopilot.sim.vehicle import Vehicle
+from adaptive_autopilot.sim.vehicle import Link, Vehicle
 
 MASS, INERTIA, WIDTH, HEIGHT = 2.0, 0.02, 0.2, 0.16
 

@@ -238,7 +238,7 @@ def test_the_services_override_the_node():
 
 
 def test_a_goal_from_rviz_starts_a_simulated_flight_keeps_its_height_and_stays_valid():
-    flight = Flown(external__follow_goals=True)
+    flight = Flown()
     flight.say(m.UserPose("map", (4.0, 1.0, 0.0), FACING_EAST, goal=True))
     flight.run(until=Phase.MISSION)
     places = flight.stream(8.0)
@@ -248,8 +248,9 @@ def test_a_goal_from_rviz_starts_a_simulated_flight_keeps_its_height_and_stays_v
     assert flight.supervisor.phase is Phase.MISSION
 
 
-def test_a_goal_is_left_to_the_planner_unless_following_is_chosen():
+def test_a_goal_is_left_to_a_planner_that_publishes_twists():
     flight = Flown().started()
+    flight.say(m.UserTwist("", ZERO, 0.0))
     flight.say(m.UserPose("map", (4.0, 1.0, 0.0), FACING_EAST, goal=True))
     assert flight.stream(3.0)[-1] == pytest.approx((0.0, 0.0, -2.0), abs=0.2)
     assert "external.follow_goals" in flight.event("external-refused").detail

@@ -1,4 +1,5 @@
 import json
+import math
 from dataclasses import asdict, replace
 
 import pytest
@@ -99,3 +100,9 @@ def test_a_landing_that_keeps_starting_again_does_not_hang_the_simulator():
             body.position, body.on_ground, drops = (*body.position[:2], -0.3), False, drops + 1
     assert drops > 10
     assert 500.0 < flight.vehicle.time < 800.0
+
+
+def test_an_aircraft_that_drifts_away_at_full_thrust_has_lifted_off():
+    flight = Flight(vehicle__disturbances="weak-motor:1.6@2")
+    flight.run(until=Phase.MISSION)
+    assert math.hypot(*flight.vehicle.body.position[:2]) < 0.5

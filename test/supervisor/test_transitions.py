@@ -3,7 +3,7 @@
 from properties import for_all, st
 
 from adaptive_autopilot.messages import ALOFT, IN_COMMAND, LOOPS_COMMAND, Phase
-from adaptive_autopilot.supervisor.stalls import Stall, StallCounter
+from adaptive_autopilot.supervisor.flight_state import Stall, StallCounter
 from adaptive_autopilot.supervisor.transitions import TRANSITIONS, Trigger
 
 CHOICES = st.lists(st.integers(0, 59), min_size=5, max_size=40)

@@ -7,6 +7,7 @@ from ...logs.crashes import HARD_LANDING, IMPACT, OVERTURNED
 from ...logs.table import Flight
 from ...px4.vehicle_kinds import HOVERING, MULTICOPTER, VTOL, with_article
 from ..oscillation import before_crash
+from .faults import upset_by
 from .finding import Finding, Tone, sentence
 
 _MISHAPS = {
@@ -36,28 +37,28 @@ def ending(flight: Flight) -> Finding:
         tone, text = "plain", f"A flight of {least}{flight.duration_s:.0f} s."
     else:
         tone, text = "warning", f"The mission ended unfinished after {flight.duration_s:.0f} s."
-    doubts = [sentence(_MISHAPS[e.name].format_map(e._asdict()).strip()) for e in mishaps[:3]]
-    if cause := before_crash(flight):
+    remarks = [sentence(_MISHAPS[e.name].format_map(e._asdict()).strip()) for e in mishaps[:3]]
+    if (cause := before_crash(flight)) and not upset_by(flight, cause.start_s):
         verb = "oscillated" if cause.damping_ratio is None else "rang"
-        doubts.append(
+        remarks.append(
             f"Before that, {cause.axis} {verb} at {cause.frequency_hz:.1f} Hz, "
             f"from {cause.start_s:.0f} s on."
         )
     if wrong := [event for event in flight.events if event.name == LANDED_IN_AIR]:
-        doubts.append(
+        remarks.append(
             f"At {wrong[0].time_s:.0f} s PX4's land detector said “landed” in mid-air, "
             f"{wrong[0].detail}." + f" That happened {len(wrong)} times." * (len(wrong) > 1)
         )
     if flight.ends_in_air:
-        doubts.append("The log ends in the air, so it does not show how the flight ended.")
+        remarks.append("The log ends in the air, so it does not show how the flight ended.")
     if flight.vehicle not in (None, *HOVERING):
-        doubts.append(
+        remarks.append(
             f"It is {with_article(str(flight.vehicle))}, not a multicopter, so its tracking and "
             "oscillation are not assessed."
         )
-    if doubts and tone != "bad":
+    if remarks and tone != "bad":
         tone = "warning"
     if flight.vehicle in HOVERING and flight.vehicle != MULTICOPTER:
         part = "only its hover is" if flight.vehicle == VTOL else "it is"
-        doubts.append(f"It is a {flight.vehicle}; {part} judged, as a multicopter's would be.")
-    return Finding("Flight", tone, " ".join([text, *doubts]))
+        remarks.append(f"It is a {flight.vehicle}; {part} judged, as a multicopter's would be.")
+    return Finding("Flight", tone, " ".join([text, *remarks]))

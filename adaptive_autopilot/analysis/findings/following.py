@@ -28,6 +28,11 @@ def following(flight: Flight, summary: Summary) -> Finding | None:
             f"Position error was {summary['position_rms_m']:.2f} m RMS"
             f" and {summary['position_max_m']:.2f} m at worst{part * (not whole)}."
         )
+        if (truth := summary["position_rms_truth_m"]) is not None:
+            texts[0] += (
+                f" Against the true position it was {truth:.2f} m RMS, and against the estimate "
+                f"{summary['position_rms_estimate_m']:.2f} m."
+            )
     else:
         texts.append("A position was seldom or never commanded, so its error is not assessed.")
     attitude, rate = summary["attitude_rms_deg"], summary["rate_error_rms_rad_s"]

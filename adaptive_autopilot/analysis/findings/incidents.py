@@ -8,6 +8,7 @@ from ...logs.changes import CHANGED
 from ...logs.table import Flight, FlightEvent
 from ...px4.diagnosis import LINK_NEEDS
 from .ending import MISHAPS
+from .faults import is_named
 from .finding import Finding, Summary
 
 _MOST_NAMED = 4
@@ -26,6 +27,7 @@ def incidents(flight: Flight) -> Finding | None:
         event
         for event in flight.events
         if event.name not in MISHAPS
+        and not is_named(flight, event.name)
         and event.time_s >= 0
         and (event.severity == "error" or (event.severity == "warning" and in_air(event)))
     ]

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...identifier.comparison import in_words
 from ...logs.table import Flight
 from ...parameters.schema import SCHEMA
-from ..identification.in_flight import least_margins, model_of
+from ..flown_model import least_margins, model_of
 from ..settling import final_gains, unsafe, unsettled
 from .finding import Finding, Summary, Tone
 
@@ -45,8 +46,8 @@ _STEPS = {
     "ceiling-lowered": "At {:.0f} s it lowered the ceiling: {}.",
     "identifier-silent": "At {:.0f} s the identifier fell silent, so {}.",
     "no-identifier": "At {:.0f} s no identifier had answered, so {}.",
-    "identified": "At {:.0f} s it identified the aircraft: {}.",
-    "not-identified": "At {:.0f} s probing had given too little information, so {}.",
+    "identified": "At {:.0f} s it identified the aircraft.",
+    "not-identified": "At {:.0f} s probing had given no model: {}.",
     "aircraft-changed": "At {:.0f} s the aircraft changed: {}.",
 }
 _MOST_STEPS = 7
@@ -113,6 +114,8 @@ def model(flight: Flight) -> Finding | None:
         )
     if not steps and any(flight.parameters.get("model.effectiveness", ())):
         story.append("It flew on the stored model.")  # as bags of version 2 could
+    if aircraft := model_of(flight):
+        story.append(f"The final model: {in_words(aircraft)}.")
     if verified := [event for event in flight.events if event.name == "gains-verified"]:
         story.append(
             f"At {verified[-1].time_s:.0f} s it verified the gains: {verified[-1].detail}."

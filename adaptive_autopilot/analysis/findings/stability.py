@@ -9,6 +9,7 @@ from ...logs.table import Flight
 from ..oscillation import search
 from ..saturation import saturation
 from ..vibration import HIGH_M_S2, RAISED_M_S2
+from .faults import after_oscillation, upset_by
 from .finding import Finding, Summary, Tone, sentence
 
 _NOTABLE_SATURATION = 0.02
@@ -30,8 +31,8 @@ def stability(flight: Flight, summary: Summary) -> Finding | None:
             f"The {tone.axis} gyro holds {tone.size:.2f} rad/s RMS of vibration or of an "
             "oscillation that is too fast for this log to show its frequency."
         )
-    if result and result.found:
-        found = result.found
+    found = [each for each in result.found if not upset_by(flight, each.start_s)] if result else []
+    if found:
         by_axis = {entry.axis: entry for entry in reversed(found)}
         named = [entry for entry in found if by_axis[entry.axis] is entry]
         texts = list(map(sentence, named))
@@ -44,11 +45,15 @@ def stability(flight: Flight, summary: Summary) -> Finding | None:
         dies_away = not flight.crashed and all(
             (entry.damping_ratio or 0.0) > 0.0 for entry in found
         )
+        texts += after_oscillation(flight)
         mild = passed or dies_away
         return Finding("Stability", "warning" if mild else "bad", " ".join(texts + concerns))
     piloted = in_spans(flight.modes, flight.time_s[flight.tracked], PILOTED_MODES).any()
     if not piloted and (summary["rate_rms_rad_s"] or 0) > _BUSY_RATE_RAD_S:
         concerns.append(f"Body rates were high, at {summary['rate_rms_rad_s']:.2f} rad/s RMS.")
+    if result and result.found:
+        text = "It swung only after the fault, so that says nothing about the gains."
+        return Finding("Stability", "plain", text)
     if result is None:
         text = "The log has too few body rates in flight to look for oscillation."
     else:

@@ -9,6 +9,7 @@ from ...logs.table import Array, Flight
 from ..saturation import limits
 from ..step_response import step_responses
 from ..vibration import HIGH_M_S2, RAISED_M_S2, vibration_level
+from .faults import fault_figures
 from .gains import bounds_figure, model_figures, theta_figure
 from .identifier import identifier_figures
 from .model import GREY, PALETTE, RED, Figure, Panel, Trace, colour
@@ -29,6 +30,7 @@ _SEVERITIES = {"info": GREY, "warning": PALETTE[4], "error": RED}
 def detail_figures(flight: Flight) -> list[Figure]:
     adaptive = "alpha_p" in flight.parameters or flight.gains
     return [
+        *fault_figures(flight),
         _timeline(flight),
         *identifier_figures(flight),
         *(model_figures(flight) if adaptive else ()),

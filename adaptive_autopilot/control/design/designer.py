@@ -47,8 +47,8 @@ _MOST_P: Final = {
 # In rad/s. A faster horizontal observer lets gusts push the aircraft further.
 _MOST_OBSERVER: Final = (2.0, 12.0)
 _SPARE: Final = 0.02  # distance from -1, beyond what the peak and the model's uncertainty need
-_PER_DOUBT: Final = 0.3  # more of it for each unit of that uncertainty
-_MOST_DOUBT: Final = 0.2
+_PER_UNCERTAINTY: Final = 0.3  # more of it for each unit of that uncertainty
+_MOST_UNCERTAINTY: Final = 0.2
 _YAW_SPARE: Final = 0.1  # yaw saturates in ordinary turns, and then overshoots more
 _OUTER_PEAK: Final = 0.9  # the outer loops' own sensitivity counts this much
 _SHORT_DISTANCE: Final = 0.46  # that must remain while an inner gain is below its ceiling
@@ -120,7 +120,9 @@ class _Channel:
         self._loop, self._limits = loop, limits
         self._axes = dict(places_of(loop.channel))
         self._allowance = math.pow(1.6, sharpness)
-        spare = _SPARE + _PER_DOUBT * min(loop.aircraft.uncertainty(loop.channel), _MOST_DOUBT)
+        spare = _SPARE + _PER_UNCERTAINTY * min(
+            loop.aircraft.uncertainty(loop.channel), _MOST_UNCERTAINTY
+        )
         self._distance = 1.0 / MAX_PEAK + spare * math.pow(3.0, -sharpness)
         self._distance += _YAW_SPARE * (loop.channel == YAW)
         self._link_s = loop.aircraft.link_delay * loop.path.remote

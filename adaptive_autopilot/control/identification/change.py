@@ -68,17 +68,17 @@ class ChangeDetector:
         memory_s = _SETTLING_TRIM_S if settling else _USUAL_TRIM_S
         self._usual_trim = add_scaled(self._usual_trim, moved, dt / memory_s)
         hover = motion.hover_thrust(aircraft.thrust.effectiveness)
-        trim_doubt = self._trim_scatter.update(self._trim, dt)
-        hover_doubt = self._hover_scatter.update((hover, 0.0, 0.0), dt)
+        trim_scatter = self._trim_scatter.update(self._trim, dt)
+        hover_scatter = self._hover_scatter.update((hover, 0.0, 0.0), dt)
         if settling or self._hover == 0.0:
             self._sample_s = motion.sample_s
             self._hover += (hover - self._hover) * (dt / _SETTLING_TRIM_S if self._hover else 1.0)
             return ""
         share = _THRUST_CHANGE + _PER_SPEED * motion.speed
-        if abs(hover - self._hover) > max(share * self._hover, hover_doubt):
+        if abs(hover - self._hover) > max(share * self._hover, hover_scatter):
             return f"its hover thrust went from {self._hover:.2f} to {hover:.2f}"
         allowed = _TRIM_CHANGE + _MANOEUVRE_RAD_S2 / aircraft.roll.effectiveness
-        if math.hypot(moved[0], moved[1]) > max(allowed, trim_doubt):
+        if math.hypot(moved[0], moved[1]) > max(allowed, trim_scatter):
             return "it needs another torque to stay level"
         if motion.sample_s > _SAMPLE_CHANGE * self._sample_s > 0.0:
             return f"its odometry slowed to {1.0 / motion.sample_s:.0f} Hz"

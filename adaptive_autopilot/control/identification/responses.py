@@ -44,6 +44,7 @@ class Peak:
 class Responses:
     def __init__(self, signal: Multisine, paths: list[RatePath]) -> None:
         self.windows: list[Any] = []  # each has the probe, command and response at each sine
+        self.misfits = False  # the last fit was further from the points than their noise explains
         self._period_s, self._paths = signal.period_s, paths
         self._omega = math.tau / signal.period_s * np.concatenate(signal.harmonics)
         self._channel = np.repeat(range(4), [len(each) for each in signal.harmonics])
@@ -67,11 +68,15 @@ class Responses:
         roll, pitch, link_s = motors.axis(0), motors.axis(1), motors.link_s() + sample_s
         walk *= math.sqrt(0.5)
         found = Aircraft(roll, pitch, roll, thrust_axis(motors), hover, 0.0, noise, walk, link_s)
-        doubt, fits = max(found.uncertainty(0), found.uncertainty(1)), motors.misfit < _WORST_MISFIT
+        uncertainty, fits = (
+            max(found.uncertainty(0), found.uncertainty(1)),
+            motors.misfit < _WORST_MISFIT,
+        )
         if abs(math.log(roll.effectiveness / pitch.effectiveness)) > _UNUSUAL:
-            doubt *= 3.0
-        self._solution = motors.values if fits and doubt < USABLE else None
-        if len(self.windows) > 1 and not (fits and doubt < 1.0):
+            uncertainty *= 3.0
+        self.misfits = not fits
+        self._solution = motors.values if fits and uncertainty < USABLE else None
+        if len(self.windows) > 1 and not (fits and uncertainty < 1.0):
             del self.windows[0]  # a knock, such as the ground's, must not stay for good
         return replace(found, yaw=fit_yaw(points[2], motors)) if self._solution else None
 

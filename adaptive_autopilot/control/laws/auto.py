@@ -13,8 +13,7 @@ from ..cascade.tuning import LoopTuning
 from ..design.sensitivity import ROLL_OFF_S
 from ..maths.vectors import Vec4, clamp
 from ..rcac.algorithm import Rcac
-from .gain_range import GainRange
-from .law import AxisLaw, own_gains
+from .law import AxisLaw, GainRange, own_gains
 
 _LEAST_SPAN: Final = 0.25  # of the ceiling, so that θ can still move D where P has no room
 _RISEN: Final = 1.2  # a ceiling that rises by more than this starts the covariance again

@@ -29,6 +29,9 @@ class DragEstimator:
         self._evidence = _DRAG_PRIOR
         self._mean_push = self._mean_velocity = self._mean_wanted = ZERO
 
+    def assume(self, value: float) -> None:
+        self.value, self._evidence = value, _DRAG_MEMORY
+
     def update(self, push: Vec3, velocity: Vec3, wanted: Vec3, dt: float) -> None:
         push, velocity = sub(push, self._mean_push), sub(velocity, self._mean_velocity)
         wanted, share = sub(wanted, self._mean_wanted), dt / _WIND_S

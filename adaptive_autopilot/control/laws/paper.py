@@ -6,8 +6,7 @@ from ..cascade.tuning import LoopTuning
 from ..maths.vectors import Vec4, clamp
 from ..rcac.algorithm import Rcac
 from ..rcac.regressors import regressors_for
-from .gain_range import GainRange
-from .law import AxisLaw, of_axis, own_gains
+from .law import AxisLaw, GainRange, of_axis, own_gains
 
 
 class PaperLaw(AxisLaw):

@@ -10,8 +10,7 @@ from ..identification.model import Pid
 from ..maths.vectors import ZERO, Vec3, clamp, element, scale
 from .auto import AutoLaw
 from .bounds import Bounds
-from .gain_range import GainRange
-from .law import AxisLaw
+from .law import AxisLaw, GainRange
 from .paper import GuardedPaperLaw, PaperLaw
 from .robust import RobustLaw
 

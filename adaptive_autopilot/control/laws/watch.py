@@ -1,4 +1,4 @@
-"""Watches for an oscillation that neither the reference nor the probe explains."""
+"""Watches for an oscillation that neither the reference, the probe nor turbulence explains."""
 
 from __future__ import annotations
 
@@ -23,6 +23,14 @@ _PROBE_RAD_S: Final = 0.08  # that a probe of strength 1 may cause in one band
 _CYCLES: Final = 2.5  # for which even a large excess must last, so that a knock is no oscillation
 _SHORTEST_CYCLE_S: Final = 0.15
 _DYING: Final = 0.7  # of the power at the last alarm, or of a peak that halves in each cycle
+# Random torque gives every band a power that falls as 1 / f, down to the rate loop's bandwidth.
+_LOOP_HZ: Final = 2.0
+_TURBULENCE: Final = 5.0  # times that power is allowed, since it varies from cycle to cycle
+_MOST_TURBULENCE: Final = 0.35  # rad/s RMS, so that vibration cannot blind the watch
+_TURBULENCE_S: Final = 2.0
+_CALM: Final = 0.03  # (rad/s)² Hz; less stays under what is allowed anyway
+_ALIKE: Final = 2.5
+_SETTLED_S: Final = 1.0
 
 
 class Oscillation:
@@ -77,9 +85,12 @@ class Band:
         self.hertz = hertz
         self.tilting = Excess(_RINGING if hertz >= 1.0 else _SWAYING)
         self.yawing, self.bouncing = Excess(_YAWING), Excess(_BOUNCING)
+        self._usual = 0.0  # the tilting power over the last seconds
         self._shown, self._asked = BandPass(), BandPass()
 
-    def update(self, shown: Vec3, asked: Vec3, turning: float, probe: float, dt: float) -> bool:
+    def update(
+        self, shown: Vec3, asked: Vec3, turning: float, probe: float, turbulence: float, dt: float
+    ) -> bool:
         """The third elements are the errors of the yaw rate and of the climb rate."""
         half_angle, cycles = (
             math.pi * self.hertz * dt,
@@ -88,10 +99,16 @@ class Band:
         roll, pitch, yaw = self._shown.update(shown, half_angle)
         north, east, climb = self._asked.update(asked, half_angle)
         tilting = roll * roll + pitch * pitch
-        self.tilting.update(tilting, _FOLLOWING * (north * north + east * east) + probe, cycles)
+        random = min(turbulence / max(self.hertz, _LOOP_HZ), _MOST_TURBULENCE * _MOST_TURBULENCE)
+        explained = _FOLLOWING * (north * north + east * east) + probe + random
+        self.tilting.update(tilting, explained, cycles)
         self.yawing.update(yaw * yaw, 0.25 * turning * turning + 0.1 * tilting + probe, cycles)
         self.bouncing.update(climb * climb, 0.0, cycles)
         return max(self.tilting.count, max(self.yawing.count, self.bouncing.count)) > _CYCLES
+
+    def level(self, share: float) -> float:
+        self._usual += (self.tilting.power - self._usual) * share
+        return self._usual * self.hertz
 
     def excess(self, channel: int) -> Excess:
         return self.tilting if channel == ROLL else self.yawing if channel == YAW else self.bouncing
@@ -100,6 +117,7 @@ class Band:
 class Watch:
     def __init__(self) -> None:
         self._jerk = Slope()
+        self._memory_s = self._least = 0.0
         self._bands = [Band(hertz) for hertz in _BANDS_HZ]
 
     def update(
@@ -115,9 +133,22 @@ class Watch:
         shown = (rates[0], rates[1], rates[2] - reference.yaw_rate)
         asked = (north / GRAVITY, east / GRAVITY, state.velocity[2] - reference.velocity[2])
         probe, found = _PROBE_RAD_S * probe_strength, False
+        turning, turbulence = reference.yaw_rate, _TURBULENCE * self._turbulence(dt)
         for band in self._bands:
-            found = band.update(shown, asked, reference.yaw_rate, probe * probe, dt) or found
+            found = band.update(shown, asked, turning, probe * probe, turbulence, dt) or found
         return self._alarm() if found else None
+
+    def _turbulence(self, dt: float) -> float:
+        """Return the power times the frequency that the three fastest bands have in common. If
+        they differ, the cause is a sensor's noise or vibration, which does not count.
+        """
+        self._memory_s = min(self._memory_s + dt, _TURBULENCE_S)
+        share, bands = dt / self._memory_s, self._bands
+        low, middle, high = bands[-3].level(share), bands[-2].level(share), bands[-1].level(share)
+        least, most = min(min(low, middle), high), max(max(low, middle), high)
+        # Only what has been there all along counts, or an oscillation could hide itself.
+        self._least = min(least, self._least) if self._memory_s > _SETTLED_S else least
+        return self._least if self._least > _CALM and most < _ALIKE * least else 0.0
 
     def _alarm(self) -> Oscillation:
         """Neighbouring bands overlap, so the frequency is a mean around the strongest."""

@@ -1,0 +1,1 @@
+"""The names that the package exports. Import them from `adaptive_autopilot`."""

@@ -1,0 +1,1 @@
+"""What is wrong with the aircraft itself. Each detector is a pure function in a file of its own."""
