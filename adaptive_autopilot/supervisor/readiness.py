@@ -11,10 +11,12 @@ from ..loops.samples import GAP, GOOD
 from ..loops.watchdog import Watchdog
 from ..messages import (
     ALOFT,
+    LOOPS_COMMAND,
     AttitudeOutput,
     LandDetected,
     LocalFrame,
     Message,
+    Phase,
     PositionOutput,
     Status,
 )
@@ -39,6 +41,8 @@ class LoopHealth:
         self._answers = Watchdog(timeout_s)
         self._follows = Watchdog(SUPERVISOR_PATIENCE * timeout_s)
         self._followed_us = -1
+        self._stays = Watchdog(timeout_s)
+        self._had_command = False
 
     def on_output(self, output: PositionOutput | AttitudeOutput) -> None:
         self._answers.on_answer()
@@ -52,10 +56,20 @@ class LoopHealth:
         if output.step.guidance.stamp_us != self._followed_us:
             self._followed_us = output.step.guidance.stamp_us
             self._follows.on_answer()
+        is_released = step.guidance.phase is Phase.RELEASED
+        if not is_released:
+            self._had_command = step.guidance.phase in LOOPS_COMMAND
+        if not (is_released and self._had_command):
+            self._stays.on_answer()
 
     def on_sample(self, now: float, after_gap: bool) -> None:
         self._answers.on_sample(now, after_gap)
         self._follows.on_sample(now, after_gap)
+        self._stays.on_sample(now, after_gap)
+
+    def has_let_go(self, now: float) -> bool:
+        """Whether it answers, but has left its command for longer than a status takes to come."""
+        return self._answers.alive(now) and not self._stays.alive(now)
 
     def silence(self, now: float) -> str:
         """Return what the loop fails to do, or nothing."""
@@ -133,6 +147,10 @@ class Readiness:
     def loops_gave_up(self) -> bool:
         """Whether the loops have lost the supervisor, and so hold position or have yielded."""
         return self._position_loop.is_alone or self._attitude_loop.is_alone
+
+    def a_loop_let_go(self, now: float) -> bool:
+        """Each node times a gap by itself, so one may find it too long while the others do not."""
+        return self._position_loop.has_let_go(now) or self._attitude_loop.has_let_go(now)
 
     def loops_flew_on(self, since_us: int, until_us: int) -> bool:
         """Whether both flew the vehicle on the samples between these two. A loop stops after a gap

@@ -172,10 +172,13 @@ class Supervisor(NodeLogic):
         if self._authority.link_up(now) or self._is_waking(now):
             return
         if self.phase in IN_COMMAND:
-            detail = "PX4 is silent; its offboard failsafe must take the vehicle"
-            self.flight.completed = self.flight.completed and self.phase is Phase.TOUCHDOWN
-            self._fire(Trigger.AUTHORITY_LOST, Event("link-loss", detail, "error"))
+            self._lose_link("PX4 is silent")
         self._fire(Trigger.UNREADY)
+
+    def _lose_link(self, cause: str) -> None:
+        detail = f"{cause}; its offboard failsafe must take the vehicle"
+        self.flight.completed = self.flight.completed and self.phase is Phase.TOUCHDOWN
+        self._fire(Trigger.AUTHORITY_LOST, Event("link-loss", detail, "error"))
 
     def _is_waking(self, now: float) -> bool:
         """After a stall of its own, only the loops can tell whether PX4 was silent too."""
@@ -218,8 +221,7 @@ class Supervisor(NodeLogic):
 
     def _loops_yielded(self, nav_state: int) -> bool:
         """After a stall of this node, a change of mode may be a loop's and not the user's."""
-        asked = nav_state in (NAV_LAND, NAV_HOLD)
-        return asked and self.phase in LOOPS_COMMAND and self.known.loops_gave_up()
+        return nav_state in (NAV_LAND, NAV_HOLD) and self.known.loops_gave_up()
 
     def _on_odometry(self, odometry: Odometry, now: float) -> None:
         guard = self.guard
@@ -243,7 +245,9 @@ class Supervisor(NodeLogic):
                 self.active_mission.shift(guard.jump, guard.yaw_jump)
         if self.phase in LOOPS_COMMAND:
             failure, silence = self._failure(now), self.known.silence(now)
-            if failure is not None:
+            if self.known.a_loop_let_go(now):
+                self._lose_link("a loop did not hear PX4 for too long")
+            elif failure is not None:
                 self._fire(Trigger.FAULT, failure)
             elif silence is not None:
                 self._on_silence(silence[0], silence[1], now)

@@ -148,6 +148,41 @@ def test_a_link_that_fails_during_a_stall_of_the_supervisor_is_still_lost():
     assert "resumed" not in names(flight)
 
 
+@pytest.mark.parametrize("level", LEVELS)
+def test_a_gap_that_only_the_sending_loop_finds_too_long_ends_the_supervisors_command(level):
+    flight = stalled("", level=level)
+    flight.run(until=Phase.MISSION)
+    sender = flight.loop.position_loop if level == "position" else flight.loop.attitude_loop
+    sender._authority.on_sample(flight.vehicle.time - 0.41)
+    began = flight.vehicle.time
+    flight.run(until=Phase.RELEASED)
+    assert flight.vehicle.time - began < 0.15
+    assert flight.events[-1] == "link-loss"
+
+
+def test_the_nodes_agree_after_a_stall_near_the_offboard_timeout_on_a_lossy_link():
+    link = {"delay_ms": 20, "packet_loss": 0.166, "skew_ms": 21, "jitter_ms": 5, "seed": 859}
+    (flight,) = watched(
+        level="position",
+        adaptation__enabled=False,
+        vehicle__faults="companion-stalls@2.85+0.374",
+        **{f"vehicle__{name}": value for name, value in link.items()},
+    )
+    assert flight.broken == {}
+    assert "link-loss" in names(flight)
+
+
+def test_a_landing_that_a_loop_asks_for_as_the_supervisor_wakes_is_not_taken_for_the_pilots():
+    link = {"delay_ms": 4, "packet_loss": 0.157, "skew_ms": 29, "odometry_hz": 50, "seed": 1904}
+    (flight,) = watched(
+        level="position",
+        adaptation__enabled=False,
+        vehicle__faults="mission-stalls@2.91+0.32",
+        **{f"vehicle__{name}": value for name, value in link.items()},
+    )
+    assert names(flight)[-4:] == ["mission-stalls", "mission-dies", "handed-over", "disarmed"]
+
+
 @pytest.mark.parametrize("fault", ["attitude-loop-stalls@{}+0.3", "nan-state@{}"])
 def test_just_above_the_ground_px4_finishes_the_landing_without_a_hold(fault):
     def events_at(faults):
