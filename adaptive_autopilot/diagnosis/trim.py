@@ -37,6 +37,10 @@ _CLIMBING_M_S: Final = 0.7
 # A fault must show in three windows in a row, which outlasts a gust or a turn, and then in most.
 LASTING: Final = 3
 _MOSTLY: Final = 0.6
+# A copy of PX4's integrator has drifted by 0.0006 a second in SITL. Over these two times together,
+# that is half of the least yaw torque that is named as a fault at a hover thrust of 0.5.
+_TRUSTED_S: Final = 45.0
+_FADING_S: Final = 30.0
 
 
 class Trim:
@@ -141,17 +145,26 @@ class OnBoardTorque:
     """What PX4's own rate loop makes of the setpoints that it is sent, since no topic carries it.
 
     Its integrator starts from zero here. So after engaging in the air, only changes show.
+    Nothing corrects it, so the least difference from PX4's rates would add up without end. It is
+    therefore trusted only at first, and later changes fade.
     """
 
     def __init__(self, tuning: Tuning) -> None:
         self._gains, self._limit = tuning.rate.gains, tuning.limits.rate_integral
-        self._integral = ZERO
+        self._integral = self._trusted = ZERO
+        self._seconds = 0.0
 
     def update(self, setpoint: Vec3, rates: Vec3, dt: float) -> Vec3:
         error, gains = sub(setpoint, rates), self._gains
         self._integral = clamp_each(
             add_scaled(self._integral, mul(gains.i, error), dt), self._limit
         )
+        self._seconds += dt
+        if self._seconds < _TRUSTED_S:
+            self._trusted = self._integral
+        else:
+            later = sub(self._integral, self._trusted)
+            self._integral = add_scaled(self._integral, later, -dt / _FADING_S)
         return add(add(mul(gains.p, error), mul(gains.ff, setpoint)), self._integral)
 
 
